@@ -1,0 +1,97 @@
+package optim
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+)
+
+// An Optimizer minimises a Problem one step at a time, so that its caller can
+// own the loop. The zero value of each method in this package is ready to use.
+// One value runs one problem at a time; Start begins afresh.
+type Optimizer interface {
+	// Name returns the name that New knows the method by.
+	Name() string
+	// Check returns nil if the method applies to p, and otherwise the reason.
+	Check(p Problem) error
+	// Start evaluates p at a copy of x0, moved within the bounds. Nil settings
+	// are the defaults.
+	Start(ctx context.Context, p Problem, x0 []float64, settings *Settings) error
+	// Step takes one iteration, or does nothing once the status is not Running.
+	// A spent budget or a cancelled ctx is a status and not an error.
+	Step(ctx context.Context) error
+	// State describes the current point. Its X is valid until the next Step
+	// and must not be modified.
+	State() State
+}
+
+// Settings say when a run ends. The zero value of a field is its default.
+type Settings struct {
+	// Tolerance is the stationarity at or below which a run has converged.
+	// The default is 1e-6.
+	Tolerance float64
+	// MaxEvaluations limits the evaluations. The default is 10,000, or
+	// 1000(n + 1) if that is more and F has no Jacobian.
+	MaxEvaluations int
+	// MaxTime limits the time since Start. The default is no limit.
+	MaxTime time.Duration
+	// Recorder is called with the state after Start and after each Step. It
+	// must copy X to keep it.
+	Recorder func(State)
+}
+
+// A Status says whether a run has ended, and why.
+type Status string
+
+// The statuses. Only Converged is a claim about the point.
+const (
+	Running     Status = "running"
+	Converged   Status = "converged"   // the stationarity is within the tolerance
+	Stalled     Status = "stalled"     // it is not, and no step makes progress
+	Budget      Status = "budget"      // the evaluations or the time ran out
+	Interrupted Status = "interrupted" // the context was cancelled
+)
+
+// A State is a point of a run and the work done to reach it.
+type State struct {
+	Status Status
+	X      []float64
+	// Objective is f(X).
+	Objective float64
+	// Stationarity is the largest entry, in magnitude, of the least-norm
+	// generalised gradient that the method knows at X. It is +Inf until the
+	// method has one.
+	Stationarity float64
+	// Evaluations counts points: φ and F there, with their derivatives, count
+	// once. So does a Hessian-vector product, and a pass over all samples.
+	Evaluations int
+	// Failures counts the evaluations that gave an error or were not finite.
+	Failures   int
+	Iterations int
+	Elapsed    time.Duration
+}
+
+// A Result is the last state of a run. It owns its X.
+type Result struct {
+	State
+}
+
+// Minimize steps method from x0 until it ends. A nil method is manifold
+// sampling, and nil settings are the defaults. When the budget runs out or ctx
+// is cancelled, it returns the best point so far and no error.
+func Minimize(ctx context.Context, p Problem, x0 []float64, settings *Settings, method Optimizer) (Result, error) {
+	if method == nil {
+		return Result{}, errors.New("no method")
+	}
+	if err := method.Start(ctx, p, x0, settings); err != nil {
+		return Result{}, err
+	}
+	var err error
+	for err == nil && method.State().Status == Running {
+		err = method.Step(ctx)
+	}
+	result := Result{State: method.State()}
+	result.X = slices.Clone(result.X)
+	return result, err
+}
