@@ -82,6 +82,9 @@ func (f Function) AddSubgradient(dst, z []float64) float64 {
 // components.
 func (f Function) Validate(dim int) error {
 	for n, b := range f {
+		if bad, ok := b.Selection.(invalid); ok {
+			return bad.reason
+		}
 		switch {
 		case b.Selection == nil:
 			return fmt.Errorf("block %d has no Selection", n)
