@@ -2,7 +2,6 @@ package optim
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 )
@@ -82,7 +81,7 @@ type Result struct {
 // is cancelled, it returns the best point so far and no error.
 func Minimize(ctx context.Context, p Problem, x0 []float64, settings *Settings, method Optimizer) (Result, error) {
 	if method == nil {
-		return Result{}, errors.New("no method")
+		method = new(ManifoldSampling)
 	}
 	if err := method.Start(ctx, p, x0, settings); err != nil {
 		return Result{}, err

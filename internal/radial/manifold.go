@@ -1,0 +1,147 @@
+package radial
+
+import "math"
+
+// A Manifold is the set of components that are off their kinks at a point or
+// that the least-norm subgradient moves, with the sum's curvature along it.
+// Its methods take vectors of the Free components alone.
+type Manifold struct {
+	Free []int
+
+	position []int     // by component, its place in Free or -1
+	diagonal []float64 // the diagonal part of the sum's Hessian
+	curved   bool
+	rays     []ray
+	places   []int // storage of the rays
+	units    []float64
+}
+
+// A ray is a group's direction from the origin. Across it the group has the
+// large curvature ρ′/r, and along it only ρ″.
+type ray struct {
+	places        []int
+	unit          []float64
+	across, along float64
+	leaving       bool // the group is at the origin, and may move only along the ray
+}
+
+// Identify sets m to the manifold at x, where the least-norm subgradient is g.
+// A component for which held returns true stays where it is.
+func (s *Sum) Identify(m *Manifold, x, g []float64, held func(i int) bool) {
+	if m.position == nil {
+		m.position = make([]int, len(x))
+		members := 0
+		for _, b := range s.groups {
+			members += len(b.index)
+		}
+		m.Free, m.diagonal = make([]int, 0, len(x)), make([]float64, len(x))
+		m.places, m.units = make([]int, 0, members), make([]float64, 0, members)
+		m.rays = make([]ray, 0, len(s.groups))
+	}
+	m.Free = m.Free[:0]
+	for i, v := range x {
+		m.position[i] = -1
+		if (v != 0 || g[i] != 0) && (held == nil || !held(i)) {
+			m.position[i] = len(m.Free)
+			m.Free = append(m.Free, i)
+		}
+	}
+	m.diagonal = m.diagonal[:len(m.Free)]
+	clear(m.diagonal)
+	m.curved = len(s.singles)+len(s.groups) > 0
+	for _, b := range s.singles {
+		if place := m.position[b.index]; place >= 0 {
+			_, _, curvature := b.profile.At(math.Abs(x[b.index]))
+			m.diagonal[place] += b.weight * curvature
+		}
+	}
+	m.rays, m.places, m.units = m.rays[:0], m.places[:0], m.units[:0]
+	for k := range s.groups {
+		m.addRay(&s.groups[k], x, g)
+	}
+}
+
+func (m *Manifold) addRay(b *group, x, g []float64) {
+	var r ray
+	toward, length := x, b.norm(x)
+	if length > 0 {
+		_, slope, curvature := b.profile.At(length)
+		r.across, r.along = b.weight*slope/length, b.weight*curvature
+	} else if toward, length, r.leaving = g, -b.norm(g), true; length == 0 || b.kink == 0 {
+		return
+	}
+	first := len(m.places)
+	for _, i := range b.index {
+		if place := m.position[i]; place >= 0 {
+			m.places, m.units = append(m.places, place), append(m.units, toward[i]/length)
+			m.diagonal[place] += r.across
+		}
+	}
+	r.places, r.unit = m.places[first:], m.units[first:]
+	m.rays = append(m.rays, r)
+}
+
+// Curved reports whether the sum may have any curvature along the manifold.
+func (m *Manifold) Curved() bool { return m.curved }
+
+// AddCurvature adds to dst the sum's Hessian times v.
+func (m *Manifold) AddCurvature(dst, v []float64) {
+	if !m.curved {
+		return
+	}
+	for k, d := range m.diagonal {
+		dst[k] += d * v[k]
+	}
+	for _, r := range m.rays {
+		r.add(dst, (r.along-r.across)*r.dot(v))
+	}
+}
+
+// Precondition overwrites dst with about (curvature·I + D)⁻¹v, where D is the
+// convex part of the sum's Hessian. The map is positive definite.
+func (m *Manifold) Precondition(dst, v []float64, curvature float64) {
+	if !m.curved {
+		for k := range dst {
+			dst[k] = v[k] * (1 / curvature)
+		}
+		return
+	}
+	for k, d := range m.diagonal {
+		dst[k] = v[k] / (curvature + max(d, 0))
+	}
+	for _, r := range m.rays {
+		r.add(dst, max(1/(curvature+max(r.along, 0))-1/(curvature+r.across), 0)*r.dot(v))
+	}
+}
+
+// Confine keeps each block that leaves its kink on the side that g chose for
+// it. Only there is f's slope along the direction the one that g predicts.
+func (s *Sum) Confine(m *Manifold, direction, x, g []float64) {
+	for k, i := range m.Free {
+		if x[i] == 0 && s.kink[i] > 0 && direction[k]*g[i] > 0 {
+			direction[k] = 0
+		}
+	}
+	for _, r := range m.rays {
+		if r.leaving {
+			length := max(r.dot(direction), 0)
+			for k, place := range r.places {
+				direction[place] = length * r.unit[k]
+			}
+		}
+	}
+}
+
+func (r ray) dot(v []float64) float64 {
+	var sum float64
+	for k, place := range r.places {
+		sum += r.unit[k] * v[place]
+	}
+	return sum
+}
+
+func (r ray) add(dst []float64, length float64) {
+	for k, place := range r.places {
+		dst[place] += length * r.unit[k]
+	}
+}

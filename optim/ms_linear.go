@@ -1,0 +1,206 @@
+package optim
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/lbfgs"
+	"github.com/crease/crease/internal/radial"
+)
+
+// linearTimeRoute is manifold sampling for φ plus a sum of norms. It takes
+// limited-memory quasi-Newton steps on the manifold that the least-norm
+// generator identifies, and stops each block on the kink that it would cross.
+// An iteration takes linear time and allocates nothing.
+type linearTimeRoute struct {
+	*run
+	penalty  *radial.Sum
+	manifold radial.Manifold
+	memory   *lbfgs.Memory
+	watch    progressWatch
+	held     func(i int) bool // nil without bounds
+
+	here, trial, best phiPoint
+	generator         []float64 // g, at here
+	direction         []float64 // on the manifold's free components
+}
+
+// A phiPoint is an evaluated point: f there, and the gradient of φ.
+type phiPoint struct {
+	x, grad   []float64
+	objective float64
+}
+
+func newPhiPoint(n int) phiPoint {
+	return phiPoint{x: make([]float64, n), grad: make([]float64, n)}
+}
+
+func beginLinearTime(r *run) (func() error, error) {
+	n := len(r.state.X)
+	penalty, _ := radial.New(r.problem.Penalty, n)
+	m := &linearTimeRoute{
+		run: r, penalty: penalty, memory: lbfgs.New(n, pairsKept(n)), watch: newProgressWatch(100),
+		here: newPhiPoint(n), trial: newPhiPoint(n), best: newPhiPoint(n),
+		generator: make([]float64, n), direction: make([]float64, n),
+	}
+	if r.problem.bounded() {
+		m.held = func(i int) bool { return m.generator[i] == 0 && m.onBound(i) }
+	}
+	copy(m.here.x, r.state.X)
+	if err := m.evaluate(&m.here); err != nil {
+		return nil, err
+	}
+	m.publish()
+	m.forget()
+	return m.iterate, nil
+}
+
+// pairsKept trades evaluations against memory traffic, which counts for more
+// as the problem grows.
+func pairsKept(n int) int {
+	if n > 2000 {
+		return 10
+	}
+	return 20
+}
+
+func (m *linearTimeRoute) evaluate(p *phiPoint) error {
+	if err := m.spend(); err != nil {
+		return err
+	}
+	p.objective = m.phi(p.grad, p.x) + m.penalty.Value(p.x)
+	return nil
+}
+
+// publish computes g at the current point and makes that point the run's state.
+func (m *linearTimeRoute) publish() {
+	x, g := m.here.x, m.generator
+	m.penalty.LeastNorm(g, m.here.grad, x)
+	if m.held != nil {
+		for i := range x {
+			if lower, upper := m.problem.bounds(i); x[i] == lower && g[i] > 0 || x[i] == upper && g[i] < 0 {
+				g[i] = 0
+			}
+		}
+	}
+	m.state.X, m.state.Objective, m.state.Stationarity = x, m.here.objective, largest(g)
+}
+
+func (m *linearTimeRoute) onBound(i int) bool {
+	lower, upper := m.problem.bounds(i)
+	return m.here.x[i] == lower || m.here.x[i] == upper
+}
+
+// forget drops the curvature, so that the next step is along −g and no longer
+// than 1.
+func (m *linearTimeRoute) forget() { m.memory.Reset(max(floats.Norm(m.generator, 2), 1)) }
+
+func (m *linearTimeRoute) iterate() error {
+	m.penalty.Identify(&m.manifold, m.here.x, m.generator, m.held)
+	for {
+		m.chooseDirection()
+		moved, err := m.search()
+		if moved {
+			m.memory.Add(m.here.x, m.best.x, m.here.grad, m.best.grad)
+			m.here, m.best = m.best, m.here
+			m.publish()
+		}
+		switch {
+		case err != nil:
+			return err
+		case moved:
+			return m.watch.check(m.state)
+		case m.memory.Len() == 0:
+			return errStalled
+		}
+		m.forget()
+	}
+}
+
+func (m *linearTimeRoute) chooseDirection() {
+	free := m.manifold.Free
+	m.direction = m.direction[:len(free)]
+	for k, i := range free {
+		m.direction[k] = -m.generator[i]
+	}
+	m.memory.Solve(m.direction, free, &m.manifold)
+	m.penalty.Confine(&m.manifold, m.direction, m.here.x, m.generator)
+}
+
+// search looks along the direction for a point that lowers f enough, and
+// leaves it in m.best. It goes further while f falls as steeply as at the
+// start, since a step through negative curvature teaches the model nothing.
+func (m *linearTimeRoute) search() (moved bool, err error) {
+	const sufficient, steep, maxTrials = 1e-4, 0.95, 40
+	length, shortened := 1.0, false
+	for range maxTrials {
+		predicted, distinct := m.place(length)
+		if !distinct {
+			break
+		}
+		if !(predicted < 0) { // The kinks bent the step uphill.
+			if moved {
+				break
+			}
+			length, shortened = length/2, true
+			continue
+		}
+		if err := m.evaluate(&m.trial); err != nil {
+			return moved, err
+		}
+		change := m.change(predicted)
+		if !(change <= sufficient*predicted) || moved && m.trial.objective >= m.best.objective {
+			if moved {
+				break
+			}
+			length, shortened = length*backtrack(predicted, change), true
+			continue
+		}
+		m.best, m.trial, moved = m.trial, m.best, true
+		if shortened || change > steep*predicted {
+			break
+		}
+		length *= 3
+	}
+	return moved, nil
+}
+
+// place puts the trial point at the given length along the direction. It
+// returns the change of f that g predicts, and whether the point is a new one.
+func (m *linearTimeRoute) place(length float64) (predicted float64, distinct bool) {
+	x, trial := m.here.x, m.trial.x
+	copy(trial, x)
+	for k, i := range m.manifold.Free {
+		trial[i] += length * m.direction[k]
+	}
+	m.penalty.StopAtKinks(trial, x)
+	m.problem.clip(trial)
+	for _, i := range m.manifold.Free {
+		predicted += m.generator[i] * (trial[i] - x[i])
+		distinct = distinct || trial[i] != x[i]
+	}
+	return predicted, distinct && finite(predicted)
+}
+
+// change returns how much f rose from the current point to the trial. Below
+// f's rounding error it integrates the gradient instead, which stays accurate.
+func (m *linearTimeRoute) change(predicted float64) float64 {
+	change := m.trial.objective - m.here.objective
+	if math.Abs(change) > roundingError(m.here.objective) {
+		return change
+	}
+	for _, i := range m.manifold.Free {
+		predicted += (m.trial.grad[i] - m.here.grad[i]) * (m.trial.x[i] - m.here.x[i]) / 2
+	}
+	return predicted
+}
+
+// backtrack returns the factor that takes a failed step to the minimum of the
+// parabola with that predicted and actual change, within safe limits.
+func backtrack(predicted, change float64) float64 {
+	if !finite(change) {
+		return 0.1
+	}
+	return min(max(-predicted/(2*(change-predicted)), 0.1), 0.5)
+}
