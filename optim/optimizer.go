@@ -69,7 +69,28 @@ type State struct {
 	Failures   int
 	Iterations int
 	Elapsed    time.Duration
+
+	// Bundle is set by bundle, bfgs and bundle-newton, and is otherwise nil.
+	Bundle *Bundle
+	// Subspaces is set by dfo-vu, and by bundle-newton once its Newton phase
+	// has succeeded. It is otherwise nil.
+	Subspaces *Subspaces
 }
+
+// A Bundle describes the points near X whose gradients show how close to
+// stationary it is. Theta says nothing unless Diameter is small too.
+type Bundle struct {
+	// Size is the number of points.
+	Size int
+	// Theta is Θ, the least Euclidean norm in the hull of their gradients.
+	Theta float64
+	// Diameter is the greatest distance between two of them, or one and X.
+	Diameter float64
+}
+
+// Subspaces gives the dimensions of the two orthogonal subspaces at X: across V
+// the objective has a kink, and along U it is smooth.
+type Subspaces struct{ V, U int }
 
 // A Result is the last state of a run. It owns its X.
 type Result struct {
