@@ -26,16 +26,6 @@ type linearTimeRoute struct {
 	direction         []float64 // on the manifold's free components
 }
 
-// A phiPoint is an evaluated point: f there, and the gradient of φ.
-type phiPoint struct {
-	x, grad   []float64
-	objective float64
-}
-
-func newPhiPoint(n int) phiPoint {
-	return phiPoint{x: make([]float64, n), grad: make([]float64, n)}
-}
-
 func beginLinearTime(r *run) (func() error, error) {
 	n := len(r.state.X)
 	penalty, _ := radial.New(r.problem.Penalty, n)
@@ -48,7 +38,7 @@ func beginLinearTime(r *run) (func() error, error) {
 		m.held = func(i int) bool { return m.generator[i] == 0 && m.onBound(i) }
 	}
 	copy(m.here.x, r.state.X)
-	if err := m.evaluate(&m.here); err != nil {
+	if err := m.evaluatePoint(&m.here, penalty); err != nil {
 		return nil, err
 	}
 	m.publish()
@@ -63,14 +53,6 @@ func pairsKept(n int) int {
 		return 10
 	}
 	return 20
-}
-
-func (m *linearTimeRoute) evaluate(p *phiPoint) error {
-	if err := m.spend(); err != nil {
-		return err
-	}
-	p.objective = m.phi(p.grad, p.x) + m.penalty.Value(p.x)
-	return nil
 }
 
 // publish computes g at the current point and makes that point the run's state.
@@ -146,7 +128,7 @@ func (m *linearTimeRoute) search() (moved bool, err error) {
 			length, shortened = length/2, true
 			continue
 		}
-		if err := m.evaluate(&m.trial); err != nil {
+		if err := m.evaluatePoint(&m.trial, m.penalty); err != nil {
 			return moved, err
 		}
 		change := m.change(predicted)

@@ -16,8 +16,7 @@ type Sum struct {
 	kink     []float64 // by component, the slope at 0 of all its one-component blocks
 	singles  []single  // the one-component blocks other than |x|
 	groups   []group   // smallest first, which puts a nested group before its parent
-	disjoint bool
-	crossed  bool // some groups share components
+	crossed  bool      // some groups share components
 
 	resting []*group // scratch: the groups at the origin
 }
@@ -42,15 +41,13 @@ func New(f piecewise.Function, dim int) (*Sum, bool) {
 	if !Applies(f) {
 		return nil, false
 	}
-	s := &Sum{absolute: make([]float64, dim), kink: make([]float64, dim), disjoint: true}
-	used, grouped := make([]bool, dim), make([]bool, dim)
+	s := &Sum{absolute: make([]float64, dim), kink: make([]float64, dim)}
+	grouped := make([]bool, dim)
 	for _, b := range f {
 		if b.Weight == 0 {
 			continue
 		}
 		for _, i := range b.Index {
-			s.disjoint = s.disjoint && !used[i]
-			used[i] = true
 			if len(b.Index) > 1 {
 				s.crossed = s.crossed || grouped[i]
 				grouped[i] = true
@@ -91,6 +88,16 @@ func Separable(f piecewise.Function) bool {
 	return !slices.ContainsFunc(f, func(b piecewise.Block) bool { return len(b.Index) > 1 })
 }
 
+// Disjoint reports whether no two blocks of f share a component.
+func Disjoint(f piecewise.Function) bool {
+	var all []int
+	for _, b := range f {
+		all = append(all, b.Index...)
+	}
+	slices.Sort(all)
+	return len(slices.Compact(all)) == len(all)
+}
+
 // Value returns the sum at x.
 func (s *Sum) Value(x []float64) float64 {
 	// A compensated sum keeps the rounding error of f independent of the size.
@@ -119,9 +126,15 @@ func (s *Sum) Value(x []float64) float64 {
 	return total
 }
 
-// LeastNorm overwrites g with the element of least norm in grad + ∂s(x).
-func (s *Sum) LeastNorm(g, grad, x []float64) {
+// Subgradient overwrites g with grad plus the gradients of the blocks that are
+// off their kinks.
+func (s *Sum) Subgradient(g, grad, x []float64) {
 	copy(g, grad)
+	for i, v := range x {
+		if v != 0 {
+			g[i] += math.Copysign(s.absolute[i], v)
+		}
+	}
 	for _, b := range s.singles {
 		if v := x[b.index]; v != 0 {
 			_, slope, _ := b.profile.At(math.Abs(v))
@@ -141,10 +154,14 @@ func (s *Sum) LeastNorm(g, grad, x []float64) {
 			g[i] += b.weight * slope * (x[i] / r)
 		}
 	}
+}
+
+// LeastNorm overwrites g with the element of least norm in grad + ∂s(x).
+func (s *Sum) LeastNorm(g, grad, x []float64) {
+	s.Subgradient(g, grad, x)
 	for i, v := range x {
 		switch {
 		case v != 0:
-			g[i] += math.Copysign(s.absolute[i], v)
 		case math.Abs(g[i]) <= s.kink[i]:
 			g[i] = 0
 		default:
@@ -203,9 +220,6 @@ func (s *Sum) StopAtKinks(trial, x []float64) {
 		}
 	}
 }
-
-// Disjoint reports whether no two blocks share a component.
-func (s *Sum) Disjoint() bool { return s.disjoint }
 
 // Prox applies the proximal map of a Disjoint sum with a step for each
 // component. The components of a group must have one step: see LevelGroups.

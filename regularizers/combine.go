@@ -1,0 +1,111 @@
+package regularizers
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/crease/crease/piecewise"
+)
+
+// Sum adds regularizers, all at the same λ. Sum(L1{}, Group{}) is the sparse
+// group lasso.
+func Sum(terms ...Regularizer) Regularizer { return sum(slices.Clone(terms)) }
+
+// Scaled is r at factor times λ, for use within a Sum.
+func Scaled(r Regularizer, factor float64) Regularizer {
+	return adjusted{r, fmt.Sprintf("times %g", factor), func(l Layout) ([]float64, error) {
+		return slices.Repeat([]float64{factor}, l.Size()), nil
+	}}
+}
+
+// Weighted is r with λ multiplied by a factor for each parameter, in the order
+// of Layout. A factor of 0 leaves a weight unpenalised. A group's √size becomes
+// the Euclidean norm of its factors.
+func Weighted(r Regularizer, factors []float64) Regularizer {
+	factors = slices.Clone(factors)
+	return adjusted{r, "weighted", func(Layout) ([]float64, error) { return slices.Clone(factors), nil }}
+}
+
+// OnLayers is r on the weights of the listed layers alone. Layer 0 takes the
+// inputs.
+func OnLayers(r Regularizer, layers ...int) Regularizer {
+	layers = slices.Clone(layers)
+	return adjusted{r, fmt.Sprint("on layers ", layers), func(l Layout) ([]float64, error) {
+		factors := make([]float64, l.Size())
+		for _, layer := range layers {
+			if layer < 0 || layer >= l.layers() {
+				return nil, fmt.Errorf("there is no layer %d; the network has layers 0 to %d", layer, l.layers()-1)
+			}
+			for index := l.Index(layer, 0, 0); index < l.Index(layer, l.Widths[layer], 0); index++ {
+				factors[index] = 1
+			}
+		}
+		return factors, nil
+	}}
+}
+
+var errNilTerm = errors.New("a combined regularizer holds a nil one")
+
+func nameOf(r Regularizer) string {
+	if r == nil {
+		return "nil"
+	}
+	return r.Name()
+}
+
+type sum []Regularizer
+
+func (s sum) Name() string {
+	names := make([]string, len(s))
+	for k, term := range s {
+		names[k] = nameOf(term)
+	}
+	return strings.Join(names, " + ")
+}
+
+func (s sum) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
+	var total piecewise.Function
+	for _, term := range s {
+		if term == nil {
+			return nil, errNilTerm
+		}
+		f, err := term.Penalty(layout, lambda)
+		if err != nil {
+			return nil, err
+		}
+		total = append(total, f...)
+	}
+	return total, nil
+}
+
+// adjusted applies a regularizer to a layout with further factors.
+type adjusted struct {
+	inner   Regularizer
+	how     string
+	factors func(Layout) ([]float64, error)
+}
+
+func (a adjusted) Name() string { return nameOf(a.inner) + " " + a.how }
+
+func (a adjusted) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
+	if a.inner == nil {
+		return nil, errNilTerm
+	}
+	if err := layout.validate(lambda); err != nil {
+		return nil, err
+	}
+	factors, err := a.factors(layout)
+	if err == nil {
+		err = layout.validateFactors(factors)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for index := range min(len(factors), len(layout.Factors)) {
+		factors[index] *= layout.Factors[index]
+	}
+	layout.Factors = factors
+	return a.inner.Penalty(layout, lambda)
+}

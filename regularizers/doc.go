@@ -1,0 +1,12 @@
+// Package regularizers builds the penalties that make a network small.
+//
+// A [Regularizer] turns the [Layout] of a network's weights and a strength λ
+// into a [piecewise.Function], ready for the Penalty of an optim.Problem. That
+// function carries the selection pieces that manifold sampling needs, and
+// [piecewise.Proximal] gives its proximal map. Biases are never penalised.
+//
+// [L1], [L2], [ElasticNet], [Lq], [MCP] and [SCAD] act on single weights;
+// [Group], [GroupLq] and [Neuron] remove whole inputs or hidden units; [LInf]
+// and [Fused] tie weights together. [Sum], [Scaled], [Weighted] and [OnLayers]
+// combine them.
+package regularizers

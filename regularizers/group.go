@@ -1,0 +1,62 @@
+package regularizers
+
+import (
+	"fmt"
+
+	"github.com/crease/crease/piecewise"
+)
+
+// Group removes whole columns. The first-layer weights that leave a column form
+// a group, which costs λ·√size·‖w‖₂ (Yuan and Lin 2006). Later layers get L1.
+type Group struct{}
+
+// Name implements Regularizer.
+func (Group) Name() string { return "group" }
+
+// Penalty implements Regularizer.
+func (Group) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
+	return eachColumn(layout, lambda, norm)
+}
+
+// GroupLq is Group with ‖w‖₂^Q for the norm. It shrinks the columns that it
+// keeps less, and so tells them better from noise.
+type GroupLq struct {
+	// Q is strictly between 0 and 1. The default is 0.5.
+	Q float64
+}
+
+// Name implements Regularizer.
+func (r GroupLq) Name() string { return fmt.Sprintf("group-lq (q %g)", exponent(r.Q)) }
+
+// Penalty implements Regularizer.
+func (r GroupLq) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
+	s, err := power(r.Q)
+	if err != nil {
+		return nil, err
+	}
+	return eachColumn(layout, lambda, s)
+}
+
+func eachColumn(l Layout, lambda float64, s shape) (piecewise.Function, error) {
+	if err := l.validate(lambda); err != nil {
+		return nil, err
+	}
+	var groups [][]int
+	groupOf := map[int]int{}
+	for i := range l.Widths[0] {
+		column := i
+		if l.Columns != nil {
+			column = l.Columns[i]
+		}
+		if _, seen := groupOf[column]; !seen {
+			groupOf[column] = len(groups)
+			groups = append(groups, nil)
+		}
+		groups[groupOf[column]] = l.appendOutgoing(groups[groupOf[column]], 0, i)
+	}
+	var f piecewise.Function
+	for _, group := range groups {
+		f = appendGroup(f, l, group, lambda, s)
+	}
+	return appendSingles(f, l, l.weights(1), lambda, norm), nil
+}
