@@ -47,9 +47,14 @@ func newMoments(n int) *moments {
 }
 
 func (m *moments) reset() {
-	clear(m.mean)
+	m.resetMean()
 	clear(m.square)
-	m.meanMass, m.squareMass = 0, 0
+	m.squareMass = 0
+}
+
+func (m *moments) resetMean() {
+	clear(m.mean)
+	m.meanMass = 0
 }
 
 func (m *moments) observe(grad []float64) {

@@ -118,7 +118,7 @@ func (d *minibatchDescent) iterate() error {
 			d.rate /= 2
 		}
 		d.corrected = true
-		clear(d.moments.mean)
+		d.moments.resetMean()
 	}
 	return d.watch.check(d.state)
 }
