@@ -1,0 +1,109 @@
+package nn
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/piecewise"
+)
+
+// MaxJacobian bounds rows × outputs × parameters for a loss with kinks. An
+// optimizer stores that many numbers: 2 GiB at the limit.
+const MaxJacobian = 1 << 28
+
+// composite returns the loss as H(F(x)), where F is the outputs for every row.
+func (o *objective) composite(loss kinkedLoss) (optim.Problem, error) {
+	rows, outputs := len(o.data.Targets), o.network.outputs()
+	if entries := float64(rows) * float64(outputs) * float64(o.size); entries > MaxJacobian {
+		return optim.Problem{}, fmt.Errorf(
+			"%s loss on %d rows and %d parameters needs a Jacobian of %.1f GiB, and the limit is %d GiB; use a smooth loss such as huber, fewer rows or a smaller network",
+			loss.Name(), rows, o.size, entries*8/(1<<30), MaxJacobian*8>>30)
+	}
+	components := rows * outputs
+	values, jacobian, pullback := o.outputsOfTile, o.jacobianOfTile, o.pullbackOfTile
+	return optim.Problem{H: o.blocks(loss), F: &optim.Map{
+		Outputs: components,
+		Eval: func(_ context.Context, z, x []float64) error {
+			_, err := o.run(values, call{params: x, vector: z}, sized{"F", z, components})
+			return err
+		},
+		Jacobian: func(dst, x []float64) error {
+			_, err := o.run(jacobian, call{params: x, vector: dst}, sized{"the Jacobian", dst, components * o.size})
+			return err
+		},
+		Pullback: func(dst, x, d []float64) error {
+			_, err := o.run(pullback, call{params: x, sum: dst, vector: d},
+				sized{"the product", dst, o.size}, sized{"the multiplier", d, components})
+			return err
+		},
+	}}, nil
+}
+
+func (o *objective) blocks(loss kinkedLoss) piecewise.Function {
+	outputs := o.network.outputs()
+	indices := make([]int, len(o.data.Targets)*outputs)
+	blocks := make(piecewise.Function, 0, len(indices))
+	for i := range indices {
+		row, share := i/outputs, o.scale
+		if o.data.Weights != nil {
+			share *= o.data.Weights[row]
+		}
+		if share > 0 {
+			indices[i] = i
+			selection := loss.selection(outputTarget(o.data.Targets[row], i%outputs, outputs))
+			blocks = append(blocks, piecewise.Block{Selection: selection, Index: indices[i : i+1 : i+1], Weight: share})
+		}
+	}
+	return blocks
+}
+
+func (o *objective) outputsOfTile(_ []float64, w *worker, t tile) (float64, error) {
+	outputs := w.forward(o.call.params, t.inputs)
+	z := o.call.vector[t.first*outputs.Rows:]
+	for k := range outputs.Rows {
+		for i, output := range outputs.Row(k)[:t.count] {
+			z[i*outputs.Rows+k] = output
+		}
+	}
+	return 0, nil
+}
+
+func (o *objective) pullbackOfTile(sum []float64, w *worker, t tile) (float64, error) {
+	w.forward(o.call.params, t.inputs)
+	delta := w.outputDelta()
+	clear(delta.Data)
+	d := o.call.vector[t.first*delta.Rows:]
+	for k := range delta.Rows {
+		row := delta.Row(k)[:t.count]
+		for i := range row {
+			row[i] = d[i*delta.Rows+k]
+		}
+	}
+	w.backward(o.call.params)
+	for l := range o.network.Layers() {
+		kernel.AddDots(o.network.block(sum, l), w.units[l], w.deltas[l])
+	}
+	return 0, nil
+}
+
+// jacobianOfTile backpropagates from each output in turn. A row's derivative
+// with respect to a layer is then the outer product of its inputs and its delta.
+func (o *objective) jacobianOfTile(_ []float64, w *worker, t tile) (float64, error) {
+	outputs := w.forward(o.call.params, t.inputs).Rows
+	for k := range outputs {
+		delta := w.outputDelta()
+		clear(delta.Data)
+		kernel.Fill(delta.Row(k), 1)
+		w.backward(o.call.params)
+		for i := range t.count {
+			derivatives := o.call.vector[((t.first+i)*outputs+k)*o.size:]
+			for l := range o.network.Layers() {
+				kernel.OuterOfColumns(derivatives, w.units[l], w.deltas[l], i)
+				derivatives = derivatives[w.units[l].Rows*w.deltas[l].Rows:]
+			}
+		}
+	}
+	return 0, nil
+}

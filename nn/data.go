@@ -1,0 +1,147 @@
+package nn
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/crease/crease/internal/kernel"
+)
+
+// Data is a training set stored by columns, so that a subset of the inputs or a
+// prefix of the rows costs no copy. It must not change while a problem made
+// from it is in use.
+type Data struct {
+	// Inputs holds one column for each input of the network.
+	Inputs [][]float64
+	// Targets holds each row's value, or the index of its class from 0.
+	Targets []float64
+	// Weights, unless nil, holds a weight ≥ 0 for each row. The loss is their
+	// weighted mean, so a weight of 2 is the same as repeating the row.
+	Weights []float64
+}
+
+// totalWeight checks the weights and returns their sum.
+func (d Data) totalWeight() (float64, error) {
+	rows := len(d.Targets)
+	switch {
+	case rows == 0:
+		return 0, errors.New("the data has no rows")
+	case d.Weights == nil:
+		return float64(rows), nil
+	case len(d.Weights) != rows:
+		return 0, fmt.Errorf("there are %d row weights for %d rows; give none or one each", len(d.Weights), rows)
+	}
+	var total compensatedSum
+	for row, weight := range d.Weights {
+		if weight < 0 || notFinite(weight) {
+			return 0, fmt.Errorf("the weight of row %d is %g; it must be finite and not negative", row, weight)
+		}
+		total.add(weight)
+	}
+	sum := total.value()
+	if notFinite(sum) || math.IsInf(1/sum, 0) {
+		return 0, errors.New("the row weights must have a positive, finite sum; rescale them")
+	}
+	return sum, nil
+}
+
+// A span names the rows of one tile: count of them from first, which are
+// positions in samples unless that is nil.
+type span struct {
+	first, count int
+	samples      []int
+}
+
+// gather copies the span's rows of a column to dst, and pads it with zeros.
+func (s span) gather(dst, column []float64) {
+	if s.samples == nil {
+		copy(dst, column[s.first:s.first+s.count])
+	} else {
+		for i, row := range s.samples[s.first : s.first+s.count] {
+			dst[i] = column[row]
+		}
+	}
+	if s.count < len(dst) {
+		clear(dst[s.count:])
+	}
+}
+
+// packInputs fills dst with a row for each input column and then a row of ones.
+func packInputs(dst kernel.Matrix, inputs [][]float64, rows span) {
+	for i, column := range inputs {
+		rows.gather(dst.Row(i), column)
+	}
+	kernel.Fill(dst.Row(len(inputs)), 1)
+}
+
+// A tile is some rows of the data, side by side and padded for the kernels.
+type tile struct {
+	span
+	inputs  kernel.Matrix // as packInputs leaves them
+	targets []float64
+	shares  []float64 // of each row in the mean; 0 in the padding
+}
+
+// tileHeight is the number of rows in the matrix that stores a tile of d.
+func (d Data) tileHeight() int { return len(d.Inputs) + 3 }
+
+// tileIn returns the tile that packTile leaves in storage.
+func tileIn(storage kernel.Matrix, rows span) tile {
+	last := storage.Rows - 1
+	return tile{rows, storage.Top(last - 1), storage.Row(last - 1), storage.Row(last)}
+}
+
+// packTile copies rows into storage. A row's share is its weight times scale.
+func (d Data) packTile(storage *kernel.Matrix, rows span, scale float64) tile {
+	storage.Resize(d.tileHeight(), kernel.Pad(rows.count))
+	t := tileIn(*storage, rows)
+	packInputs(t.inputs, d.Inputs, rows)
+	rows.gather(t.targets, d.Targets)
+	if d.Weights == nil {
+		kernel.Fill(t.shares[:rows.count], scale)
+		clear(t.shares[rows.count:])
+	} else {
+		rows.gather(t.shares, d.Weights)
+		kernel.Scale(t.shares, t.shares, scale)
+	}
+	return t
+}
+
+// tileRows returns how many of the given rows go through the network at once.
+// It depends on shapes alone, because it fixes the order of summation.
+func (n *Network) tileRows(rows int) int {
+	const (
+		most    = 480
+		least   = 96
+		entries = 1 << 18 // of all units over a tile, to stay near the size of the L2 cache
+	)
+	units := 0
+	for _, width := range n.Widths {
+		units += width
+	}
+	// Odd multiples of 32 spread a tile's rows evenly over the cache's sets.
+	fits := min(max((entries/units-32)/64*64+32, least), most)
+	if rows <= fits+32 {
+		return max(rows, 1)
+	}
+	return fits
+}
+
+// A compensatedSum adds numbers with an error that does not grow with their
+// count, so that an optimizer can trust the last digits of a large mean.
+type compensatedSum struct{ sum, lost float64 }
+
+func (c *compensatedSum) add(v float64) {
+	next := c.sum + v
+	added := next - c.sum
+	c.lost += (c.sum - (next - added)) + (v - added)
+	c.sum = next
+}
+
+func (c compensatedSum) value() float64 {
+	if notFinite(c.sum) {
+		return c.sum
+	}
+	return c.sum + c.lost
+}

@@ -1,0 +1,16 @@
+// Package nn turns multilayer networks and their losses into problems for
+// package optim.
+//
+// A [Network] is a stack of dense layers whose parameters lie in one flat
+// vector; with no hidden layer it is a linear model. [Network.Problem] joins it
+// to [Data] and a [Loss]. A smooth loss becomes the term φ, with its gradient,
+// exact Hessian-vector products and minibatches. A loss with kinks becomes
+// h(F(w)), where F is the network's outputs, so that manifold sampling sees
+// every kink. The caller adds a penalty, minimises, and copies the solution
+// into the network's Params.
+//
+// Gorgonia differentiates φ, over fused operations that run on AVX-512, on AVX2
+// or in portable Go. Rows go through in cache-sized tiles on several cores and
+// are summed in a fixed order, so results do not depend on the number of
+// threads. [FromGraph] makes φ of any other Gorgonia graph.
+package nn
