@@ -1,0 +1,60 @@
+package datasets
+
+import (
+	"fmt"
+
+	"github.com/go-gota/gota/dataframe"
+	"github.com/go-gota/gota/series"
+)
+
+// FromDataFrame returns a table with a copy of a gota data frame. Columns of
+// strings are typed like those of a file.
+func FromDataFrame(frame dataframe.DataFrame) (*Table, error) {
+	if frame.Err != nil {
+		return nil, fmt.Errorf("the data frame holds an error: %w", frame.Err)
+	}
+	var columns []*Column
+	for _, name := range frame.Names() {
+		s := frame.Col(name)
+		if s.Type() == series.Float {
+			columns = append(columns, NumberColumn(name, s.Float()))
+		} else {
+			// Integers go by way of text too, so that long identifiers keep every digit.
+			columns = append(columns, TextColumn(name, s.Records()))
+		}
+	}
+	return NewTable(columns...)
+}
+
+// DataFrame returns a copy of the table as a gota data frame. Dates, and numbers
+// with a stray word among them, become strings.
+func (t *Table) DataFrame() dataframe.DataFrame {
+	all := make([]series.Series, len(t.columns))
+	for j, c := range t.columns {
+		all[j] = c.series()
+	}
+	return dataframe.New(all...)
+}
+
+func (c *Column) series() series.Series {
+	if c.Kind() == Number {
+		if values, err := c.Floats(); err == nil {
+			return series.New(values, series.Float, c.name)
+		}
+	}
+	texts := make([]string, c.Len())
+	for row := range texts {
+		switch {
+		case c.Missing(row):
+			texts[row] = "NaN" // How gota marks a missing string or boolean.
+		case c.Kind() == Boolean:
+			texts[row] = truthKey(c.Text(row))
+		default:
+			texts[row] = c.Text(row)
+		}
+	}
+	if c.Kind() == Boolean {
+		return series.New(texts, series.Bool, c.name)
+	}
+	return series.New(texts, series.String, c.name)
+}

@@ -1,0 +1,157 @@
+package datasets
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/tabular"
+)
+
+// A Matrix holds encoded rows, column by column.
+type Matrix struct {
+	// Inputs[j][i] is input j of row i.
+	Inputs [][]float64
+	// Targets holds each row's scaled value, or the index of its class.
+	Targets []float64
+	// Weights holds each row's weight as the table has it, or is nil if all are 1.
+	Weights []float64
+}
+
+// Encode encodes the rows of d in the order given; nil means all rows. It
+// returns dst, whose slices it reuses where they have room, or a new Matrix if
+// dst is nil. The encoding may come from another Dataset with the same columns.
+func (e *Encoding) Encode(dst *Matrix, d *Dataset, rows []int) (*Matrix, error) {
+	if rows == nil {
+		rows = d.Rows()
+	}
+	if err := checkRows(rows, d.Len()); err != nil {
+		return nil, err
+	}
+	plan, err := e.plan(nil)
+	if err != nil {
+		return nil, err
+	}
+	if dst == nil {
+		dst = &Matrix{}
+	}
+	tableRows := pick(d.rows, rows)
+	dst.Targets = resize(dst.Targets, len(rows))
+	views := d.views
+	if e.describes(d) {
+		for i, row := range rows {
+			dst.Targets[i] = d.targets[row]
+		}
+	} else if views, err = e.adopt(dst.Targets, d.table, plan, tableRows); err != nil {
+		return nil, err
+	}
+	e.Target.standardise(dst.Targets)
+	dst.Weights = pick(d.weights, rows)
+	if dst.Inputs, err = plan.encode(dst.Inputs, views, tableRows); err != nil {
+		return nil, err
+	}
+	return dst, nil
+}
+
+// describes reports whether the encoding reads columns exactly as d does.
+func (e *Encoding) describes(d *Dataset) bool {
+	same := func(a, b Feature) bool {
+		return a.Name == b.Name && a.Kind == b.Kind && a.Unit == b.Unit && slices.Equal(a.Levels, b.Levels)
+	}
+	return slices.EqualFunc(e.Features, d.features, same) && same(e.Target.Feature, d.target) && slices.Equal(e.Missing, d.table.missing)
+}
+
+// adopt returns views for training on a table that the encoding was not learned
+// from, and puts its targets in dst.
+func (e *Encoding) adopt(dst []float64, t *Table, p plan, rows []int) ([]*view, error) {
+	m := e.match(t)
+	views, err := m.views(p, rows)
+	if err != nil {
+		return nil, err
+	}
+	target, err := m.targetView(rows)
+	if err != nil {
+		return nil, err
+	}
+	target.gather(dst, rows)
+	if i := slices.IndexFunc(dst, math.IsNaN); i >= 0 {
+		return nil, target.column.cellError(rows[i], fmt.Errorf("is not a target that the model knows (%s)", cell.List(e.Target.Levels)))
+	}
+	return views, nil
+}
+
+func (t Target) standardise(values []float64) {
+	if t.Task == Regression {
+		for i, v := range values {
+			values[i] = (v - t.Center) / t.Scale
+		}
+	}
+}
+
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}
+
+// A plan lists the inputs to compute.
+type plan []step
+
+// A step computes one input from the value of its feature.
+type step struct {
+	Input
+	level float64 // The index of Input.Level, or -1.
+}
+
+// plan returns the plan for the inputs at the given indices; nil means all.
+func (e *Encoding) plan(inputs []int) (plan, error) {
+	if err := e.Validate(); err != nil {
+		return nil, err
+	}
+	all := make(plan, 0, len(e.Inputs))
+	for _, f := range e.Features {
+		for level := len(f.Levels) - f.width(); level < len(f.Levels); level++ {
+			all = append(all, step{e.Inputs[len(all)], float64(level)})
+		}
+	}
+	if inputs == nil {
+		return all, nil
+	}
+	if checkRows(inputs, len(all)) != nil {
+		return nil, fmt.Errorf("an index is out of range: the %d inputs are counted from 0", len(all))
+	}
+	return pick(all, inputs), nil
+}
+
+func (s *step) encode(value float64) float64 {
+	switch {
+	case math.IsNaN(value):
+		value = s.Fill
+	case s.level < 0:
+	case value == s.level:
+		value = 1
+	default:
+		value = 0
+	}
+	return (value - s.Center) / s.Scale
+}
+
+// encode computes the inputs for rows of a table, given a view for each feature.
+func (p plan) encode(dst [][]float64, views []*view, rows []int) ([][]float64, error) {
+	if err := tabular.CheckSize(len(rows), len(p)); err != nil {
+		return nil, fmt.Errorf("once encoded, %w", err)
+	}
+	dst = resize(dst, len(p))
+	inParallel(len(p), len(rows), func(j int) {
+		s := &p[j]
+		column := resize(dst[j], len(rows))
+		views[s.Feature].gather(column, rows)
+		for i, value := range column {
+			column[i] = s.encode(value)
+		}
+		dst[j] = column
+	})
+	return dst, nil
+}

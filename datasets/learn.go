@@ -1,0 +1,155 @@
+package datasets
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+)
+
+// Learn returns the encoding whose means and deviations come from the given
+// rows alone, so that rows held out stay unseen; nil means all rows. With row
+// weights they are weighted. The scaling defaults to ScaleAll.
+//
+// Every encoding of one Dataset has the same inputs in the same order, so a
+// model's weights carry over from one to another.
+func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
+	if err := checkChoice("--scale", scaling, ScaleAll, ScaleFeatures, ScaleNone); err != nil {
+		return nil, err
+	}
+	if rows == nil {
+		rows = d.Rows()
+	}
+	if len(rows) == 0 {
+		return nil, errors.New("there are no rows to learn an encoding from")
+	}
+	if err := checkRows(rows, d.Len()); err != nil {
+		return nil, err
+	}
+	t := d.table
+	e := &Encoding{
+		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clone(d.features), Target: Target{d.target, d.Task, 0, 1},
+		Weights: d.Weights, Headerless: t.headerless, Missing: slices.Clone(t.missing),
+		Columns: slices.Concat(make([]string, t.margins[0]), t.Names(), make([]string, t.margins[1])),
+	}
+	part, whole := sample{pick(d.rows, rows), pick(d.weights, rows)}, sample{d.rows, d.weights}
+	inputs := make([][]Input, len(d.features))
+	inParallel(len(inputs), len(rows), func(j int) { inputs[j] = d.learnInputs(j, part, whole, e.Scaling) })
+	e.Inputs = slices.Concat(inputs...)
+	if d.Task == Regression && e.Scaling == ScaleAll {
+		targets := func(s sample) moments { return s.moments(func(i int) float64 { return d.targets[i] }) }
+		m := targets(sample{rows, part.weights})
+		if m.deviation == 0 {
+			m.deviation = targets(sample{d.Rows(), d.weights}).deviation
+		}
+		e.Target.Center, e.Target.Scale = m.mean, cmp.Or(m.deviation, 1)
+	}
+	return e, nil
+}
+
+// learnInputs returns the inputs of the feature at an index. One that is constant
+// or missing throughout the part takes its scale from the whole, so that it is 0
+// in training and of ordinary size in the rows held out.
+func (d *Dataset) learnInputs(index int, part, whole sample, scaling Scaling) []Input {
+	f, v := d.features[index], d.views[index]
+	inputs := f.inputs(index)
+	own := part.inputMoments(f, v)
+	var overall []moments
+	for i, m := range own {
+		if m.deviation == 0 {
+			if overall == nil {
+				overall = whole.inputMoments(f, v)
+			}
+			if m.deviation = overall[i].deviation; math.IsNaN(m.mean) {
+				m.mean = overall[i].mean
+			}
+		}
+		inputs[i].Fill = m.mean
+		if scaling != ScaleNone {
+			inputs[i].Center, inputs[i].Scale = m.mean, cmp.Or(m.deviation, 1)
+		}
+	}
+	return inputs
+}
+
+// moments are those of a column whose missing values have been replaced by the
+// mean. The mean is NaN if there are no values.
+type moments struct{ mean, deviation float64 }
+
+// A sample is some rows and their weights, which are nil if all are 1.
+type sample struct {
+	rows    []int
+	weights []float64
+}
+
+func (s sample) weight(i int) float64 {
+	if s.weights == nil {
+		return 1
+	}
+	return s.weights[i]
+}
+
+func (s sample) inputMoments(f Feature, v *view) []moments {
+	if !f.hasLevels() {
+		return []moments{s.moments(v.value)}
+	}
+	shares := make([]float64, len(f.Levels))
+	present, total := 0.0, 0.0
+	for i, row := range s.rows {
+		total += s.weight(i)
+		if level := v.value(row); !math.IsNaN(level) {
+			shares[int(level)] += s.weight(i)
+			present += s.weight(i)
+		}
+	}
+	var all []moments
+	for _, share := range shares[len(shares)-f.width():] {
+		m := moments{mean: share / present}
+		if present > 0 {
+			m.deviation = math.Sqrt(m.mean * (1 - m.mean) * (present / total))
+		}
+		all = append(all, m)
+	}
+	return all
+}
+
+// moments works on values shifted by the middle of their range and divided by a
+// power of two near its width, so that a constant gives exactly 0, a large
+// offset costs no digits, and no square overflows.
+func (s sample) moments(value func(row int) float64) moments {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, row := range s.rows {
+		v := value(row)
+		if v < low {
+			low = v
+		}
+		if v > high {
+			high = v
+		}
+	}
+	if low > high {
+		return moments{mean: math.NaN()}
+	} else if low == high {
+		return moments{mean: low}
+	}
+	middle := low/2 + high/2
+	_, exponent := math.Frexp(high/2 - low/2)
+	shrink := math.Ldexp(1, -max(exponent, -1000))
+	var sum, present, total, squares float64
+	for i, row := range s.rows {
+		w := s.weight(i)
+		total += w
+		if v := value(row); !math.IsNaN(v) {
+			sum += w * ((v - middle) * shrink)
+			present += w
+		}
+	}
+	shift := sum / present
+	for i, row := range s.rows {
+		if v := value(row); !math.IsNaN(v) {
+			distance := (v-middle)*shrink - shift
+			squares += s.weight(i) * distance * distance
+		}
+	}
+	return moments{middle + shift/shrink, math.Sqrt(squares/total) / shrink}
+}

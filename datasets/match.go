@@ -1,0 +1,147 @@
+package datasets
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/crease/crease/internal/cell"
+)
+
+// A matching finds an encoding's columns in a table.
+type matching struct {
+	encoding *Encoding
+	table    *Table
+	// byPosition holds the columns by their training names, if the table's own names are no guide.
+	byPosition map[string]*Column
+	// trained holds the names of the training columns.
+	trained map[string]bool
+}
+
+func (e *Encoding) match(t *Table) *matching {
+	m := &matching{encoding: e, table: t, trained: map[string]bool{}}
+	named := false
+	for _, name := range e.Columns {
+		m.trained[name] = true
+		_, found := t.index.find(name)
+		named = named || found
+	}
+	if t.headerless || e.Headerless && !named {
+		m.byPosition = e.alignColumns(t)
+	}
+	return m
+}
+
+// alignColumns pairs a table's columns with those of training, with or without
+// the target and the weights. It returns an empty map if their numbers differ.
+func (e *Encoding) alignColumns(t *Table) map[string]*Column {
+	blank := &Column{kind: Number, data: cell.Column{Cells: slices.Repeat([]cell.Cell{cell.Missing}, t.Len())}}
+	padded := slices.Concat(slices.Repeat([]*Column{blank}, t.margins[0]), t.columns, slices.Repeat([]*Column{blank}, t.margins[1]))
+	without := func(absent ...string) []string {
+		return slices.DeleteFunc(slices.Clone(e.Columns), func(name string) bool { return slices.Contains(absent, name) })
+	}
+	layouts := [][]string{e.Columns, without(e.Target.Name), without(""), without("", e.Target.Name), without("", e.Target.Name, e.Weights)}
+	// An empty column at the edge is first taken as missing values, and only then as padding.
+	for _, columns := range [][]*Column{padded, t.columns} {
+		for _, names := range layouts {
+			if len(names) != len(columns) {
+				continue
+			}
+			aligned, fits := map[string]*Column{}, true
+			for j, name := range names {
+				aligned[name] = columns[j]
+				fits = fits && (name != "" || columns[j] == blank)
+			}
+			if fits {
+				return aligned
+			}
+		}
+	}
+	return map[string]*Column{}
+}
+
+var sparseFeatureName = regexp.MustCompile(`^feature\d+$`)
+
+// column returns the column that had a name in training, or nil.
+func (m *matching) column(name string) *Column {
+	t := m.table
+	c := m.byPosition[name]
+	if m.byPosition == nil {
+		// Where training had both x and X, one must not stand in for the other.
+		if j, ok := t.index.find(name); ok && (t.columns[j].name == name || !m.trained[t.columns[j].name]) {
+			c = t.columns[j]
+		} else if t.sparse && sparseFeatureName.MatchString(name) {
+			return NumberColumn(name, make([]float64, t.Len()))
+		}
+	}
+	if c == nil {
+		return nil
+	}
+	return c.withMissing(m.encoding.Missing)
+}
+
+// views returns a view for each feature that the plan needs, having checked its rows.
+func (m *matching) views(p plan, rows []int) ([]*view, error) {
+	features := m.encoding.Features
+	needed := make([]bool, len(features))
+	for _, s := range p {
+		needed[s.Feature] = true
+	}
+	views := make([]*view, len(features))
+	var absent []string
+	for j, f := range features {
+		if !needed[j] {
+			continue
+		}
+		if c := m.column(f.Name); c != nil {
+			views[j] = c.view(f)
+		} else {
+			absent = append(absent, f.Name)
+		}
+	}
+	if absent != nil {
+		return nil, m.absenceError(absent)
+	}
+	for j, v := range views {
+		if v == nil {
+			continue
+		}
+		if err := v.checkAgainst(features[j], rows); err != nil {
+			return nil, err
+		}
+	}
+	return views, nil
+}
+
+func (m *matching) targetView(rows []int) (*view, error) {
+	target := m.encoding.Target.Feature
+	c := m.column(target.Name)
+	if c == nil || c.data.Empty() {
+		return nil, fmt.Errorf("the table has no values of the target %s", cell.Quote(target.Name))
+	}
+	v := c.view(target)
+	return v, v.checkAgainst(target, rows)
+}
+
+// checkAgainst is check for a column that a feature was not learned from.
+func (v *view) checkAgainst(f Feature, rows []int) error {
+	c := v.column
+	if f.Kind == Number && f.Unit == "" && c.style.Unit != "" && !cell.IsCurrency(c.style.Unit) {
+		return fmt.Errorf("column %s is in %s, but had no unit in training; write its values as they were then", cell.Quote(c.name), cell.Quote(c.style.Unit))
+	}
+	expected := string(f.Kind) + "s"
+	if f.Unit != "" {
+		expected += " in " + f.Unit
+	}
+	return withAdvice(v.check(rows), "the model expects "+expected+" there, so correct it or mark it with --missing")
+}
+
+func (m *matching) absenceError(absent []string) error {
+	if m.byPosition == nil {
+		return fmt.Errorf("the model needs %s that the table lacks: %s; its columns are %s",
+			cell.Count(len(absent), "column"), cell.List(absent), cell.List(m.table.Names()))
+	}
+	trained := slices.DeleteFunc(slices.Clone(m.encoding.Columns), func(name string) bool { return name == "" })
+	return fmt.Errorf("with no header to go by, columns are matched by position, but the table has %d and training had %d with the target; "+
+		"give it the same columns, or a header that names those needed: %s", len(m.table.columns), len(trained), cell.List(absent))
+}

@@ -1,0 +1,144 @@
+package datasets
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/tabular"
+)
+
+// A Table is a set of typed columns of equal length. It never changes once
+// made, so it is safe for concurrent use.
+type Table struct {
+	columns []*Column
+	index   nameIndex
+	notes   []string
+
+	headerless bool
+	sparse     bool     // Read from LIBSVM format.
+	margins    [2]int   // The empty columns removed before and after a headerless table.
+	missing    []string // The user's own marks of a missing value.
+}
+
+// NewTable returns a table of the columns, which must have equal lengths and
+// distinct names.
+func NewTable(columns ...*Column) (*Table, error) {
+	if len(columns) == 0 || slices.Contains(columns, nil) {
+		return nil, errors.New("a table needs at least one column, and none may be nil")
+	}
+	if err := tabular.CheckSize(columns[0].Len(), len(columns)); err != nil {
+		return nil, err
+	}
+	t := &Table{columns: slices.Clone(columns)}
+	t.index = newNameIndex(t.Names())
+	for j, c := range columns {
+		switch {
+		case c.name == "":
+			return nil, fmt.Errorf("column %d has no name", j+1)
+		case t.index.exact[c.name] != j:
+			return nil, fmt.Errorf("two columns are named %s", cell.Quote(c.name))
+		case c.Len() != t.Len():
+			return nil, fmt.Errorf("column %s has %s, but %s has %d",
+				cell.Quote(c.name), cell.Count(c.Len(), "row"), cell.Quote(columns[0].name), t.Len())
+		}
+	}
+	return t, nil
+}
+
+// Len returns the number of rows.
+func (t *Table) Len() int {
+	if len(t.columns) == 0 {
+		return 0
+	}
+	return t.columns[0].Len()
+}
+
+// Columns returns the columns in order.
+func (t *Table) Columns() []*Column { return slices.Clone(t.columns) }
+
+// Names returns the names of the columns in order. Those of a file with no
+// header are column1, column2 and so on.
+func (t *Table) Names() []string {
+	names := make([]string, len(t.columns))
+	for j, c := range t.columns {
+		names[j] = c.name
+	}
+	return names
+}
+
+// Notes returns what the reader decided or skipped, as phrases for a person.
+// A clean comma-separated file has none.
+func (t *Table) Notes() []string { return slices.Clone(t.notes) }
+
+// Column returns the column with a name, whatever its case and padding, or else
+// at a position counted from 1. The error lists the columns that exist.
+func (t *Table) Column(nameOrPosition string) (*Column, error) {
+	if j, ok := t.index.find(nameOrPosition); ok {
+		return t.columns[j], nil
+	}
+	if position, err := strconv.Atoi(cell.Clean(nameOrPosition)); err == nil && position >= 1 && position <= len(t.columns) {
+		return t.columns[position-1], nil
+	}
+	return nil, fmt.Errorf("there is no column %s; the columns are %s", cell.Quote(nameOrPosition), cell.List(t.Names()))
+}
+
+// Select returns a table of the given rows, counted from 0, in the order given.
+// Its columns keep their kinds.
+func (t *Table) Select(rows []int) (*Table, error) {
+	if err := checkRows(rows, t.Len()); err != nil {
+		return nil, err
+	}
+	selected := *t
+	selected.columns = make([]*Column, len(t.columns))
+	for j, c := range t.columns {
+		part := *c
+		part.data.Cells, part.lines = pick(c.data.Cells, rows), pick(c.lines, rows)
+		selected.columns[j] = &part
+	}
+	return &selected, nil
+}
+
+func checkRows(rows []int, n int) error {
+	for _, row := range rows {
+		if row < 0 || row >= n {
+			return fmt.Errorf("there is no row %d: the %d rows are counted from 0", row, n)
+		}
+	}
+	return nil
+}
+
+// A nameIndex finds a name by its exact spelling or, where only one name fits,
+// by a looser form of it.
+type nameIndex struct {
+	exact, loose map[string]int
+	loosen       func(string) string
+}
+
+func newNameIndex(names []string) nameIndex { return newIndex(names, cell.Fold) }
+
+func newIndex(names []string, loosen func(string) string) nameIndex {
+	x := nameIndex{make(map[string]int, len(names)), make(map[string]int, len(names)), loosen}
+	for i, name := range names {
+		x.exact[name] = i
+		key := loosen(name)
+		if _, taken := x.loose[key]; taken {
+			i = -1
+		}
+		x.loose[key] = i
+	}
+	return x
+}
+
+func (x nameIndex) find(name string) (int, bool) {
+	if i, ok := x.exact[name]; ok || x.loosen == nil {
+		return i, ok
+	}
+	if i, ok := x.exact[cell.Clean(name)]; ok {
+		return i, true
+	}
+	i, ok := x.loose[x.loosen(name)]
+	return i, ok && i >= 0
+}

@@ -1,0 +1,128 @@
+// Package cell stores the cells of a table's columns and works out what they
+// mean: numbers in their many spellings, dates, booleans and missing values.
+//
+// Storage and meaning are kept apart. A column holds each cell as a plain
+// number or as a reference to the text that the file had, so it can be read
+// as one kind by its own evidence and as another because a model expects so.
+package cell
+
+import (
+	"math"
+	"strconv"
+)
+
+// A Cell is a finite number, a missing value or the index of a word, in eight
+// bytes: the last two use the bit patterns that float64 spends on NaN.
+type Cell uint64
+
+const (
+	// Missing is the cell that has no value.
+	Missing Cell = 0x7FF8 << 48
+
+	exponentBits Cell = 0x7FF << 52
+)
+
+// OfNumber returns the cell for the finite number v.
+func OfNumber(v float64) Cell { return Cell(math.Float64bits(v)) }
+
+// OfWord returns the cell that refers to the word at an index.
+func OfWord(index int) Cell { return Missing + 1 + Cell(index) }
+
+// IsNumber reports whether c is a plain number.
+func (c Cell) IsNumber() bool { return c&exponentBits != exponentBits }
+
+// IsWord reports whether c refers to a word.
+func (c Cell) IsWord() bool { return !c.IsNumber() && c != Missing }
+
+// Number returns the number in c, which is NaN for any other cell.
+func (c Cell) Number() float64 { return math.Float64frombits(uint64(c)) }
+
+// Word returns the index of the word that c refers to.
+func (c Cell) Word() int { return int(c - Missing - 1) }
+
+// A Column is a sequence of cells and the distinct words that they refer to.
+type Column struct {
+	Cells []Cell
+	Words []string
+}
+
+// Text returns the cell of a row as text, which is empty if it is missing.
+func (c *Column) Text(row int) string {
+	switch x := c.Cells[row]; {
+	case x.IsNumber():
+		return FormatNumber(x.Number())
+	case x.IsWord():
+		return c.Words[x.Word()]
+	}
+	return ""
+}
+
+// Empty reports whether every cell is missing.
+func (c *Column) Empty() bool {
+	for _, x := range c.Cells {
+		if x != Missing {
+			return false
+		}
+	}
+	return true
+}
+
+// A Builder makes a Column, storing each distinct word once.
+type Builder struct {
+	Column
+	index map[string]Cell
+}
+
+// Intern returns the cell for a cleaned text, without appending it.
+func (b *Builder) Intern(text string) Cell {
+	if x, ok := b.index[text]; ok {
+		return x
+	}
+	if IsMissing(text) {
+		return Missing
+	}
+	if b.index == nil {
+		b.index = map[string]Cell{}
+	}
+	x := OfWord(len(b.Words))
+	b.index[text] = x
+	b.Words = append(b.Words, text)
+	return x
+}
+
+// InternBytes is Intern that allocates nothing for a word seen before.
+func (b *Builder) InternBytes(text []byte) Cell {
+	if x, ok := b.index[string(text)]; ok {
+		return x
+	}
+	return b.Intern(string(text))
+}
+
+// AppendNumber appends v. NaN is missing, and an infinity is kept as a word
+// so that it is reported like any other cell that is not a finite number.
+func (b *Builder) AppendNumber(v float64) {
+	x := OfNumber(v)
+	if !x.IsNumber() {
+		x = b.Intern(FormatNumber(v))
+	}
+	b.Cells = append(b.Cells, x)
+}
+
+// AppendText cleans a text and appends it.
+func (b *Builder) AppendText(text string) {
+	b.Cells = append(b.Cells, b.Intern(Clean(text)))
+}
+
+// Reset empties the builder and keeps its memory.
+func (b *Builder) Reset() {
+	b.Cells, b.Words = b.Cells[:0], b.Words[:0]
+	clear(b.index)
+}
+
+// FormatNumber returns the shortest text that reads back as exactly v.
+func FormatNumber(v float64) string {
+	if size := math.Abs(v); v == 0 || size >= 1e-5 && size < 1e21 {
+		return strconv.FormatFloat(v, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64)
+}

@@ -1,0 +1,71 @@
+// Package tabular reads a data file into columns of cells. It undoes
+// compression, decodes text, and finds the separator, the header and the table
+// among titles and footers. What the cells mean is left to package cell.
+package tabular
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/crease/crease/internal/cell"
+)
+
+// The limits on a file, which keep a wrong or damaged one from using up memory.
+const (
+	MaxColumns   = 200_000
+	MaxCells     = 1 << 30
+	MaxCellBytes = 1 << 20
+	MaxLineBytes = 64 << 20
+)
+
+// ErrNoRows is the error for a file with no data in it.
+var ErrNoRows = errors.New("the file has no rows of data")
+
+// Options settle what a file leaves ambiguous. A zero field means detect.
+type Options struct {
+	Format    string // "csv", "xlsx" or "libsvm".
+	Separator byte   // A space stands for any run of spaces and tabs.
+	Decimal   string
+	Header    string // "yes" or "no".
+	Encoding  string
+	Skip      int
+	Sheet     string
+	// Verbatim reports whether the numbers of a column must keep their spelling.
+	Verbatim func(name string, position int) bool
+	// Expected holds names that the header is likely to have.
+	Expected []string
+	// Size is the length of the input in bytes, if it is known.
+	Size int64
+}
+
+// A Sheet is the table found in a file.
+type Sheet struct {
+	// Names holds the header. A column that has no name has "".
+	Names   []string
+	Columns []cell.Column
+	// Lines holds the line, from 1, on which each row starts.
+	Lines []int32
+	// Headerless is set if the file has no names, and Sparse if it is in LIBSVM
+	// format, where the label comes first and an absent feature is zero.
+	Headerless, Sparse bool
+	Separator          byte
+	// Decimal is the mark with which the plain numbers were read.
+	Decimal string
+	// Notes tells a person what was decided or skipped.
+	Notes []string
+}
+
+func (s *Sheet) notef(format string, args ...any) {
+	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
+}
+
+// CheckSize refuses a table beyond the limits.
+func CheckSize(rows, columns int) error {
+	if columns > MaxColumns {
+		return fmt.Errorf("the table has %d columns, and the limit is %d", columns, MaxColumns)
+	}
+	if int64(rows)*int64(columns) > MaxCells {
+		return fmt.Errorf("%d rows of %d columns are over the limit of %d cells; use a sample of the rows or fewer columns", rows, columns, MaxCells)
+	}
+	return nil
+}
