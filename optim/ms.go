@@ -25,10 +25,13 @@ func (*ManifoldSampling) Name() string { return "ms" }
 
 // Check implements Optimizer.
 func (*ManifoldSampling) Check(p Problem) error {
-	if p = p.normalized(); !p.linearTime() {
-		return errors.New("it needs a penalty of norms")
+	switch p = p.normalized(); {
+	case p.linearTime():
+		return nil
+	case p.derivativeFree():
+		return errors.New("it needs the Jacobian of F")
 	}
-	return nil
+	return p.fitsModelRoute(p.leastVariables())
 }
 
 // Start implements Optimizer.
@@ -37,7 +40,10 @@ func (m *ManifoldSampling) Start(ctx context.Context, p Problem, x0 []float64, s
 }
 
 func (*ManifoldSampling) begin(r *run) (func() error, error) {
-	return beginLinearTime(r)
+	if r.problem.linearTime() {
+		return beginLinearTime(r)
+	}
+	return beginModelRoute(r)
 }
 
 // linearTime reports whether the least-norm generator has a closed form.

@@ -1,0 +1,94 @@
+package sampling
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// A link says that a variable equals sign times another.
+type link struct {
+	other int
+	sign  float64
+}
+
+// land returns the end of the step, put exactly on the kinks of Penalty and the
+// bounds that the program met to within its rounding error.
+func (m *Model) land() []float64 {
+	p := &m.sub
+	end := floats.AddTo(make([]float64, m.n), m.x, p.step)
+	near := func(i int, target float64) bool {
+		return math.Abs(end[i]-target) <= p.noise+4*epsilon*math.Abs(m.x[i])
+	}
+	for _, k := range m.sampled {
+		b := &m.blocks[k]
+		vanishes := b.penalty && b.profile != nil
+		for _, i := range b.Index {
+			vanishes = vanishes && near(i-m.outputs, 0)
+		}
+		if vanishes {
+			for _, i := range b.Index {
+				end[i-m.outputs] = 0
+			}
+		}
+	}
+	for _, w := range p.walls {
+		if bound := [2]float64{m.lower[w.variable], m.upper[w.variable]}[w.side]; near(w.variable, bound) {
+			end[w.variable] = bound
+		}
+	}
+	m.equalise(end, m.findLinks(end, near))
+	for i := range end {
+		end[i] = min(max(end[i], m.lower[i]), m.upper[i])
+	}
+	return end
+}
+
+// findLinks finds the sampled kinks of Penalty of the form xᵢ = ±xⱼ that the
+// step ends on. Those of the form xᵢ = 0 it settles at once.
+func (m *Model) findLinks(end []float64, near func(i int, target float64) bool) [][]link {
+	var links [][]link
+	for s := range m.samples {
+		b, slope := &m.blocks[m.samples[s].block], m.samples[s].slope
+		if !b.penalty || b.profile != nil || len(slope.Index) == 0 {
+			continue
+		}
+		i := slope.Index[0] - m.outputs
+		if len(slope.Index) == 1 && near(i, 0) {
+			end[i] = 0
+		}
+		if len(slope.Index) != 2 || math.Abs(slope.Values[0]) != math.Abs(slope.Values[1]) {
+			continue
+		}
+		if j, sign := slope.Index[1]-m.outputs, -slope.Values[0]/slope.Values[1]; near(i, sign*end[j]) {
+			if links == nil {
+				links = make([][]link, m.n)
+			}
+			links[i], links[j] = append(links[i], link{j, sign}), append(links[j], link{i, sign})
+		}
+	}
+	return links
+}
+
+// equalise gives linked variables one magnitude: that of a member which is at
+// zero or on a bound, if there is one.
+func (m *Model) equalise(end []float64, links [][]link) {
+	settled := make([]bool, len(links))
+	var spread func(i int)
+	spread = func(i int) {
+		settled[i] = true
+		for _, l := range links[i] {
+			if !settled[l.other] {
+				end[l.other] = l.sign*end[i] + 0 // Adding 0 avoids −0.
+				spread(l.other)
+			}
+		}
+	}
+	for _, anchored := range [...]bool{true, false} {
+		for i := range links {
+			if !settled[i] && (!anchored || end[i] == 0 || end[i] == m.lower[i] || end[i] == m.upper[i]) {
+				spread(i)
+			}
+		}
+	}
+}

@@ -1,0 +1,298 @@
+package optim
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/sampling"
+)
+
+// The model route holds about five dense matrices of order n, and the Jacobian.
+const (
+	maxModelVariables  = 5000
+	maxJacobianEntries = 1 << 28
+)
+
+// fitsModelRoute refuses a problem of n variables that is too large for the route.
+func (p Problem) fitsModelRoute(n int) error {
+	if n > maxModelVariables {
+		return fmt.Errorf("with this structure it holds at most %d variables, and the problem has %d", maxModelVariables, n)
+	}
+	if p.F != nil && p.F.jacobianSize(n) > maxJacobianEntries {
+		return fmt.Errorf("it holds a Jacobian of at most %d entries, and F's has %d", maxJacobianEntries, p.F.jacobianSize(n))
+	}
+	return nil
+}
+
+// leastVariables returns how many variables the problem's structure mentions.
+func (p Problem) leastVariables() int {
+	n := max(len(p.Lower), len(p.Upper))
+	mention := func(index []int) {
+		if len(index) > 0 {
+			n = max(n, slices.Max(index)+1)
+		}
+	}
+	for _, b := range p.Penalty {
+		mention(b.Index)
+	}
+	if p.F != nil {
+		for _, row := range p.F.Pattern {
+			mention(row)
+		}
+	}
+	return n
+}
+
+// modelRoute is manifold sampling for any structure. Each step minimises a model
+// that has the nearby kinks of h in it and a quasi-Newton curvature.
+type modelRoute struct {
+	*run
+	// differentiate overwrites values with the Jacobian at x, where F is z. It
+	// reports whether it succeeded; an error ends the run.
+	differentiate func(values, x, z []float64) (bool, error)
+
+	model     *sampling.Model
+	curvature *sampling.BFGS
+	damping   float64
+	watch     progressWatch
+
+	here, trial, spare  modelPoint
+	jacobian, generator []float64
+	next                sampling.Step // from here
+	solved              bool          // whether there is a next
+}
+
+// A modelPoint is an evaluated point, with F there.
+type modelPoint struct {
+	phiPoint
+	z []float64
+	// noise is the rounding error of the objective.
+	noise float64
+}
+
+func newModelRoute(r *run) *modelRoute {
+	p, n := r.problem, len(r.state.X)
+	structure := sampling.Structure{Variables: n, H: p.H, Penalty: p.Penalty, Lower: p.Lower, Upper: p.Upper}
+	m := &modelRoute{run: r, curvature: sampling.NewBFGS(n, 1), watch: newProgressWatch(50), generator: make([]float64, n)}
+	if p.F != nil {
+		structure.Outputs, structure.Pattern = p.F.Outputs, p.F.Pattern
+		m.jacobian = make([]float64, p.F.jacobianSize(n))
+	}
+	m.model = sampling.New(structure)
+	for _, point := range []*modelPoint{&m.here, &m.trial, &m.spare} {
+		*point = modelPoint{phiPoint: newPhiPoint(n), z: make([]float64, structure.Outputs)}
+	}
+	m.differentiate = func(values, x, _ []float64) (bool, error) { return r.usable(p.F.Jacobian(values, x), values), nil }
+	return m
+}
+
+func beginModelRoute(r *run) (func() error, error) {
+	if err := r.problem.fitsModelRoute(len(r.state.X)); err != nil {
+		return nil, &UnsupportedError{Optimizer: "ms", Reason: err}
+	}
+	m := newModelRoute(r)
+	return m.iterate, m.begin()
+}
+
+func (m *modelRoute) begin() error {
+	if err := m.evaluate(&m.here, m.state.X); err != nil || !finite(m.here.objective) {
+		return err
+	}
+	if ok, err := m.linearise(&m.here); !ok {
+		return err
+	}
+	m.forget()
+	m.plan()
+	return nil
+}
+
+func (m *modelRoute) evaluate(p *modelPoint, x []float64) error {
+	if err := m.spend(); err != nil {
+		return err
+	}
+	copy(p.x, x)
+	p.objective = math.Inf(1)
+	smooth := m.phi(p.grad, p.x)
+	if !finite(smooth) || m.problem.F != nil && !m.inner(p.z, p.x) {
+		return nil
+	}
+	if rest := m.model.Value(p.x, p.z); m.usable(nil, []float64{smooth + rest}) {
+		p.objective, p.noise = smooth+rest, roundingError(smooth)+roundingError(rest)
+	}
+	return nil
+}
+
+// linearise moves the model to p, and reports whether the derivatives there are usable.
+func (m *modelRoute) linearise(p *modelPoint) (bool, error) {
+	if m.problem.F != nil {
+		if ok, err := m.differentiate(m.jacobian, p.x, p.z); !ok || err != nil {
+			return false, err
+		}
+	}
+	if !m.model.Linearise(sampling.Point{X: p.x, Gradient: p.grad, Z: p.z, Jacobian: m.jacobian}) {
+		return m.usable(errNotFinite, nil), nil
+	}
+	return true, nil
+}
+
+// forget drops the curvature for one under which a step along the gradient has
+// a moderate length.
+func (m *modelRoute) forget() {
+	slope := floats.Norm(m.model.Generator(m.generator), 2)
+	m.curvature.Reset(max(slope, m.settings.Tolerance) / max(1, floats.Norm(m.here.x, 2)/10))
+	m.damping = 0
+}
+
+// plan finds the next step, whose weights also give the stationarity here.
+func (m *modelRoute) plan() {
+	m.next, m.solved = m.model.Solve(m.curvature.Matrix(), sampling.Limits{Damping: m.damping})
+	m.publish(m.model.Generator(m.generator))
+}
+
+func (m *modelRoute) publish(generator []float64) {
+	m.state.X, m.state.Objective, m.state.Stationarity = m.here.x, m.here.objective, largest(generator)
+}
+
+// iterate takes a step. A small gradient need not mean an accurate f where the
+// problem is flat, so before it lets the run converge it takes those further
+// steps from which the model still expects a real gain.
+func (m *modelRoute) iterate() error {
+	const maxExtraSteps = 50
+	tolerance := m.settings.Tolerance
+	err := m.advance()
+	for range maxExtraSteps {
+		if err != nil || m.state.Stationarity > tolerance || m.next.Decrease <= max(tolerance*tolerance/10, m.here.noise) {
+			break
+		}
+		err = m.advance()
+	}
+	if err == nil {
+		err = m.watch.check(m.state)
+	}
+	if err == errStalled && m.state.Stationarity > tolerance {
+		m.publish(m.model.LeastNorm(m.generator, 0))
+	}
+	return err
+}
+
+// advance moves to a better point. Before it gives up it tries once more
+// without the curvature, which may have gone wrong.
+func (m *modelRoute) advance() error {
+	for {
+		moved, err := m.search()
+		switch {
+		case moved:
+			m.here, m.trial = m.trial, m.here
+			m.curvature.Update(m.model.Secant())
+			m.plan()
+			return nil
+		case err != nil:
+			return err
+		case m.curvature.Updates() == 0 || m.state.Stationarity <= m.settings.Tolerance:
+			return errStalled
+		}
+		m.forget()
+		m.plan()
+	}
+}
+
+// search looks for a point that lowers f enough: at the planned step, at its
+// second-order correction, and then back along the arc through those two. It
+// leaves that point in m.trial, and the model there.
+func (m *modelRoute) search() (moved bool, err error) {
+	const sufficient, good, maxTrials = 1e-4, 0.5, 30
+	if !m.solved || slices.Equal(m.next.X, m.here.x) {
+		return false, nil
+	}
+	if err := m.evaluate(&m.trial, m.next.X); err != nil {
+		return false, err
+	}
+	corrected := m.next.X
+	if m.ratio(1) < good && finite(m.trial.objective) {
+		if corrected, err = m.correct(); err != nil {
+			return false, err
+		}
+	}
+	length := 1.0
+	for range maxTrials {
+		if m.ratio(length) >= sufficient {
+			if moved, err = m.linearise(&m.trial); moved {
+				m.adaptDamping(length)
+				return true, nil
+			}
+			if err = m.recover(err); err != nil {
+				return false, err
+			}
+		}
+		length *= backtrack(-2*length*m.next.Decrease, m.trial.objective-m.here.objective)
+		x := m.onArc(corrected, length)
+		if length*m.next.Decrease <= m.here.noise/16 || slices.Equal(x, m.here.x) {
+			break
+		}
+		if err := m.evaluate(&m.trial, x); err != nil {
+			return false, err
+		}
+	}
+	return false, nil
+}
+
+// recover brings the model back from a trial point whose derivatives failed.
+func (m *modelRoute) recover(err error) error {
+	if err != nil {
+		return err
+	}
+	m.trial.objective = math.Inf(1)
+	ok, err := m.linearise(&m.here)
+	if !ok && err == nil {
+		err = fmt.Errorf("the Jacobian failed at a point where it had succeeded: %w", m.failure)
+	}
+	return err
+}
+
+// ratio returns the fall of f at the trial point as a share of the prediction.
+// Both are padded with f's rounding error, below which the model is trusted and
+// the progress watch looks to g.
+func (m *modelRoute) ratio(length float64) float64 {
+	noise := max(m.here.noise, math.SmallestNonzeroFloat64)
+	return (m.here.objective - m.trial.objective + noise) / (length*max(m.next.Decrease, 0) + noise)
+}
+
+// correct tries the second-order correction of the planned step, keeps the
+// better of the two in m.trial, and returns its end.
+func (m *modelRoute) correct() ([]float64, error) {
+	step, ok := m.model.Correct(m.trial.z)
+	if shift := floats.Distance(m.next.X, m.here.x, 2); !ok || !(floats.Distance(step.X, m.next.X, 2) < shift) ||
+		floats.Distance(step.X, m.next.X, 2) <= 1e-9*shift {
+		return m.next.X, nil
+	}
+	if err := m.evaluate(&m.spare, step.X); err != nil || !(m.spare.objective < m.trial.objective) {
+		return m.next.X, err
+	}
+	m.trial, m.spare = m.spare, m.trial
+	return step.X, nil
+}
+
+// onArc returns the point at that length along the parabola which sets out
+// towards the planned step and ends at the corrected one.
+func (m *modelRoute) onArc(corrected []float64, length float64) []float64 {
+	x := m.spare.x
+	for i, from := range m.here.x {
+		x[i] = from + length*(m.next.X[i]-from+length*(corrected[i]-m.next.X[i]))
+	}
+	m.problem.clip(x)
+	return x
+}
+
+// adaptDamping stiffens the model after a step that had to be cut to this
+// length, and relaxes it after a good one.
+func (m *modelRoute) adaptDamping(length float64) {
+	switch distance := floats.Distance(m.next.X, m.here.x, 2); {
+	case length < 1:
+		m.damping += (1/length - 1) * max(m.next.Decrease, 0) / (distance * distance)
+	case m.ratio(1) > 0.5:
+		m.damping /= 4
+	}
+}
