@@ -19,7 +19,7 @@ func ReLU(dst, x []float64) { unary(active.relu, dst, x) }
 // Exp sets dst to eˣ.
 func Exp(dst, x []float64) { unary(active.exp, dst, x) }
 
-// Log1p sets dst to log(1 + x), for finite x ≥ 0.
+// Log1p sets dst to log(1 + x), for 0 ≤ x ≤ 1e300.
 func Log1p(dst, x []float64) { unary(active.log1p, dst, x) }
 
 // SigmoidSlope sets dst to d times the slope of Sigmoid where its value is y.

@@ -1,0 +1,81 @@
+//go:build !purego
+
+package kernel
+
+// A productBlock sets, or adds to, some rows of dst over several panels side by
+// side, each of groups·Lanes columns, summing over depth rows of b in order. dst
+// and b share a stride. It prefetches what lies ahead entries beyond its reads of b.
+type productBlock func(dst, a, b *float64, rows, groups, panels, depth, stride, rowStep, colStep, ahead int, add bool)
+
+// A productKernel cuts a product into blocks that fit the registers.
+type productKernel struct {
+	block  productBlock
+	groups int // the most in a panel
+}
+
+const (
+	productRows = 6
+	// A slab of b stays in the L1 cache while all the rows of a pass over it.
+	slabEntries = 2560
+	slabDepth   = 80
+)
+
+// evenly returns the size of the first of the fewest near-equal parts of total
+// that do not exceed limit. A small last part would run slowly.
+func evenly(total, limit int) int {
+	parts := (total + limit - 1) / limit
+	return (total + parts - 1) / parts
+}
+
+func (p productKernel) multiply(dst Matrix, a Strided, b Matrix, add bool) {
+	for k, depth := 0, 0; k < b.Rows; k += depth {
+		depth = evenly(b.Rows-k, slabDepth)
+		for col, width := 0, 0; col < b.Cols; col += width {
+			groups := min(p.groups, (b.Cols-col)/Lanes)
+			panels := min(slabEntries/depth, b.Cols-col) / (groups * Lanes)
+			width = panels * groups * Lanes
+			next := width
+			if col+width == b.Cols {
+				next = depth*b.Cols - col
+			}
+			for i, rows := 0, 0; i < dst.Rows; i += rows {
+				rows = evenly(dst.Rows-i, productRows)
+				// Each block of rows fetches one line of the next slab's panels.
+				ahead := next + i/productRows&(p.groups-1)*Lanes
+				p.block(&dst.Data[i*b.Cols+col], &a.Data[i*a.RowStep+k*a.ColStep], &b.Data[k*b.Cols+col],
+					rows, groups, panels, depth, b.Cols, a.RowStep, a.ColStep, ahead, add || k > 0)
+			}
+		}
+	}
+}
+
+// A dotsBlock adds to dst the dot products of some rows of a with blocks·cols
+// rows of b. It prefetches the rows of a that follow, moving on by aheadStep
+// bytes for each Lanes entries of a block.
+type dotsBlock func(dst, a, b *float64, rows, cols, blocks, length, dstStride, aheadStep int)
+
+// A dotsKernel cuts dot products into blocks that fit the registers.
+type dotsKernel struct {
+	block dotsBlock
+	rows  int // the most in a block
+}
+
+const (
+	dotsCols  = 4
+	cacheLine = 64
+)
+
+func (d dotsKernel) addDots(dst []float64, a, b Matrix) {
+	blocks, rest := b.Rows/dotsCols, b.Rows%dotsCols
+	aheadStep := min(cacheLine, d.rows*cacheLine/max(blocks, 1))
+	for i, rows := 0, 0; i < a.Rows; i += rows {
+		rows = evenly(a.Rows-i, d.rows)
+		sums, left := dst[i*b.Rows:], &a.Data[i*a.Cols]
+		if blocks > 0 {
+			d.block(&sums[0], left, &b.Data[0], rows, dotsCols, blocks, a.Cols, b.Rows, aheadStep)
+		}
+		if j := b.Rows - rest; rest > 0 {
+			d.block(&sums[j], left, &b.Data[j*b.Cols], rows, rest, 1, a.Cols, b.Rows, cacheLine)
+		}
+	}
+}
