@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/kernel"
 )
@@ -44,6 +47,19 @@ func (d Data) totalWeight() (float64, error) {
 		return 0, errors.New("the row weights must have a positive, finite sum; rescale them")
 	}
 	return sum, nil
+}
+
+// checkInputs reports the first input that is NaN or infinite.
+func (d Data) checkInputs() error {
+	for i, column := range d.Inputs {
+		if !notFinite(floats.Sum(column)) { // far quicker than a search
+			continue
+		}
+		if row := slices.IndexFunc(column, notFinite); row >= 0 {
+			return fmt.Errorf("input %d of row %d is %g; fill in or drop such values", i, row, column[row])
+		}
+	}
+	return nil
 }
 
 // A span names the rows of one tile: count of them from first, which are
@@ -112,17 +128,22 @@ func (d Data) packTile(storage *kernel.Matrix, rows span, scale float64) tile {
 // It depends on shapes alone, because it fixes the order of summation.
 func (n *Network) tileRows(rows int) int {
 	const (
-		most    = 480
-		least   = 96
-		entries = 1 << 18 // of all units over a tile, to stay near the size of the L2 cache
+		most, least = 992, 96
+		// The entries of all units over a tile. They should stay in the L2 cache,
+		// unless fetching the parameters for each tile would cost more.
+		cachedEntries, uncachedEntries = 1 << 16, 1 << 19
+		// Extremely wide networks give up speed to bound their memory.
+		maxEntries = 1 << 24
 	)
 	units := 0
 	for _, width := range n.Widths {
 		units += width
 	}
+	entries := min(max(cachedEntries, 4*n.Offset(n.Layers())), uncachedEntries)
 	// Odd multiples of 32 spread a tile's rows evenly over the cache's sets.
 	fits := min(max((entries/units-32)/64*64+32, least), most)
-	if rows <= fits+32 {
+	fits = min(fits, kernel.Pad(maxEntries/units+1))
+	if rows <= fits+fits/4 {
 		return max(rows, 1)
 	}
 	return fits

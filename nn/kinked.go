@@ -1,6 +1,7 @@
 package nn
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -178,7 +179,7 @@ func (Hinge) Name() string { return "hinge" }
 
 func (Hinge) check(outputs int, targets []float64) error {
 	if outputs < 1 {
-		return checkValues(outputs, targets)
+		return errors.New("there are no outputs")
 	}
 	return checkClasses(max(outputs, 2), targets)
 }

@@ -27,10 +27,18 @@ func (n *Network) Problem(data Data, loss Loss, threads int) (optim.Problem, err
 	if err != nil {
 		return optim.Problem{}, err
 	}
-	if kinked, ok := loss.(kinkedLoss); ok {
-		return o.composite(kinked)
+	switch loss := loss.(type) {
+	case smoothLoss:
+		return o.smooth(loss), nil
+	case kinkedLoss:
+		return o.composite(loss)
 	}
-	gradient, hessian := o.gradientOfTile, o.hessianOfTile(loss.(smoothLoss))
+	return optim.Problem{}, fmt.Errorf("%T is not a loss of package nn; use FromGraph for one of your own", loss)
+}
+
+// smooth returns the loss as the term φ.
+func (o *objective) smooth(loss smoothLoss) optim.Problem {
+	rows, gradient, hessian := len(o.data.Targets), o.gradientOfTile, o.hessianOfTile(loss)
 	return optim.Problem{
 		Phi: func(grad, x []float64) (float64, error) {
 			return o.run(gradient, call{params: x, sum: grad}, sized{"the gradient", grad, o.size})
@@ -41,15 +49,15 @@ func (n *Network) Problem(data Data, loss Loss, threads int) (optim.Problem, err
 			return err
 		},
 		Batches: &optim.Batches{
-			Samples: len(data.Targets),
+			Samples: rows,
 			Phi: func(grad, x []float64, samples []int) (float64, error) {
-				if err := checkSamples(samples, len(data.Targets)); err != nil {
+				if err := checkSamples(samples, rows); err != nil {
 					return 0, err
 				}
 				return o.run(gradient, call{params: x, sum: grad, samples: samples}, sized{"the gradient", grad, o.size})
 			},
 		},
-	}, nil
+	}
 }
 
 // An objective is the state behind a Problem's functions.
@@ -93,6 +101,9 @@ func newObjective(n *Network, data Data, loss Loss, threads int) (*objective, er
 		return nil, err
 	}
 	if err := n.validateInputs(data.Inputs, len(data.Targets)); err != nil {
+		return nil, err
+	}
+	if err := data.checkInputs(); err != nil {
 		return nil, err
 	}
 	if err := checkLoss(loss, n.outputs(), data.Targets); err != nil {

@@ -156,7 +156,7 @@ func eachFixture(t *testing.T, tasks []task, test func(t *testing.T, f fixture))
 	shapes := []struct {
 		rows   int
 		widths []int
-	}{{1, []int{2, 3}}, {9, []int{0}}, {9, []int{0, 2}}, {30, []int{4}}, {45, []int{3, 7, 5, 2}}, {530, []int{2, 3}}}
+	}{{1, []int{2, 3}}, {9, []int{0}}, {9, []int{0, 2}}, {30, []int{4}}, {45, []int{3, 7, 5, 2}}, {1300, []int{2, 3}}}
 	kernel.EachPath(func(path string) {
 		for i, of := range tasks {
 			for j, shape := range shapes {
@@ -256,14 +256,14 @@ func TestWeightsAreRepeatedRows(t *testing.T) {
 }
 
 func TestBatchesAverageToTheWhole(t *testing.T) {
-	f := newFixture(t, softmaxTask, Sigmoid, 1800, 3, 4)
+	f := newFixture(t, softmaxTask, Sigmoid, 2700, 3, 4)
 	problem := f.problem(t, 1)
 	want := evaluate(t, problem, f.Params)
-	for _, size := range []int{9, 600} {
+	for _, size := range []int{9, 1350} {
 		mean := make([]float64, len(want))
 		for samples := range slices.Chunk(f.random.Perm(problem.Batches.Samples), size) {
 			batch := optim.Problem{Phi: func(grad, x []float64) (float64, error) { return problem.Batches.Phi(grad, x, samples) }}
-			floats.AddScaled(mean, float64(size)/1800, evaluate(t, batch, f.Params))
+			floats.AddScaled(mean, float64(size)/2700, evaluate(t, batch, f.Params))
 		}
 		near(t, "mean of the batches", mean, want, 1e-13)
 	}
@@ -332,6 +332,21 @@ func BenchmarkGradient(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
 				if _, err := problem.Phi(gradient, f.Params); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
+func BenchmarkJacobian(b *testing.B) {
+	for _, shape := range [][]int{{442, 10, 10}, {800, 50, 10}, {20000, 50, 10}, {20000, 50}} {
+		b.Run(fmt.Sprint(shape), func(b *testing.B) {
+			f := newFixture(b, kinkedTasks[0], Sigmoid, shape[0], shape[1:]...)
+			problem, jacobian := f.problem(b, 0), make([]float64, shape[0]*len(f.Params))
+			b.SetBytes(8 * int64(len(jacobian)))
+			for b.Loop() {
+				if err := problem.F.Jacobian(jacobian, f.Params); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -491,24 +491,30 @@ TEXT ·dotsBlockAVX2(SB), NOSPLIT, $0-72
 	MOVQ   blocks+40(FP), DI
 
 block3x4next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	VXORPD Y8, Y8, Y8
-	VXORPD Y9, Y9, Y9
-	VXORPD Y10, Y10, Y10
-	VXORPD Y11, Y11, Y11
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	LEAQ   (R9)(DX*2), R10
-	ADDQ   DX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	VXORPD     Y9, Y9, Y9
+	VXORPD     Y10, Y10, Y10
+	VXORPD     Y11, Y11, Y11
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	LEAQ       (R9)(DX*2), R10
+	ADDQ       DX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	PREFETCHT0 24(R13)
+	PREFETCHT0 24(R13)(R12*1)
+	PREFETCHT0 24(R13)(R12*2)
+	SHRQ       $0x03, R11
 
 block3x4step:
 	VMOVUPD      (R8), Y12
@@ -626,19 +632,25 @@ block3x3:
 	MOVQ   blocks+40(FP), DI
 
 block3x3next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	VXORPD Y8, Y8, Y8
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 16(R12)
+	PREFETCHT0 16(R12)(R11*1)
+	PREFETCHT0 16(R12)(R11*2)
+	SHRQ       $0x03, R10
 
 block3x3step:
 	VMOVUPD      (R9), Y9
@@ -746,16 +758,22 @@ block3x2:
 	MOVQ   blocks+40(FP), DI
 
 block3x2next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 8(R12)
+	PREFETCHT0 8(R12)(R11*1)
+	PREFETCHT0 8(R12)(R11*2)
+	SHRQ       $0x03, R10
 
 block3x2step:
 	VMOVUPD      (R9), Y6
@@ -830,13 +848,19 @@ block3x1:
 	MOVQ   blocks+40(FP), DI
 
 block3x1next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 (R12)(R11*1)
+	PREFETCHT0 (R12)(R11*2)
+	SHRQ       $0x03, R10
 
 block3x1step:
 	VMOVUPD      (R9), Y3
@@ -908,20 +932,25 @@ block2x4:
 	MOVQ   blocks+40(FP), DI
 
 block2x4next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	LEAQ   (R9)(DX*2), R10
-	ADDQ   DX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	LEAQ       (R9)(DX*2), R10
+	ADDQ       DX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	PREFETCHT0 24(R13)
+	PREFETCHT0 24(R13)(R12*1)
+	SHRQ       $0x03, R11
 
 block2x4step:
 	VMOVUPD      (R8), Y8
@@ -1015,16 +1044,21 @@ block2x3:
 	MOVQ   blocks+40(FP), DI
 
 block2x3next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 16(R12)
+	PREFETCHT0 16(R12)(R11*1)
+	SHRQ       $0x03, R10
 
 block2x3step:
 	VMOVUPD      (R8), Y6
@@ -1110,14 +1144,19 @@ block2x2:
 	MOVQ   blocks+40(FP), DI
 
 block2x2next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 8(R12)
+	PREFETCHT0 8(R12)(R11*1)
+	SHRQ       $0x03, R10
 
 block2x2step:
 	VMOVUPD      (R9), Y4
@@ -1179,12 +1218,17 @@ block2x1:
 	MOVQ   blocks+40(FP), DI
 
 block2x1next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 (R12)(R11*1)
+	SHRQ       $0x03, R10
 
 block2x1step:
 	VMOVUPD      (R9), Y2
@@ -1242,16 +1286,20 @@ block1x4:
 	MOVQ   blocks+40(FP), DI
 
 block1x4next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	LEAQ   (R9)(DX*2), R10
-	ADDQ   DX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	LEAQ       (R9)(DX*2), R10
+	ADDQ       DX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R12
+	PREFETCHT0 24(R12)
+	SHRQ       $0x03, R11
 
 block1x4step:
 	VMOVUPD      (R8), Y4
@@ -1321,13 +1369,17 @@ block1x3:
 	MOVQ   blocks+40(FP), DI
 
 block1x3next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R11
+	PREFETCHT0 16(R11)
+	SHRQ       $0x03, R10
 
 block1x3step:
 	VMOVUPD      (R8), Y3
@@ -1391,12 +1443,16 @@ block1x2:
 	MOVQ   blocks+40(FP), DI
 
 block1x2next:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R11
+	PREFETCHT0 8(R11)
+	SHRQ       $0x03, R10
 
 block1x2step:
 	VMOVUPD      (R8), Y2
@@ -1445,11 +1501,15 @@ block1x1:
 	MOVQ   blocks+40(FP), DI
 
 block1x1next:
-	VXORPD Y0, Y0, Y0
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Y0, Y0, Y0
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R11
+	PREFETCHT0 (R11)
+	SHRQ       $0x03, R10
 
 block1x1step:
 	VMOVUPD      (R9), Y1
@@ -2625,7 +2685,7 @@ after2:
 	RET
 
 // func scaleAVX2(dst []float64, x []float64, factor float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX
 TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
 	MOVQ dst_base+0(FP), AX
 	MOVQ dst_len+8(FP), CX
@@ -2636,8 +2696,7 @@ by2:
 	JLT          after2
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
-	MOVSD        factor+48(FP), X2
-	VBROADCASTSD X2, Y2
+	VBROADCASTSD factor+48(FP), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (AX)

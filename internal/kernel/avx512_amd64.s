@@ -2075,38 +2075,49 @@ TEXT ·dotsBlockAVX512(SB), NOSPLIT, $0-72
 	MOVQ   blocks+40(FP), DI
 
 block6x4next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	VXORPD Z12, Z12, Z12
-	VXORPD Z13, Z13, Z13
-	VXORPD Z14, Z14, Z14
-	VXORPD Z15, Z15, Z15
-	VXORPD Z16, Z16, Z16
-	VXORPD Z17, Z17, Z17
-	VXORPD Z18, Z18, Z18
-	VXORPD Z19, Z19, Z19
-	VXORPD Z20, Z20, Z20
-	VXORPD Z21, Z21, Z21
-	VXORPD Z22, Z22, Z22
-	VXORPD Z23, Z23, Z23
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	LEAQ   (R10)(DX*2), R11
-	ADDQ   DX, R11
-	MOVQ   length+48(FP), R12
-	SHRQ   $0x03, R12
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	VXORPD     Z18, Z18, Z18
+	VXORPD     Z19, Z19, Z19
+	VXORPD     Z20, Z20, Z20
+	VXORPD     Z21, Z21, Z21
+	VXORPD     Z22, Z22, Z22
+	VXORPD     Z23, Z23, Z23
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	LEAQ       (R10)(DX*2), R11
+	ADDQ       DX, R11
+	MOVQ       length+48(FP), R12
+	MOVQ       dstStride+56(FP), R13
+	SHLQ       $0x03, R13
+	MOVQ       AX, R14
+	LEAQ       (R14)(R13*2), R15
+	ADDQ       R13, R15
+	PREFETCHT0 24(R14)
+	PREFETCHT0 24(R14)(R13*1)
+	PREFETCHT0 24(R14)(R13*2)
+	PREFETCHT0 24(R15)
+	PREFETCHT0 24(R15)(R13*1)
+	PREFETCHT0 24(R15)(R13*2)
+	SHRQ       $0x03, R12
 
 block6x4step:
 	VMOVUPD       (R10), Z24
@@ -2289,30 +2300,41 @@ block6x3:
 	MOVQ   blocks+40(FP), DI
 
 block6x3next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	VXORPD Z12, Z12, Z12
-	VXORPD Z13, Z13, Z13
-	VXORPD Z14, Z14, Z14
-	VXORPD Z15, Z15, Z15
-	VXORPD Z16, Z16, Z16
-	VXORPD Z17, Z17, Z17
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 16(R13)
+	PREFETCHT0 16(R13)(R12*1)
+	PREFETCHT0 16(R13)(R12*2)
+	PREFETCHT0 16(R14)
+	PREFETCHT0 16(R14)(R12*1)
+	PREFETCHT0 16(R14)(R12*2)
+	SHRQ       $0x03, R11
 
 block6x3step:
 	VMOVUPD       (R10), Z18
@@ -2486,24 +2508,35 @@ block6x2:
 	MOVQ   blocks+40(FP), DI
 
 block6x2next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 8(R13)
+	PREFETCHT0 8(R13)(R12*1)
+	PREFETCHT0 8(R13)(R12*2)
+	PREFETCHT0 8(R14)
+	PREFETCHT0 8(R14)(R12*1)
+	PREFETCHT0 8(R14)(R12*2)
+	SHRQ       $0x03, R11
 
 block6x2step:
 	VMOVUPD       (R10), Z12
@@ -2612,18 +2645,29 @@ block6x1:
 	MOVQ   blocks+40(FP), DI
 
 block6x1next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R13)
+	PREFETCHT0 (R13)(R12*1)
+	PREFETCHT0 (R13)(R12*2)
+	PREFETCHT0 (R14)
+	PREFETCHT0 (R14)(R12*1)
+	PREFETCHT0 (R14)(R12*2)
+	SHRQ       $0x03, R11
 
 block6x1step:
 	VMOVUPD       (R10), Z6
@@ -2730,34 +2774,44 @@ block5x4:
 	MOVQ   blocks+40(FP), DI
 
 block5x4next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	VXORPD Z12, Z12, Z12
-	VXORPD Z13, Z13, Z13
-	VXORPD Z14, Z14, Z14
-	VXORPD Z15, Z15, Z15
-	VXORPD Z16, Z16, Z16
-	VXORPD Z17, Z17, Z17
-	VXORPD Z18, Z18, Z18
-	VXORPD Z19, Z19, Z19
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	LEAQ   (R10)(DX*2), R11
-	ADDQ   DX, R11
-	MOVQ   length+48(FP), R12
-	SHRQ   $0x03, R12
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	VXORPD     Z18, Z18, Z18
+	VXORPD     Z19, Z19, Z19
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	LEAQ       (R10)(DX*2), R11
+	ADDQ       DX, R11
+	MOVQ       length+48(FP), R12
+	MOVQ       dstStride+56(FP), R13
+	SHLQ       $0x03, R13
+	MOVQ       AX, R14
+	LEAQ       (R14)(R13*2), R15
+	ADDQ       R13, R15
+	PREFETCHT0 24(R14)
+	PREFETCHT0 24(R14)(R13*1)
+	PREFETCHT0 24(R14)(R13*2)
+	PREFETCHT0 24(R15)
+	PREFETCHT0 24(R15)(R13*1)
+	SHRQ       $0x03, R12
 
 block5x4step:
 	VMOVUPD       (R10), Z20
@@ -2917,27 +2971,37 @@ block5x3:
 	MOVQ   blocks+40(FP), DI
 
 block5x3next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	VXORPD Z12, Z12, Z12
-	VXORPD Z13, Z13, Z13
-	VXORPD Z14, Z14, Z14
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 16(R13)
+	PREFETCHT0 16(R13)(R12*1)
+	PREFETCHT0 16(R13)(R12*2)
+	PREFETCHT0 16(R14)
+	PREFETCHT0 16(R14)(R12*1)
+	SHRQ       $0x03, R11
 
 block5x3step:
 	VMOVUPD       (R10), Z15
@@ -3089,22 +3153,32 @@ block5x2:
 	MOVQ   blocks+40(FP), DI
 
 block5x2next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 8(R13)
+	PREFETCHT0 8(R13)(R12*1)
+	PREFETCHT0 8(R13)(R12*2)
+	PREFETCHT0 8(R14)
+	PREFETCHT0 8(R14)(R12*1)
+	SHRQ       $0x03, R11
 
 block5x2step:
 	VMOVUPD       (R10), Z10
@@ -3201,17 +3275,27 @@ block5x1:
 	MOVQ   blocks+40(FP), DI
 
 block5x1next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R13)
+	PREFETCHT0 (R13)(R12*1)
+	PREFETCHT0 (R13)(R12*2)
+	PREFETCHT0 (R14)
+	PREFETCHT0 (R14)(R12*1)
+	SHRQ       $0x03, R11
 
 block5x1step:
 	VMOVUPD       (R10), Z5
@@ -3307,30 +3391,39 @@ block4x4:
 	MOVQ   blocks+40(FP), DI
 
 block4x4next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	VXORPD Z12, Z12, Z12
-	VXORPD Z13, Z13, Z13
-	VXORPD Z14, Z14, Z14
-	VXORPD Z15, Z15, Z15
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	LEAQ   (R10)(DX*2), R11
-	ADDQ   DX, R11
-	MOVQ   length+48(FP), R12
-	SHRQ   $0x03, R12
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	LEAQ       (R10)(DX*2), R11
+	ADDQ       DX, R11
+	MOVQ       length+48(FP), R12
+	MOVQ       dstStride+56(FP), R13
+	SHLQ       $0x03, R13
+	MOVQ       AX, R14
+	LEAQ       (R14)(R13*2), R15
+	ADDQ       R13, R15
+	PREFETCHT0 24(R14)
+	PREFETCHT0 24(R14)(R13*1)
+	PREFETCHT0 24(R14)(R13*2)
+	PREFETCHT0 24(R15)
+	SHRQ       $0x03, R12
 
 block4x4step:
 	VMOVUPD       (R10), Z16
@@ -3467,24 +3560,33 @@ block4x3:
 	MOVQ   blocks+40(FP), DI
 
 block4x3next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 16(R13)
+	PREFETCHT0 16(R13)(R12*1)
+	PREFETCHT0 16(R13)(R12*2)
+	PREFETCHT0 16(R14)
+	SHRQ       $0x03, R11
 
 block4x3step:
 	VMOVUPD       (R10), Z12
@@ -3614,20 +3716,29 @@ block4x2:
 	MOVQ   blocks+40(FP), DI
 
 block4x2next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 8(R13)
+	PREFETCHT0 8(R13)(R12*1)
+	PREFETCHT0 8(R13)(R12*2)
+	PREFETCHT0 8(R14)
+	SHRQ       $0x03, R11
 
 block4x2step:
 	VMOVUPD       (R10), Z8
@@ -3712,16 +3823,25 @@ block4x1:
 	MOVQ   blocks+40(FP), DI
 
 block4x1next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   a+8(FP), R8
-	LEAQ   (R8)(DX*2), R9
-	ADDQ   DX, R9
-	MOVQ   CX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	MOVQ       a+8(FP), R8
+	LEAQ       (R8)(DX*2), R9
+	ADDQ       DX, R9
+	MOVQ       CX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	LEAQ       (R13)(R12*2), R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R13)
+	PREFETCHT0 (R13)(R12*1)
+	PREFETCHT0 (R13)(R12*2)
+	PREFETCHT0 (R14)
+	SHRQ       $0x03, R11
 
 block4x1step:
 	VMOVUPD       (R10), Z4
@@ -3806,24 +3926,30 @@ block3x4:
 	MOVQ   blocks+40(FP), DI
 
 block3x4next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	LEAQ   (R9)(DX*2), R10
-	ADDQ   DX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	LEAQ       (R9)(DX*2), R10
+	ADDQ       DX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	PREFETCHT0 24(R13)
+	PREFETCHT0 24(R13)(R12*1)
+	PREFETCHT0 24(R13)(R12*2)
+	SHRQ       $0x03, R11
 
 block3x4step:
 	VMOVUPD       (R8), Z12
@@ -3934,19 +4060,25 @@ block3x3:
 	MOVQ   blocks+40(FP), DI
 
 block3x3next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 16(R12)
+	PREFETCHT0 16(R12)(R11*1)
+	PREFETCHT0 16(R12)(R11*2)
+	SHRQ       $0x03, R10
 
 block3x3step:
 	VMOVUPD       (R9), Z9
@@ -4051,16 +4183,22 @@ block3x2:
 	MOVQ   blocks+40(FP), DI
 
 block3x2next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 8(R12)
+	PREFETCHT0 8(R12)(R11*1)
+	PREFETCHT0 8(R12)(R11*2)
+	SHRQ       $0x03, R10
 
 block3x2step:
 	VMOVUPD       (R9), Z6
@@ -4130,13 +4268,19 @@ block3x1:
 	MOVQ   blocks+40(FP), DI
 
 block3x1next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 (R12)(R11*1)
+	PREFETCHT0 (R12)(R11*2)
+	SHRQ       $0x03, R10
 
 block3x1step:
 	VMOVUPD       (R9), Z3
@@ -4207,20 +4351,25 @@ block2x4:
 	MOVQ   blocks+40(FP), DI
 
 block2x4next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	LEAQ   (R9)(DX*2), R10
-	ADDQ   DX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	LEAQ       (R9)(DX*2), R10
+	ADDQ       DX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R13
+	PREFETCHT0 24(R13)
+	PREFETCHT0 24(R13)(R12*1)
+	SHRQ       $0x03, R11
 
 block2x4step:
 	VMOVUPD       (R8), Z8
@@ -4308,16 +4457,21 @@ block2x3:
 	MOVQ   blocks+40(FP), DI
 
 block2x3next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 16(R12)
+	PREFETCHT0 16(R12)(R11*1)
+	SHRQ       $0x03, R10
 
 block2x3step:
 	VMOVUPD       (R8), Z6
@@ -4400,14 +4554,19 @@ block2x2:
 	MOVQ   blocks+40(FP), DI
 
 block2x2next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 8(R12)
+	PREFETCHT0 8(R12)(R11*1)
+	SHRQ       $0x03, R10
 
 block2x2step:
 	VMOVUPD       (R9), Z4
@@ -4465,12 +4624,17 @@ block2x1:
 	MOVQ   blocks+40(FP), DI
 
 block2x1next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 (R12)(R11*1)
+	SHRQ       $0x03, R10
 
 block2x1step:
 	VMOVUPD       (R9), Z2
@@ -4527,16 +4691,20 @@ block1x4:
 	MOVQ   blocks+40(FP), DI
 
 block1x4next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	LEAQ   (R9)(DX*2), R10
-	ADDQ   DX, R10
-	MOVQ   length+48(FP), R11
-	SHRQ   $0x03, R11
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	LEAQ       (R9)(DX*2), R10
+	ADDQ       DX, R10
+	MOVQ       length+48(FP), R11
+	MOVQ       dstStride+56(FP), R12
+	SHLQ       $0x03, R12
+	MOVQ       AX, R12
+	PREFETCHT0 24(R12)
+	SHRQ       $0x03, R11
 
 block1x4step:
 	VMOVUPD       (R8), Z4
@@ -4601,13 +4769,17 @@ block1x3:
 	MOVQ   blocks+40(FP), DI
 
 block1x3next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R11
+	PREFETCHT0 16(R11)
+	SHRQ       $0x03, R10
 
 block1x3step:
 	VMOVUPD       (R8), Z3
@@ -4668,12 +4840,16 @@ block1x2:
 	MOVQ   blocks+40(FP), DI
 
 block1x2next:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R11
+	PREFETCHT0 8(R11)
+	SHRQ       $0x03, R10
 
 block1x2step:
 	VMOVUPD       (R8), Z2
@@ -4719,11 +4895,15 @@ block1x1:
 	MOVQ   blocks+40(FP), DI
 
 block1x1next:
-	VXORPD Z0, Z0, Z0
-	MOVQ   a+8(FP), R8
-	MOVQ   CX, R9
-	MOVQ   length+48(FP), R10
-	SHRQ   $0x03, R10
+	VXORPD     Z0, Z0, Z0
+	MOVQ       a+8(FP), R8
+	MOVQ       CX, R9
+	MOVQ       length+48(FP), R10
+	MOVQ       dstStride+56(FP), R11
+	SHLQ       $0x03, R11
+	MOVQ       AX, R11
+	PREFETCHT0 (R11)
+	SHRQ       $0x03, R10
 
 block1x1step:
 	VMOVUPD       (R9), Z1
@@ -6904,7 +7084,7 @@ after1:
 	RET
 
 // func scaleAVX512(dst []float64, x []float64, factor float64)
-// Requires: AVX, AVX512F, SSE2
+// Requires: AVX, AVX512F
 TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	MOVQ dst_base+0(FP), AX
 	MOVQ dst_len+8(FP), CX
@@ -6917,8 +7097,7 @@ by4:
 	VMOVUPD      64(DX), Z1
 	VMOVUPD      128(DX), Z2
 	VMOVUPD      192(DX), Z3
-	MOVSD        factor+48(FP), X4
-	VBROADCASTSD X4, Z4
+	VBROADCASTSD factor+48(FP), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
@@ -6937,8 +7116,7 @@ by1:
 	CMPQ         CX, $0x08
 	JLT          after1
 	VMOVUPD      (DX), Z0
-	MOVSD        factor+48(FP), X1
-	VBROADCASTSD X1, Z1
+	VBROADCASTSD factor+48(FP), Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (AX)
 	ADDQ         $0x00000040, DX

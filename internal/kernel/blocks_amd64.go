@@ -20,11 +20,16 @@ const (
 	slabDepth   = 80
 )
 
-// evenly returns the size of the first of the fewest near-equal parts of total
-// that do not exceed limit. A small last part would run slowly.
+// evenly returns how much of total to take next, up to limit. It splits the last
+// two parts equally, because a small one would run slowly.
 func evenly(total, limit int) int {
-	parts := (total + limit - 1) / limit
-	return (total + parts - 1) / parts
+	switch {
+	case total <= limit:
+		return total
+	case total < 2*limit:
+		return (total + 1) / 2
+	}
+	return limit
 }
 
 func (p productKernel) multiply(dst Matrix, a Strided, b Matrix, add bool) {
@@ -63,19 +68,28 @@ type dotsKernel struct {
 const (
 	dotsCols  = 4
 	cacheLine = 64
+	// A band of b's rows stays in the L2 cache while all the rows of a pass over it.
+	bandEntries = 1 << 16
 )
 
 func (d dotsKernel) addDots(dst []float64, a, b Matrix) {
+	band := max(bandEntries/b.Cols/dotsCols, 1) * dotsCols
+	for j := 0; j < b.Rows; j += band {
+		d.addBand(dst[j:], b.Rows, a, Matrix{b.Data[j*b.Cols:], min(band, b.Rows-j), b.Cols})
+	}
+}
+
+func (d dotsKernel) addBand(dst []float64, stride int, a, b Matrix) {
 	blocks, rest := b.Rows/dotsCols, b.Rows%dotsCols
 	aheadStep := min(cacheLine, d.rows*cacheLine/max(blocks, 1))
 	for i, rows := 0, 0; i < a.Rows; i += rows {
 		rows = evenly(a.Rows-i, d.rows)
-		sums, left := dst[i*b.Rows:], &a.Data[i*a.Cols]
+		sums, left := dst[i*stride:], &a.Data[i*a.Cols]
 		if blocks > 0 {
-			d.block(&sums[0], left, &b.Data[0], rows, dotsCols, blocks, a.Cols, b.Rows, aheadStep)
+			d.block(&sums[0], left, &b.Data[0], rows, dotsCols, blocks, a.Cols, stride, aheadStep)
 		}
 		if j := b.Rows - rest; rest > 0 {
-			d.block(&sums[j], left, &b.Data[j*b.Cols], rows, rest, 1, a.Cols, b.Rows, cacheLine)
+			d.block(&sums[j], left, &b.Data[j*b.Cols], rows, rest, 1, a.Cols, stride, cacheLine)
 		}
 	}
 }

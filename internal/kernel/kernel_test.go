@@ -40,6 +40,7 @@ func eachShape(f func(m, k, cols int)) {
 	f(13, 170, 104)
 	f(7, 80, 40)
 	f(31, 9, 520)
+	f(2, 133, 1000)
 }
 
 func TestProducts(t *testing.T) {

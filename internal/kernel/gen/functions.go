@@ -1,6 +1,7 @@
 package main
 
 import (
+	"log"
 	"math"
 
 	"github.com/mmcloughlin/avo/build"
@@ -28,7 +29,12 @@ func (s isa) elementwise() {
 	binary("mul", calculator.mul)
 	binary("max", calculator.max)
 	s.loop("scale", []string{"x"}, ", factor float64", func(c calculator, in []value) value {
-		return c.mul(in[0], c.broadcast(build.Load(build.Param("factor"), build.XMM())))
+		// avo would load it with an SSE instruction, which stalls amid AVX ones.
+		factor, err := build.Param("factor").Resolve()
+		if err != nil {
+			log.Fatal(err)
+		}
+		return c.mul(in[0], c.broadcast(factor.Addr))
 	})
 }
 

@@ -150,6 +150,11 @@ func (s isa) dotsBlock(label string, rows, cols int) {
 		sums := newGrid(rows, cols, s.zero)
 		left, right := newCursor(integer("a"), stride, rows), newCursor(b, stride, cols)
 		steps := integer("length")
+		// The totals' places arrive while the sums are formed.
+		soon := newCursor(dst, byteCount("dstStride"), rows)
+		for i := range rows {
+			build.PREFETCHT0(soon.row(i).Offset(8 * (cols - 1)))
+		}
 		build.SHRQ(operand.U8(3), steps)
 		repeat(label+"step", steps, func() {
 			for part := range s.perGroup() {
