@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/tabular"
 )
 
 // A matching finds an encoding's columns in a table.
@@ -60,7 +61,7 @@ func (e *Encoding) alignColumns(t *Table) map[string]*Column {
 	return map[string]*Column{}
 }
 
-var sparseFeatureName = regexp.MustCompile(`^feature\d+$`)
+var sparseFeatureName = regexp.MustCompile(`^` + tabular.SparsePrefix + `\d+$`)
 
 // column returns the column that had a name in training, or nil.
 func (m *matching) column(name string) *Column {

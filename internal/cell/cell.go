@@ -113,6 +113,31 @@ func (b *Builder) AppendText(text string) {
 	b.Cells = append(b.Cells, b.Intern(Clean(text)))
 }
 
+// AppendColumn appends the cells of another column, and returns roughly the bytes
+// that its new words take up.
+func (b *Builder) AppendColumn(other *Column) (newBytes int) {
+	const overhead = 64 // Of a word's entries in Words and the index.
+	start := len(b.Cells)
+	b.Cells = append(b.Cells, other.Cells...)
+	if len(other.Words) == 0 {
+		return 0
+	}
+	translated := make([]Cell, len(other.Words))
+	for i, x := range b.Cells[start:] {
+		if !x.IsWord() {
+			continue
+		}
+		if translated[x.Word()] == 0 {
+			word, known := other.Words[x.Word()], len(b.Words)
+			if translated[x.Word()] = b.Intern(word); len(b.Words) > known {
+				newBytes += len(word) + overhead
+			}
+		}
+		b.Cells[start+i] = translated[x.Word()]
+	}
+	return newBytes
+}
+
 // Reset empties the builder and keeps its memory.
 func (b *Builder) Reset() {
 	b.Cells, b.Words = b.Cells[:0], b.Words[:0]

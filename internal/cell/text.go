@@ -33,7 +33,15 @@ func Clean(text string) string {
 	return norm.NFC.String(strings.Join(strings.Fields(out.String()), " "))
 }
 
-func isTidyASCII(text string) bool {
+// CleanBytes is Clean that allocates nothing for a text that is clean ASCII.
+func CleanBytes(text []byte) []byte {
+	if len(text) == 0 || isTidyASCII(text) {
+		return text
+	}
+	return []byte(Clean(string(text)))
+}
+
+func isTidyASCII[T string | []byte](text T) bool {
 	previous := byte(' ')
 	for i := range len(text) {
 		c := text[i]

@@ -13,9 +13,10 @@ import (
 // The limits on a file, which keep a wrong or damaged one from using up memory.
 const (
 	MaxColumns   = 200_000
-	MaxCells     = 1 << 30
+	MaxCells     = 500_000_000
 	MaxCellBytes = 1 << 20
 	MaxLineBytes = 64 << 20
+	MaxTextBytes = 2 << 30 // Of distinct text, in all.
 )
 
 // ErrNoRows is the error for a file with no data in it.
