@@ -1,0 +1,58 @@
+package main
+
+import (
+	"time"
+
+	"github.com/crease/crease/internal/readflags"
+)
+
+// command holds the flags. A pointer is nil unless its flag was given.
+type command struct {
+	Data        string   `group:"Data" required:"" placeholder:"FILE" help:"The table: separated text, xlsx or LIBSVM, perhaps compressed; - is standard input. diabetes.csv ships with the command."`
+	Target      string   `group:"Data" placeholder:"COLUMN" help:"The column to predict, by name or position from 1."`
+	Task        string   `group:"Data" placeholder:"NAME" help:"regression or classification. By default the target's values decide."`
+	Test        string   `group:"Data" placeholder:"FILE|FRACTION" help:"Rows to score the model on: a file, or a share to hold out such as 0.2."`
+	Drop        []string `group:"Data" placeholder:"COLUMNS" help:"Columns to leave out."`
+	Categorical []string `group:"Data" placeholder:"COLUMNS" help:"Columns to use as categories, whatever they look like."`
+	Weights     string   `group:"Data" placeholder:"COLUMN" help:"A column of row weights."`
+	Scale       string   `group:"Data" placeholder:"WHAT" help:"What to standardise: all (default), features or none."`
+
+	Hidden     []int    `group:"Model" placeholder:"10" help:"Widths of the hidden layers, such as 64,32; 0 is a linear model. Default 10."`
+	Activation string   `group:"Model" placeholder:"NAME" help:"sigmoid (default), tanh, softplus or relu."`
+	Loss       string   `group:"Model" placeholder:"NAME" help:"For regression: squared (default), huber, mae, quantile or censored. For classes: logistic or softmax (default), or hinge."`
+	Quantile   *float64 `group:"Model" placeholder:"LEVEL" help:"The level of the quantile loss. Default 0.5."`
+	Censor     *float64 `group:"Model" placeholder:"VALUE" help:"The value below which the censored loss's target is never recorded."`
+	Delta      *float64 `group:"Model" placeholder:"SIZE" help:"The error at which the huber loss turns linear. Default: the target's median absolute deviation."`
+
+	Reg         string   `group:"Penalty" placeholder:"NAME" help:"l1 (default), none, l2, elasticnet, lq, mcp, scad, group, group-lq, neuron, linf or fused."`
+	Q           *float64 `group:"Penalty" placeholder:"POWER" help:"The power of lq and group-lq, between 0 and 1. Default 0.5."`
+	L1Ratio     *float64 `group:"Penalty" name:"l1-ratio" placeholder:"SHARE" help:"The share of L1 in elasticnet. Default 0.5."`
+	Gamma       *float64 `group:"Penalty" placeholder:"NUMBER" help:"Where mcp (default 3) and scad (3.7) turn flat, in units of λ."`
+	Keep        []string `group:"Penalty" placeholder:"COLUMNS" help:"Inputs to leave unpenalised."`
+	Lambda      string   `group:"Penalty" placeholder:"auto|NUMBER" help:"The penalty's strength. auto (default) cross-validates along a path; a number is one fit."`
+	Rule        string   `group:"Penalty" enum:"min,1se" default:"min" placeholder:"min|1se" help:"Choose the least cross-validated loss (default), or the sparsest model within one standard error of it."`
+	MaxFeatures *int     `group:"Penalty" placeholder:"K" help:"Choose the best model that uses at most K columns."`
+	Folds       *int     `group:"Penalty" placeholder:"K" help:"Folds of cross-validation; 1 is a single validation split. Default 5, or 1 above 30,000 rows."`
+
+	Optimizer string         `group:"Optimizer" default:"ms" placeholder:"NAME" help:"ms (default), prox, prox-newton, prox-adam, gd, adam and others: see docs/optimizers.md."`
+	LR        *float64       `group:"Optimizer" name:"lr" placeholder:"NUMBER" help:"The learning rate of gd, adam and prox-adam. By default they find their own."`
+	Batch     *int           `group:"Optimizer" placeholder:"N" help:"Rows in a minibatch of prox-adam. Default 256."`
+	Tol       float64        `group:"Optimizer" default:"1e-6" help:"The stationarity at which a run has converged."`
+	MaxEvals  *int           `group:"Optimizer" placeholder:"N" help:"A limit on the evaluations of the whole run."`
+	MaxTime   *time.Duration `group:"Optimizer" placeholder:"DURATION" help:"A limit such as 30s or 5m. Like Ctrl-C, it keeps the best model so far."`
+	Restarts  int            `group:"Optimizer" default:"1" help:"Random starts, of which the lowest objective is kept."`
+	Init      string         `group:"Optimizer" placeholder:"MODEL" help:"Go on from a saved model, with its settings as the defaults."`
+	Seed      uint64         `group:"Optimizer" default:"1" help:"Fixes the starting weights and the splits."`
+	Threads   int            `group:"Optimizer" placeholder:"N" help:"Default: all cores. The result does not depend on it."`
+
+	Out     string   `group:"Output" placeholder:"MODEL" help:"Save the model, for predict."`
+	ONNX    string   `group:"Output" name:"onnx" placeholder:"FILE" help:"Export the network with its scaling."`
+	Report  string   `group:"Output" placeholder:"FILE.html" help:"Write a page of plots."`
+	Trace   string   `group:"Output" placeholder:"FILE" help:"Write the optimizers' history as CSV."`
+	Compare []string `group:"Output" placeholder:"NAMES" help:"Also run these optimizers with the same λ, start and budget, as in ms,prox,gd,adam."`
+	JSON    bool     `group:"Output" name:"json" help:"Print one JSON object instead of the summary."`
+
+	Reading readflags.Flags `embed:"" group:"Reading the file"`
+
+	args []string // as typed, for the report
+}

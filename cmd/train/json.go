@@ -1,0 +1,108 @@
+package main
+
+import (
+	"time"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/optim"
+)
+
+// modelJSON describes one trained model: the run's own, or a contender's.
+type modelJSON struct {
+	Optimizer    string       `json:"optimizer"`
+	Status       optim.Status `json:"status"`
+	Objective    float64      `json:"objective"`
+	Stationarity float64      `json:"stationarity"`
+	Evaluations  int          `json:"evaluations"`
+	Seconds      float64      `json:"seconds"`
+
+	Task        datasets.Task `json:"task"`
+	Target      string        `json:"target"`
+	Classes     []string      `json:"classes,omitempty"`
+	Rows        int           `json:"rows"`
+	Loss        string        `json:"loss"`
+	Regularizer string        `json:"regularizer"`
+	Lambda      float64       `json:"lambda"`
+
+	Weights  int      `json:"weights"`
+	Nonzero  int      `json:"nonzero"`
+	Shape    []int    `json:"shape"`
+	Features []string `json:"features"`
+	Selected []string `json:"selected"`
+
+	Metrics struct {
+		Train crease.Metrics  `json:"train"`
+		CV    *crease.Metrics `json:"cv,omitempty"`
+		Test  *crease.Metrics `json:"test,omitempty"`
+	} `json:"metrics"`
+
+	Intercept    *cli.Number  `json:"intercept,omitempty"`
+	Coefficients []cli.Number `json:"coefficients,omitempty"`
+	Inputs       []string     `json:"inputs,omitempty"`
+}
+
+type runJSON struct {
+	modelJSON
+	Baseline     crease.Metrics     `json:"baseline"`
+	DroppedRows  int                `json:"dropped_rows"`
+	MissingCells int                `json:"missing_cells"`
+	LeftOut      []datasets.LeftOut `json:"left_out,omitempty"`
+	Notes        []string           `json:"notes,omitempty"`
+	Warnings     []string           `json:"warnings,omitempty"`
+	Path         []pointJSON        `json:"path,omitempty"`
+	Comparison   []contenderJSON    `json:"comparison,omitempty"`
+}
+
+type pointJSON struct {
+	Lambda        float64        `json:"lambda"`
+	CV            crease.Metrics `json:"cv"`
+	StandardError cli.Number     `json:"standard_error"`
+	Nonzero       int            `json:"nonzero"`
+	Features      int            `json:"features"`
+}
+
+type contenderJSON struct {
+	modelJSON
+	EvaluationsToTarget *int `json:"evaluations_to_1_percent"`
+}
+
+func newModelJSON(model *crease.Model, evaluations int, elapsed time.Duration) modelJSON {
+	t, encoding := model.Training, model.Encoding()
+	pruned, _ := model.Network().Prune()
+	j := modelJSON{
+		Optimizer: t.Optimizer, Status: t.Status, Objective: t.Objective, Stationarity: t.Stationarity,
+		Evaluations: evaluations, Seconds: elapsed.Seconds(),
+		Task: encoding.Target.Task, Target: encoding.Target.Name, Classes: encoding.Target.Levels, Rows: t.Rows,
+		Loss: model.Loss().Name(), Regularizer: t.Regularizer, Lambda: t.Lambda,
+		Weights: t.Weights, Nonzero: t.Nonzero, Shape: pruned.Widths, Features: model.Features(), Selected: model.Selected(),
+	}
+	j.Metrics.Train, j.Metrics.CV, j.Metrics.Test = t.Train, t.CV, t.Test
+	if intercept, coefficients, linear := model.Coefficients(); linear {
+		j.Intercept, j.Coefficients = new(cli.Number(intercept)), cli.Numbers(coefficients)
+		for _, input := range encoding.Inputs {
+			j.Inputs = append(j.Inputs, input.Name)
+		}
+	}
+	return j
+}
+
+func newRunJSON(data *datasets.Dataset, notes []string, result *crease.Result) runJSON {
+	j := runJSON{
+		modelJSON: newModelJSON(result.Model, result.Evaluations, result.Elapsed), Baseline: result.Baseline,
+		DroppedRows: data.DroppedRows, MissingCells: data.MissingCells, LeftOut: data.LeftOut,
+		Notes: notes, Warnings: result.Warnings,
+	}
+	for _, p := range result.Path {
+		j.Path = append(j.Path, pointJSON{p.Lambda, p.CV, cli.Number(p.StandardError), p.Nonzero, p.Features})
+	}
+	for _, c := range result.Comparison {
+		entry := contenderJSON{modelJSON: newModelJSON(c.Model, c.Model.Training.Evaluations, c.Elapsed)}
+		if c.EvaluationsToTarget > 0 {
+			entry.EvaluationsToTarget = &c.EvaluationsToTarget
+		}
+		j.Comparison = append(j.Comparison, entry)
+	}
+	return j
+}

@@ -1,0 +1,31 @@
+// Train fits a small, sparse network to a table and says how good and how
+// stationary it is.
+//
+//	train --data diabetes.csv --reg l1
+//
+// Run it with --help for the flags; docs/commands.md describes them.
+package main
+
+import (
+	"os"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/crease/crease/internal/cli"
+)
+
+const description = `Train a small, sparse neural network on a table.
+
+With only --data, it predicts the column named y, target, label, class or outcome, or else the last one, from all the others, and chooses the penalty's strength by cross-validation.
+
+    train --data diabetes.csv --reg l1
+    train --data sales.xlsx --target revenue --out model.json --report report.html
+    train --data diabetes.csv --lambda 0.01 --compare ms,prox,gd,adam`
+
+func main() {
+	os.Exit(run(os.Args[1:], cli.Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}))
+}
+
+func run(args []string, streams cli.Streams) int {
+	return cli.Run("train", &command{args: args}, args, streams, kong.Description(description))
+}

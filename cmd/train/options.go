@@ -1,0 +1,170 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/regularizers"
+)
+
+// options turns the flags that need no file into options for Fit.
+func (c *command) options() (*crease.Options, error) {
+	o := &crease.Options{
+		Hidden: c.Hidden, Scaling: datasets.Scaling(c.Scale), Folds: value(c.Folds),
+		OneStandardError: c.Rule == "1se", MaxFeatures: value(c.MaxFeatures),
+		Tolerance: c.Tol, MaxEvaluations: value(c.MaxEvals), MaxTime: value(c.MaxTime),
+		Restarts: c.Restarts, Seed: c.Seed, Threads: c.Threads,
+	}
+	return o, cmp.Or(
+		c.checkPositive(), c.checkUsed(),
+		o.Activation.UnmarshalText([]byte(cmp.Or(c.Activation, "sigmoid"))),
+		c.setLambda(o), c.setLoss(o), c.setRegularizer(o), c.setOptimizers(o),
+	)
+}
+
+// value returns a flag's value, or zero if it was not given.
+func value[T ~int | ~int64 | ~float64](flag *T) T { return *cmp.Or(flag, new(T)) }
+
+// checkPositive catches the zeros that Fit would take for "use the default".
+func (c *command) checkPositive() error {
+	return cmp.Or(
+		positive("--tol", &c.Tol), positive("--restarts", &c.Restarts), positive("--max-evals", c.MaxEvals),
+		positive("--max-time", c.MaxTime), positive("--max-features", c.MaxFeatures), positive("--folds", c.Folds),
+		positive("--lr", c.LR), positive("--batch", c.Batch), positive("--q", c.Q),
+		positive("--gamma", c.Gamma), positive("--delta", c.Delta),
+	)
+}
+
+func positive[T ~int | ~int64 | ~float64](name string, flag *T) error {
+	if flag != nil && !(*flag > 0) {
+		return fmt.Errorf("%s is %v; it must be positive", name, *flag)
+	}
+	return nil
+}
+
+// checkUsed refuses a flag that would have no effect, since its user expects one.
+func (c *command) checkUsed() error {
+	methods := append([]string{c.Optimizer}, c.Compare...)
+	for _, flag := range []struct {
+		name, owner   string
+		given         bool
+		chosen, users []string
+	}{
+		{"--quantile", "--loss", c.Quantile != nil, []string{c.Loss}, []string{"quantile"}},
+		{"--censor", "--loss", c.Censor != nil, []string{c.Loss}, []string{"censored"}},
+		{"--delta", "--loss", c.Delta != nil, []string{c.Loss}, []string{"huber"}},
+		{"--q", "--reg", c.Q != nil, []string{c.Reg}, []string{"lq", "group-lq"}},
+		{"--l1-ratio", "--reg", c.L1Ratio != nil, []string{c.Reg}, []string{"elasticnet"}},
+		{"--gamma", "--reg", c.Gamma != nil, []string{c.Reg}, []string{"mcp", "scad"}},
+		{"--lr", "--optimizer", c.LR != nil, methods, []string{"gd", "adam", "prox-adam"}},
+		{"--batch", "--optimizer", c.Batch != nil, methods, []string{"prox-adam"}},
+	} {
+		if flag.given && !slices.ContainsFunc(flag.chosen, func(name string) bool { return slices.Contains(flag.users, name) }) {
+			return fmt.Errorf("%s applies only with %s %s", flag.name, flag.owner, strings.Join(flag.users, " or "))
+		}
+	}
+	return nil
+}
+
+func (c *command) setLambda(o *crease.Options) error {
+	if c.Lambda == "auto" && c.Init != "" {
+		return errors.New("--init goes on at one λ, the model's own by default; leave out --lambda auto")
+	}
+	if c.Lambda == "" || c.Lambda == "auto" {
+		return nil
+	}
+	lambda, err := strconv.ParseFloat(c.Lambda, 64)
+	if err != nil {
+		return fmt.Errorf("--lambda is %q; give auto or a number such as 0.01", c.Lambda)
+	}
+	o.Lambda = &lambda
+	return nil
+}
+
+func (c *command) setLoss(o *crease.Options) error {
+	switch c.Loss {
+	case "":
+	case "squared", "mse":
+		o.Loss = nn.Squared{}
+	case "logistic":
+		o.Loss = nn.Logistic{}
+	case "softmax":
+		o.Loss = nn.Softmax{}
+	case "huber":
+		o.Loss = nn.Huber{Delta: value(c.Delta)}
+	case "mae":
+		o.Loss = nn.Absolute{}
+	case "quantile":
+		o.Loss = nn.Quantile{Level: *cmp.Or(c.Quantile, new(0.5))}
+	case "hinge":
+		o.Loss = nn.Hinge{}
+	case "censored":
+		if c.Censor == nil {
+			return errors.New("--loss censored needs --censor, the value below which the target is never recorded")
+		}
+		o.Loss = nn.Censored{Floor: *c.Censor}
+	default:
+		return fmt.Errorf("there is no --loss %q; choose squared, huber, mae, quantile, censored, logistic, softmax or hinge", c.Loss)
+	}
+	return nil
+}
+
+func (c *command) setRegularizer(o *crease.Options) error {
+	if c.Reg == "" {
+		return nil
+	}
+	var names []string
+	for _, r := range []regularizers.Regularizer{
+		regularizers.None{}, regularizers.L1{}, regularizers.L2{},
+		regularizers.ElasticNet{L1Ratio: *cmp.Or(c.L1Ratio, new(0.5))}, regularizers.Lq{Q: value(c.Q)},
+		regularizers.MCP{Gamma: value(c.Gamma)}, regularizers.SCAD{Gamma: value(c.Gamma)},
+		regularizers.Group{}, regularizers.GroupLq{Q: value(c.Q)}, regularizers.Neuron{},
+		regularizers.LInf{}, regularizers.Fused{},
+	} {
+		name, _, _ := strings.Cut(r.Name(), " ")
+		if names = append(names, name); name == c.Reg {
+			o.Regularizer = r
+			return nil
+		}
+	}
+	return fmt.Errorf("there is no --reg %q; choose one of %s", c.Reg, strings.Join(names, ", "))
+}
+
+func (c *command) setOptimizers(o *crease.Options) error {
+	for _, name := range c.Compare {
+		method, err := c.newOptimizer(name)
+		if err != nil {
+			return fmt.Errorf("--compare: %w", err)
+		}
+		o.Compare = append(o.Compare, method)
+	}
+	if _, err := c.newOptimizer(c.Optimizer); err != nil {
+		return err
+	}
+	o.Optimizer = func() optim.Optimizer {
+		method, _ := c.newOptimizer(c.Optimizer) // The name has just been accepted.
+		return method
+	}
+	return nil
+}
+
+func (c *command) newOptimizer(name string) (optim.Optimizer, error) {
+	method, err := optim.New(strings.TrimSpace(name))
+	switch m := method.(type) {
+	case *optim.GradientDescent:
+		m.Rate = value(c.LR)
+	case *optim.Adam:
+		m.Rate = value(c.LR)
+	case *optim.ProxAdam:
+		m.Rate, m.Batch, m.Seed = value(c.LR), value(c.Batch), c.Seed
+	}
+	return method, err
+}

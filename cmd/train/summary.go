@@ -1,0 +1,156 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/optim"
+)
+
+// A summary is the text that a person reads: labelled lines, then tables.
+type summary struct{ strings.Builder }
+
+func summarise(data *datasets.Dataset, notes []string, result *crease.Result) string {
+	var s summary
+	s.describeData(data, notes, result.Model)
+	s.describeModel(result)
+	s.tabulateScores(result)
+	s.tabulateCoefficients(result.Model)
+	s.tabulateComparison(result.Comparison)
+	return s.String()
+}
+
+func (s *summary) line(label, text string) { fmt.Fprintf(s, "%-10s%s\n", label, printable(text)) }
+
+// printable keeps a user's text from steering the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+func (s *summary) describeData(data *datasets.Dataset, notes []string, model *crease.Model) {
+	s.line("Target", fmt.Sprintf("%s (%s)", data.Target, data.TargetReason))
+	task := string(data.Task)
+	if data.Classes != nil {
+		task += " into " + list(data.Classes)
+	}
+	s.line("Task", fmt.Sprintf("%s (%s)", task, data.TaskReason))
+	size := count(model.Training.Rows, "row") + " of " + count(len(model.Features()), "input column")
+	if data.Weights != "" {
+		size += ", weighted by " + data.Weights
+	}
+	if data.MissingCells > 0 {
+		size += "; " + count(data.MissingCells, "missing cell") + " imputed"
+	}
+	if data.DroppedRows > 0 {
+		size += "; " + count(data.DroppedRows, "row") + " without a target dropped"
+	}
+	s.line("Data", size)
+	if len(data.LeftOut) > 0 {
+		var columns []string
+		for _, out := range data.LeftOut {
+			columns = append(columns, fmt.Sprintf("%s (%s)", out.Column, out.Reason))
+		}
+		s.line("Left out", list(columns))
+	}
+	for _, note := range notes {
+		s.line("Note", note)
+	}
+	s.WriteByte('\n')
+}
+
+func (s *summary) describeModel(result *crease.Result) {
+	model, t := result.Model, result.Model.Training
+	network := model.Network()
+	kind := network.Activation.String() + " network"
+	if network.Layers() == 1 {
+		kind = "linear model"
+	}
+	description := fmt.Sprintf("%s %s, %s loss", kind, shape(network.Widths), model.Loss().Name())
+	if pruned, _ := network.Prune(); !slices.Equal(pruned.Widths, network.Widths) {
+		description += "; what is left is " + shape(pruned.Widths)
+	}
+	s.line("Model", description)
+	s.line("Penalty", describePenalty(t))
+	s.line("Status", describeStatus(t))
+	s.line("Work", fmt.Sprintf("%s by %s in %s", count(result.Evaluations, "evaluation"), t.Optimizer, duration(result.Elapsed)))
+	s.line("Weights", fmt.Sprintf("%d of %d are not zero", t.Nonzero, t.Weights))
+	kept := model.Selected()
+	s.line("Kept", list(kept))
+	isKept := map[string]bool{}
+	for _, name := range kept {
+		isKept[name] = true
+	}
+	s.line("Dropped", list(slices.DeleteFunc(model.Features(), func(name string) bool { return isKept[name] })))
+}
+
+func describePenalty(t crease.Training) string {
+	switch {
+	case t.Lambda == 0:
+		return "none"
+	case t.Folds == 1:
+		return fmt.Sprintf("%s, λ = %.3g, chosen on a validation split", t.Regularizer, t.Lambda)
+	case t.Folds > 1:
+		return fmt.Sprintf("%s, λ = %.3g, chosen by %d-fold cross-validation", t.Regularizer, t.Lambda, t.Folds)
+	}
+	return fmt.Sprintf("%s, λ = %g", t.Regularizer, t.Lambda)
+}
+
+func describeStatus(t crease.Training) string {
+	text := fmt.Sprintf("%s: objective %.10g, stationarity %.2g", t.Status, t.Objective, t.Stationarity)
+	switch t.Status {
+	case optim.Stalled:
+		text += fmt.Sprintf(" (no step makes progress towards %g)", t.Tolerance)
+	case optim.Budget:
+		text += " (stopped at the limit; --max-evals and --max-time set it)"
+	case optim.Interrupted:
+		text += " (the best model so far)"
+	}
+	return text
+}
+
+func shape(widths []int) string {
+	parts := make([]string, len(widths))
+	for k, width := range widths {
+		parts[k] = strconv.Itoa(width)
+	}
+	return strings.Join(parts, "→")
+}
+
+// longestList is how many names a line or a table shows; --json has them all.
+const longestList = 30
+
+func list(names []string) string {
+	switch {
+	case len(names) == 0:
+		return "none"
+	case len(names) > longestList:
+		const shown = longestList / 3
+		return fmt.Sprintf("%s and %d more (--json lists them)", strings.Join(names[:shown], ", "), len(names)-shown)
+	}
+	return strings.Join(names, ", ")
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+func duration(d time.Duration) string {
+	if d < 100*time.Millisecond {
+		return fmt.Sprintf("%.1f ms", 1000*d.Seconds())
+	}
+	return fmt.Sprintf("%.2f s", d.Seconds())
+}

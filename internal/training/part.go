@@ -1,0 +1,143 @@
+package training
+
+import (
+	"slices"
+
+	"github.com/crease/crease/internal/radial"
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/piecewise"
+)
+
+// solve minimises a stage within a limit on the session's evaluations. It works
+// on the living part of the network wherever that saves time, but always ends
+// on the whole, so that the state it returns holds for every weight.
+func (s *session) solve(st stage, limit int) (optim.State, error) {
+	const checkEvery = 10
+	narrowable := s.accelerated() && radial.Applies(st.penalty)
+	// worthNarrowing reports whether a run on a part should give way to one on a smaller part.
+	worthNarrowing := func(p part, state optim.State) bool {
+		if !narrowable || state.Iterations%checkEvery != 1 || s.spent+state.Evaluations+2 >= limit {
+			return false
+		}
+		p.store(s.Network, state.X)
+		return saves(len(state.X), livingPart(s.Network).size(), len(st.data.Targets))
+	}
+	stalledAt := 0 // the size of the part on which the method last stalled
+	for {
+		state, err := s.run(st, part{}, limit, func(state optim.State) bool { return worthNarrowing(part{}, state) })
+		if err != nil || state.Status != optim.Running {
+			return state, err
+		}
+		if livingPart(s.Network).size() <= stalledAt {
+			state.Status = optim.Stalled
+			return state, nil
+		}
+		for state.Status == optim.Running {
+			living := livingPart(s.Network)
+			// One evaluation stays in hand for the check on the whole network.
+			state, err = s.run(st, living, limit-1, func(state optim.State) bool { return worthNarrowing(living, state) })
+			if err != nil {
+				return state, err
+			}
+			if state.Status == optim.Stalled {
+				stalledAt = living.size()
+			}
+		}
+	}
+}
+
+// saves reports whether a smaller network repays starting the method afresh.
+func saves(size, smaller, rows int) bool {
+	const leastWork = 60_000
+	return 10*smaller <= 7*size && (size-smaller)*rows >= leastWork
+}
+
+// A part is some of the inputs and units of a network. The zero part is all.
+type part struct {
+	units  [][]int // for each width, those that are kept
+	params []int   // where each parameter of the part is in the whole
+}
+
+// livingPart keeps the inputs and units that have any nonzero weight.
+func livingPart(n *nn.Network) part {
+	living := make([][]bool, len(n.Widths))
+	for l, width := range n.Widths {
+		living[l] = make([]bool, width)
+	}
+	for l := range n.Layers() {
+		weights, _ := n.Layer(l)
+		for k, w := range weights {
+			if w != 0 {
+				living[l][k/n.Widths[l+1]], living[l+1][k%n.Widths[l+1]] = true, true
+			}
+		}
+	}
+	p := part{units: make([][]int, len(n.Widths))}
+	for l := range living {
+		for unit, alive := range living[l] {
+			if alive || l == n.Layers() {
+				p.units[l] = append(p.units[l], unit)
+			}
+		}
+		if l > 0 && len(p.units[l]) == 0 {
+			p.units[l] = []int{0} // A layer needs a unit.
+		}
+	}
+	for l := range n.Layers() {
+		offset, biases := n.Offset(l), n.Widths[l]
+		for _, i := range append(slices.Clip(p.units[l]), biases) {
+			for _, j := range p.units[l+1] {
+				p.params = append(p.params, offset+i*n.Widths[l+1]+j)
+			}
+		}
+	}
+	return p
+}
+
+func (p part) size() int { return len(p.params) }
+
+// extract returns the part as a problem of its own. Every weight that it leaves
+// out is zero, and so adds nothing to a norm.
+func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (*nn.Network, nn.Data, piecewise.Function) {
+	if p.units == nil {
+		return n, data, penalty
+	}
+	small := &nn.Network{Activation: n.Activation}
+	for _, units := range p.units {
+		small.Widths = append(small.Widths, len(units))
+	}
+	place := make([]int, len(n.Params)) // from 1, so that 0 is absent
+	for k, index := range p.params {
+		small.Params, place[index] = append(small.Params, n.Params[index]), k+1
+	}
+	inputs := make([][]float64, len(p.units[0]))
+	for k, input := range p.units[0] {
+		inputs[k] = data.Inputs[input]
+	}
+	data.Inputs = inputs
+	var kept piecewise.Function
+	var indices []int
+	for _, block := range penalty {
+		first := len(indices)
+		for _, index := range block.Index {
+			if place[index] > 0 {
+				indices = append(indices, place[index]-1)
+			}
+		}
+		if block.Index = indices[first:len(indices):len(indices)]; len(block.Index) > 0 {
+			kept = append(kept, block)
+		}
+	}
+	return small, data, kept
+}
+
+// store writes the part's parameters into the whole network.
+func (p part) store(n *nn.Network, params []float64) {
+	if p.units == nil {
+		copy(n.Params, params)
+	}
+	for k, index := range p.params {
+		n.Params[index] = params[k]
+	}
+}

@@ -1,0 +1,141 @@
+package training
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/piecewise"
+)
+
+// smoothings are the widths, relative to the target's spread, over which a
+// loss's kinks are rounded in turn before the exact loss takes over.
+var smoothings = []float64{0.05, 0.01, 0.001}
+
+// plan lists the problems to solve in turn, ending with the job's own.
+func (s *session) plan() []stage {
+	job := s.job
+	var stages []stage
+	// A stage that only provides a start need not be solved closely.
+	next := stage{data: s.Data, loss: s.Loss, penalty: job.Penalty, tolerance: job.Tolerance}
+	loose := max(job.Tolerance, RoughTolerance(job.Penalty)/10)
+	add := func(tolerance float64) {
+		stages = append(stages, next)
+		stages[len(stages)-1].tolerance = tolerance
+	}
+	smoothed := s.accelerated() && !nn.IsSmooth(s.Loss)
+	if smoothed {
+		next.loss = s.roughLoss(smoothings[0])
+	}
+	relaxed, nonconvex := Relax(job.Penalty)
+	if job.Cold {
+		next.penalty = relaxed
+		if s.accelerated() {
+			for _, rows := range sampleSizes(len(s.Data.Targets)) {
+				next.data = prefix(s.Data, rows)
+				add(loose)
+			}
+			next.data = s.Data
+		}
+		if nonconvex {
+			add(job.Tolerance)
+		}
+		next.penalty = job.Penalty
+	}
+	if smoothed && !job.Rough {
+		for _, width := range smoothings {
+			next.loss = s.roughLoss(width)
+			add(loose)
+		}
+		next.loss = s.Loss
+	}
+	next.final = true
+	return append(stages, next)
+}
+
+// sampleSizes returns the growing samples that come before all the rows.
+func sampleSizes(rows int) []int {
+	var sizes []int
+	if rows > TallRows {
+		for size := rows / 4; size >= TallRows/4; size /= 4 {
+			sizes = append(sizes, size)
+		}
+	}
+	slices.Reverse(sizes)
+	return sizes
+}
+
+func prefix(data nn.Data, rows int) nn.Data {
+	if data.Weights != nil && slices.Max(data.Weights[:rows]) == 0 {
+		return data
+	}
+	sample := nn.Data{Targets: data.Targets[:rows]}
+	for _, column := range data.Inputs {
+		sample.Inputs = append(sample.Inputs, column[:rows])
+	}
+	if data.Weights != nil {
+		sample.Weights = data.Weights[:rows]
+	}
+	return sample
+}
+
+func (t *Trainer) roughLoss(width float64) nn.Loss {
+	if _, margin := t.Loss.(nn.Hinge); margin {
+		return nn.Smoothed(t.Loss, 2*width)
+	}
+	return nn.Smoothed(t.Loss, width*Spread(t.Data.Targets))
+}
+
+// Spread returns a positive size of the values' deviations that outliers do not
+// inflate: the median distance from the median, of those that differ from it.
+func Spread(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	median := stat.Quantile(0.5, stat.Empirical, sorted, nil)
+	distances := slices.DeleteFunc(sorted, func(v float64) bool { return v == median })
+	if len(distances) == 0 {
+		return 1
+	}
+	for i, v := range distances {
+		distances[i] = math.Abs(v - median)
+	}
+	slices.Sort(distances)
+	return distances[len(distances)/2]
+}
+
+// Relax replaces each nonconvex norm of a penalty by a plain one of the same
+// strength, and reports whether there was any.
+func Relax(penalty piecewise.Function) (relaxed piecewise.Function, nonconvex bool) {
+	relaxed = penalty
+	for k, block := range penalty {
+		if radial, ok := block.Selection.(piecewise.Radial); ok && !radial.Profile.Convex() {
+			if !nonconvex {
+				relaxed, nonconvex = slices.Clone(penalty), true
+			}
+			relaxed[k].Selection, relaxed[k].Weight = piecewise.Radial{Profile: piecewise.Norm{}}, strength(block)
+		}
+	}
+	return relaxed, nonconvex
+}
+
+// strength returns a block's slope at zero or, if that is 0 or infinite, its weight.
+func strength(block piecewise.Block) float64 {
+	if radial, ok := block.Selection.(piecewise.Radial); ok {
+		if _, slope, _ := radial.Profile.At(0); slope > 0 && !math.IsInf(slope, 0) {
+			return block.Weight * slope
+		}
+	}
+	return block.Weight
+}
+
+// RoughTolerance is a stationarity at which a model predicts much as it does at
+// the minimum: a small share of the penalty's pull on one weight.
+func RoughTolerance(penalty piecewise.Function) float64 {
+	var pull, weights float64
+	for _, block := range penalty {
+		pull += strength(block) * math.Sqrt(float64(len(block.Index)))
+		weights += float64(len(block.Index))
+	}
+	return 0.03 * pull / max(weights, 1)
+}

@@ -1,0 +1,140 @@
+// Package training minimises one network's penalised loss on one matrix. Around
+// manifold sampling it adds what makes that fast: dead inputs and units are set
+// aside, a tall table starts on a sample of its rows, and a loss with kinks
+// starts smoothed.
+package training
+
+import (
+	"context"
+	"time"
+
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/piecewise"
+)
+
+// TallRows is the number of rows above which a cold start begins on a sample.
+// The rows of such Data must be in random order.
+const TallRows = 30_000
+
+// A Trainer moves its Network from one solution to the next. It is not safe for
+// concurrent use.
+type Trainer struct {
+	Network *nn.Network
+	Data    nn.Data
+	Loss    nn.Loss
+	Method  optim.Optimizer
+	Threads int
+	// Observe, unless nil, sees each iteration on the stated objective, with
+	// the evaluations counted from the start of the Job. X is nil.
+	Observe func(optim.State)
+}
+
+// A Job is one minimisation.
+type Job struct {
+	Penalty        piecewise.Function
+	Tolerance      float64
+	MaxEvaluations int       // at least 1
+	Deadline       time.Time // the zero time is none
+	// Cold says that the weights are not the solution of a nearby problem. A
+	// nonconvex penalty then starts from the solution of its convex relaxation.
+	Cold bool
+	// Rough accepts the solution for a smoothed loss in place of one with kinks.
+	Rough bool
+	// Plain denies manifold sampling the shortcuts, for a fair comparison.
+	Plain bool
+}
+
+// A stage is one of the problems that lead up to a job's own.
+type stage struct {
+	data      nn.Data
+	loss      nn.Loss
+	penalty   piecewise.Function
+	tolerance float64
+	final     bool
+}
+
+// A session is a job in progress.
+type session struct {
+	*Trainer
+	ctx     context.Context
+	job     Job
+	started time.Time
+	spent   int // evaluations of the runs that have ended
+	steps   int
+}
+
+// Solve leaves the best weights that it finds in the Network. The state that it
+// returns describes them, with the counts of the whole job and no X.
+func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err error) {
+	s := &session{Trainer: t, ctx: ctx, job: job, started: time.Now()}
+	stages := s.plan()
+	for k, stage := range stages {
+		// Each stage leaves at least half of what remains to those after it.
+		limit := job.MaxEvaluations
+		if !stage.final {
+			limit = s.spent + (limit-s.spent)/min(len(stages)-k, 3)
+		}
+		if limit > s.spent {
+			if state, err = s.solve(stage, limit); err != nil {
+				return state, err
+			}
+		}
+	}
+	return s.total(state), nil
+}
+
+// Check returns the error with which a method would refuse the penalty.
+func (t *Trainer) Check(method optim.Optimizer, penalty piecewise.Function) error {
+	problem, err := t.Network.Problem(t.Data, t.Loss, t.Threads)
+	if err != nil {
+		return err
+	}
+	problem.Penalty = penalty
+	return optim.Supports(method, problem)
+}
+
+// accelerated reports whether the method gets the shortcuts of this package.
+// The others are baselines or specialists, and run as they are published.
+func (s *session) accelerated() bool {
+	_, ok := s.Method.(*optim.ManifoldSampling)
+	return ok && !s.job.Plain
+}
+
+func (s *session) total(state optim.State) optim.State {
+	state.X, state.Evaluations, state.Iterations, state.Elapsed = nil, s.spent, s.steps, time.Since(s.started)
+	return state
+}
+
+// run steps the method on part of the network until the run ends or leave says
+// so, and stores the weights.
+func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool) (optim.State, error) {
+	network, data, penalty := p.extract(s.Network, st.data, st.penalty)
+	problem, err := network.Problem(data, st.loss, s.Threads)
+	if err != nil {
+		return optim.State{}, err
+	}
+	problem.Penalty = penalty
+	settings := &optim.Settings{Tolerance: st.tolerance, MaxEvaluations: limit - s.spent}
+	if !s.job.Deadline.IsZero() {
+		settings.MaxTime = max(time.Until(s.job.Deadline), 1)
+	}
+	if st.final && s.Observe != nil {
+		settings.Recorder = func(state optim.State) {
+			seen := s.total(state)
+			seen.Evaluations += state.Evaluations
+			seen.Iterations += state.Iterations
+			s.Observe(seen)
+		}
+	}
+	if err := s.Method.Start(s.ctx, problem, network.Params, settings); err != nil {
+		return optim.State{}, err
+	}
+	state := s.Method.State()
+	for ; err == nil && state.Status == optim.Running && !leave(state); state = s.Method.State() {
+		err = s.Method.Step(s.ctx)
+	}
+	p.store(s.Network, state.X)
+	s.spent, s.steps = s.spent+state.Evaluations, s.steps+state.Iterations
+	return state, err
+}

@@ -1,0 +1,201 @@
+package crease
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/regularizers"
+)
+
+// resolved returns the options with their defaults filled in, or says which is wrong.
+func (o Options) resolved(data *datasets.Dataset) (Options, error) {
+	if err := o.validate(); err != nil {
+		return o, err
+	}
+	if o.Init != nil {
+		if err := o.inherit(); err != nil {
+			return o, err
+		}
+	}
+	switch {
+	case o.Hidden == nil:
+		o.Hidden = []int{10}
+	case slices.Equal(o.Hidden, []int{0}):
+		o.Hidden = []int{}
+	case slices.ContainsFunc(o.Hidden, func(width int) bool { return width < 1 }):
+		return o, fmt.Errorf("the hidden layers have widths %v; each must be positive, or give a single 0 for a linear model", o.Hidden)
+	}
+	if o.Regularizer == nil {
+		o.Regularizer = regularizers.L1{}
+	}
+	if _, none := o.Regularizer.(regularizers.None); none {
+		o.Lambda = new(0.0)
+	}
+	if o.Lambda != nil && (o.MaxFeatures > 0 || o.OneStandardError) {
+		return o, errors.New("--max-features and --rule choose along the λ path; they need a regularizer and --lambda auto, without --init")
+	}
+	if o.Optimizer == nil {
+		o.Optimizer = func() optim.Optimizer { return new(optim.ManifoldSampling) }
+	}
+	o.Tolerance, o.Restarts = cmp.Or(o.Tolerance, 1e-6), cmp.Or(o.Restarts, 1)
+	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
+	var err error
+	o.Loss, err = lossFor(o.Loss, data)
+	return o, err
+}
+
+func (o Options) validate() error {
+	for _, setting := range []struct {
+		flag  string
+		value float64
+	}{
+		{"--tol", o.Tolerance}, {"--max-evals", float64(o.MaxEvaluations)}, {"--max-time", o.MaxTime.Seconds()},
+		{"--restarts", float64(o.Restarts)}, {"--threads", float64(o.Threads)},
+		{"--max-features", float64(o.MaxFeatures)}, {"--lambda", *cmp.Or(o.Lambda, new(0.0))},
+	} {
+		if !(setting.value >= 0) || math.IsInf(setting.value, 0) {
+			return fmt.Errorf("%s is %g; it must be finite and not negative", setting.flag, setting.value)
+		}
+	}
+	switch {
+	case o.Folds < 0:
+		return fmt.Errorf("--folds is %d; give 2 or more, or 1 for a single validation split", o.Folds)
+	case !(o.TestFraction >= 0 && o.TestFraction < 1):
+		return fmt.Errorf("the test fraction is %g; it must be between 0 and 1", o.TestFraction)
+	case o.TestFraction > 0 && o.Test != nil:
+		return errors.New("there is both a test table and a test fraction; give one")
+	case slices.Contains(o.Compare, nil):
+		return errors.New("a method to compare is nil")
+	}
+	return nil
+}
+
+// inherit takes from Init whatever the options leave open.
+func (o *Options) inherit() (err error) {
+	from := o.Init
+	if from.network == nil {
+		return errors.New("the model to go on from is empty; load or train one")
+	}
+	hidden := from.network.Widths[1:from.network.Layers()]
+	if o.Hidden != nil && !slices.Equal(slices.DeleteFunc(slices.Clone(o.Hidden), func(w int) bool { return w == 0 }), hidden) {
+		return fmt.Errorf("--init has hidden layers %v and not %v; leave out --hidden", hidden, o.Hidden)
+	}
+	o.Hidden, o.Activation, o.Scaling = hidden, from.network.Activation, from.encoding.Scaling
+	o.Lambda = cmp.Or(o.Lambda, new(from.Training.Lambda))
+	if o.Loss == nil {
+		o.Loss = from.loss
+	}
+	if o.Keep == nil {
+		o.Keep = from.Training.Keep
+	}
+	if o.Regularizer == nil {
+		if o.Regularizer, err = regularizers.Parse(from.Training.Regularizer); err != nil {
+			return fmt.Errorf("%w; give the regularizer again", err)
+		}
+	}
+	return nil
+}
+
+// outputCount returns how many outputs a network needs for the data's target.
+func outputCount(data *datasets.Dataset) int {
+	if len(data.Classes) > 2 {
+		return len(data.Classes)
+	}
+	return 1
+}
+
+// lossFor returns the default loss for the data's task, or checks the given one.
+func lossFor(loss nn.Loss, data *datasets.Dataset) (nn.Loss, error) {
+	classes := data.Task == datasets.Classification
+	forClasses := false
+	switch loss.(type) {
+	case nil:
+		if classes {
+			return crossEntropy(outputCount(data)), nil
+		}
+		return nn.Squared{}, nil
+	case nn.Logistic, nn.Softmax:
+		if classes { // The two are one loss, for two classes and for more.
+			return crossEntropy(outputCount(data)), nil
+		}
+		forClasses = true
+	case nn.Hinge:
+		forClasses = true
+	}
+	if forClasses != classes {
+		return nil, fmt.Errorf("the %s loss does not suit %s of %q; change --loss or --task", loss.Name(), data.Task, data.Target)
+	}
+	return loss, nil
+}
+
+// encodedLoss returns a loss in the units of an encoded target.
+func encodedLoss(loss nn.Loss, e *datasets.Encoding) nn.Loss {
+	center, scale := targetUnits(e)
+	switch l := loss.(type) {
+	case nn.Huber:
+		return nn.Huber{Delta: l.Delta / scale}
+	case nn.Censored:
+		return nn.Censored{Floor: (l.Floor - center) / scale}
+	}
+	return loss
+}
+
+// withDefaultDelta gives a Huber loss without a Delta the spread of the targets.
+func withDefaultDelta(loss nn.Loss, e *datasets.Encoding, targets []float64) nn.Loss {
+	if loss != (nn.Huber{}) {
+		return loss
+	}
+	_, scale := targetUnits(e)
+	return nn.Huber{Delta: scale * training.Spread(targets)}
+}
+
+// newLayout describes a network of the encoding's inputs to the regularizers.
+// It also returns the kept columns by their exact names.
+func newLayout(widths []int, e *datasets.Encoding, keep []string) (regularizers.Layout, []string, error) {
+	layout := regularizers.Layout{Widths: widths}
+	for _, input := range e.Inputs {
+		layout.Columns = append(layout.Columns, input.Feature)
+	}
+	if len(keep) == 0 {
+		return layout, nil, nil
+	}
+	layout.Factors = slices.Repeat([]float64{1}, layout.Size())
+	var names []string
+	for _, name := range keep {
+		feature, err := findFeature(e, name)
+		if err != nil {
+			return layout, nil, err
+		}
+		if !slices.Contains(names, e.Features[feature].Name) {
+			names = append(names, e.Features[feature].Name)
+		}
+		for i, column := range layout.Columns {
+			if column == feature {
+				clear(layout.Factors[layout.Index(0, i, 0):layout.Index(0, i+1, 0)])
+			}
+		}
+	}
+	return layout, names, nil
+}
+
+func findFeature(e *datasets.Encoding, name string) (int, error) {
+	exact := slices.IndexFunc(e.Features, func(f datasets.Feature) bool { return f.Name == name })
+	if exact >= 0 {
+		return exact, nil
+	}
+	for k, feature := range e.Features {
+		if strings.EqualFold(feature.Name, strings.TrimSpace(name)) {
+			return k, nil
+		}
+	}
+	return 0, fmt.Errorf("--keep names %q, which is not one of the model's input columns", name)
+}
