@@ -100,7 +100,7 @@ func (o *objective) jacobianOfTile(_ []float64, w *worker, t tile) (float64, err
 		for i := range t.count {
 			derivatives := o.call.vector[((t.first+i)*outputs+k)*o.size:]
 			for l := range o.network.Layers() {
-				kernel.OuterOfColumns(derivatives, w.units[l], w.deltas[l], i)
+				kernel.OuterOfColumns(derivatives, w.units[l], w.deltas[l], i, &w.column)
 				derivatives = derivatives[w.units[l].Rows*w.deltas[l].Rows:]
 			}
 		}

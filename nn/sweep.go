@@ -10,10 +10,10 @@ import (
 )
 
 const (
-	// chunkWork is the least number of multiply-adds in the forward pass of a
-	// chunk. Less would not repay waking another thread.
-	chunkWork = 1 << 19
-	// unitWork is the cost of an activation, counted in multiply-adds.
+	// Work is counted in the multiply-adds of the forward pass. Less than these
+	// would not repay merging a chunk's result, or waking another thread.
+	chunkWork, threadWork = 1 << 19, 1 << 20
+	// unitWork is the work of an activation.
 	unitWork = 16
 	// maxPacked is the most entries of the data, 32 MiB, of which a problem keeps
 	// a copy in tiles. Larger data is packed anew in each sweep.
@@ -25,8 +25,9 @@ type worker struct {
 	pass
 	scores   scores
 	tangents tangents
-	packed   kernel.Matrix
-	start    func() // bound once, because a go statement with arguments allocates
+	packed   kernel.Matrix // a tile that the sweeper does not keep
+	column   kernel.Matrix // scratch for the Jacobian
+	start    func()        // bound once, because a go statement with arguments allocates
 }
 
 // A tileJob does one tile's part of a sweep. It returns a term of the total and
@@ -68,11 +69,10 @@ type sweeper struct {
 // sweep runs job on the listed rows, or on all if samples is nil. It overwrites
 // sum, which may be nil, and returns the total.
 func (s *sweeper) sweep(job tileJob, sum []float64, samples []int) (float64, error) {
-	chunks := s.plan(samples)
+	chunks, threads := s.plan(samples)
 	clear(sum)
 	s.job, s.result, s.merged = job, partial{sum: sum}, 0
 	s.claimed.Store(0)
-	threads := min(s.threads, chunks)
 	for len(s.workers) < threads {
 		s.workers = append(s.workers, s.newWorker())
 	}
@@ -93,8 +93,9 @@ func (s *sweeper) sweep(job tileJob, sum []float64, samples []int) (float64, err
 	return s.result.total.value(), s.result.err
 }
 
-// plan divides the rows, without regard to the threads, and returns the number of chunks.
-func (s *sweeper) plan(samples []int) int {
+// plan divides the rows into chunks, which do not depend on the threads, and says
+// how many threads are worth using.
+func (s *sweeper) plan(samples []int) (chunks, threads int) {
 	s.rows = span{count: len(s.data.Targets)}
 	if samples != nil {
 		s.rows = span{count: len(samples), samples: samples}
@@ -108,7 +109,8 @@ func (s *sweeper) plan(samples []int) int {
 	if samples == nil && s.packed == nil && s.data.tileHeight() <= maxPacked/s.rows.count {
 		s.packAll()
 	}
-	return (s.rows.count + s.chunkRows - 1) / s.chunkRows
+	chunks = (s.rows.count + s.chunkRows - 1) / s.chunkRows
+	return chunks, max(min(s.threads, chunks, s.rows.count/(threadWork/rowWork+1)), 1)
 }
 
 // packAll lays the tiles end to end, in the order in which the kernels read them.

@@ -14,6 +14,11 @@ func multiplyBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups in
 //go:noescape
 func dotsBlockAVX2(dst *float64, a *float64, b *float64, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
 
+// outerBlockAVX2 is an outerBlock.
+//
+//go:noescape
+func outerBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
+
 //go:noescape
 func spinAVX2(rounds int) int
 

@@ -1541,6 +1541,39 @@ block1x1step:
 	VZEROUPPER
 	RET
 
+// func outerBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
+// Requires: AVX
+TEXT ·outerBlockAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ dstStride+40(FP), DX
+	SHLQ $0x03, DX
+	MOVQ aStride+48(FP), BX
+	SHLQ $0x03, BX
+	MOVQ rows+24(FP), SI
+
+row:
+	MOVQ         b+16(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (CX), Y0
+	MOVQ         groups+32(FP), R9
+
+group:
+	VMULPD  (DI), Y0, Y1
+	VMOVUPD Y1, (R8)
+	VMULPD  32(DI), Y0, Y1
+	VMOVUPD Y1, 32(R8)
+	ADDQ    $0x40, DI
+	ADDQ    $0x40, R8
+	DECQ    R9
+	JNZ     group
+	ADDQ    DX, AX
+	ADDQ    BX, CX
+	DECQ    SI
+	JNZ     row
+	VZEROUPPER
+	RET
+
 // func spinAVX2(rounds int) int
 // Requires: AVX, FMA3
 TEXT ·spinAVX2(SB), NOSPLIT, $0-16

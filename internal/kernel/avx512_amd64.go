@@ -14,6 +14,11 @@ func multiplyBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups 
 //go:noescape
 func dotsBlockAVX512(dst *float64, a *float64, b *float64, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
 
+// outerBlockAVX512 is an outerBlock.
+//
+//go:noescape
+func outerBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
+
 //go:noescape
 func spinAVX512(rounds int) int
 

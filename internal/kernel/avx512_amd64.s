@@ -4934,6 +4934,37 @@ block1x1step:
 	VZEROUPPER
 	RET
 
+// func outerBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
+// Requires: AVX, AVX512F
+TEXT ·outerBlockAVX512(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ dstStride+40(FP), DX
+	SHLQ $0x03, DX
+	MOVQ aStride+48(FP), BX
+	SHLQ $0x03, BX
+	MOVQ rows+24(FP), SI
+
+row:
+	MOVQ         b+16(FP), DI
+	MOVQ         AX, R8
+	VBROADCASTSD (CX), Z0
+	MOVQ         groups+32(FP), R9
+
+group:
+	VMULPD  (DI), Z0, Z1
+	VMOVUPD Z1, (R8)
+	ADDQ    $0x40, DI
+	ADDQ    $0x40, R8
+	DECQ    R9
+	JNZ     group
+	ADDQ    DX, AX
+	ADDQ    BX, CX
+	DECQ    SI
+	JNZ     row
+	VZEROUPPER
+	RET
+
 // func spinAVX512(rounds int) int
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·spinAVX512(SB), NOSPLIT, $0-16

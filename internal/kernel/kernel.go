@@ -20,7 +20,7 @@ type path struct {
 
 	multiply func(dst Matrix, a Strided, b Matrix, add bool)
 	addDots  func(dst []float64, a, b Matrix)
-	outer    func(dst []float64, a, b Matrix, column int)
+	outer    func(dst []float64, a Strided, b []float64) // b has room for its padding
 
 	sigmoid, tanh, softplus, relu, exp, log1p         func(dst, x []float64)
 	sigmoidSlope, tanhSlope, softplusSlope, reluSlope func(dst, d, y []float64)

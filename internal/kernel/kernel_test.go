@@ -77,7 +77,7 @@ func TestDotsAndOuterProducts(t *testing.T) {
 			dots, column := integers(random, m*k+margin), random.IntN(cols)
 			outer, wantDots, wantOuter := slices.Clone(dots), slices.Clone(dots), slices.Clone(dots)
 			AddDots(dots, a, b)
-			OuterOfColumns(outer, a, b, column)
+			OuterOfColumns(outer, a, b, column, new(Matrix))
 			for at := range m * k {
 				left, right := a.Row(at/k), b.Row(at%k)
 				wantOuter[at] = left[column] * right[column]

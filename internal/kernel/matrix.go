@@ -66,8 +66,13 @@ func AddDots(dst []float64, a, b Matrix) {
 }
 
 // OuterOfColumns sets dst, which has a.Rows rows of b.Rows entries, to the outer
-// product of one column of a and the same column of b.
-func OuterOfColumns(dst []float64, a, b Matrix, column int) {
+// product of one column of a and the same column of b. It works in scratch.
+func OuterOfColumns(dst []float64, a, b Matrix, column int, scratch *Matrix) {
 	require(a.valid() && b.valid() && a.Cols == b.Cols && len(dst) >= a.Rows*b.Rows && column >= 0 && column < a.Cols)
-	active.outer(dst, a, b, column)
+	scratch.Resize(1, Pad(b.Rows))
+	gathered := scratch.Data[:b.Rows]
+	for j := range gathered {
+		gathered[j] = b.Data[j*b.Cols+column]
+	}
+	active.outer(dst[:a.Rows*b.Rows], Strided{Data: a.Data[column:], RowStep: a.Cols}, gathered)
 }

@@ -119,16 +119,12 @@ func spinPortable(rounds int) int {
 	return 16 * rounds
 }
 
-func outerPortable(dst []float64, a, b Matrix, column int) {
-	// The last row holds b's column until its own turn comes.
-	gathered := dst[(a.Rows-1)*b.Rows:][:b.Rows]
-	for j := range gathered {
-		gathered[j] = b.Data[j*b.Cols+column]
-	}
-	for i := range a.Rows {
-		factor, row := a.Data[i*a.Cols+column], dst[i*b.Rows:][:len(gathered)]
-		for j, v := range gathered {
+func outerPortable(dst []float64, a Strided, b []float64) {
+	for at := 0; len(dst) > 0; at += a.RowStep {
+		factor, row := a.Data[at], dst[:len(b)]
+		for j, v := range b {
 			row[j] = factor * v
 		}
+		dst = dst[len(b):]
 	}
 }

@@ -23,7 +23,7 @@ var avx512 = path{
 	name:     "avx512",
 	multiply: productKernel{multiplyBlockAVX512, 4}.multiply,
 	addDots:  dotsKernel{dotsBlockAVX512, 6}.addDots,
-	outer:    outerPortable,
+	outer:    outerBlock(outerBlockAVX512).outer,
 
 	sigmoid: sigmoidAVX512, tanh: tanhAVX512, softplus: softplusAVX512, relu: reluAVX512, exp: expAVX512, log1p: log1pAVX512,
 	sigmoidSlope: sigmoidSlopeAVX512, tanhSlope: tanhSlopeAVX512, softplusSlope: softplusSlopeAVX512, reluSlope: reluSlopeAVX512,
@@ -35,7 +35,7 @@ var avx2 = path{
 	name:     "avx2",
 	multiply: productKernel{multiplyBlockAVX2, 1}.multiply,
 	addDots:  dotsKernel{dotsBlockAVX2, 3}.addDots,
-	outer:    outerPortable,
+	outer:    outerBlock(outerBlockAVX2).outer,
 
 	sigmoid: sigmoidAVX2, tanh: tanhAVX2, softplus: softplusAVX2, relu: reluAVX2, exp: expAVX2, log1p: log1pAVX2,
 	sigmoidSlope: sigmoidSlopeAVX2, tanhSlope: tanhSlopeAVX2, softplusSlope: softplusSlopeAVX2, reluSlope: reluSlopeAVX2,

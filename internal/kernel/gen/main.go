@@ -85,6 +85,7 @@ func main() {
 	build.ConstraintExpr("!purego")
 	s.multiply()
 	s.dots()
+	s.outer()
 	s.spin()
 	s.elementwise()
 	build.Generate()

@@ -219,6 +219,27 @@ func (s isa) addTotals(dst operand.Mem, vectors []reg.VecVirtual) {
 	}
 }
 
+func (s isa) outer() {
+	s.function("outerBlock", "func(dst, a, b *float64, rows, groups, dstStride, aStride int)", "is an outerBlock.")
+	dst, a, dstStride, aStride := integer("dst"), integer("a"), byteCount("dstStride"), byteCount("aStride")
+	repeat("row", integer("rows"), func() {
+		factor, b, out := s.vector(), integer("b"), copyOf(dst)
+		build.VBROADCASTSD(operand.Mem{Base: a}, factor)
+		repeat("group", integer("groups"), func() {
+			for offset := 0; offset < groupBytes; offset += s.bytes() {
+				product := s.vector()
+				build.VMULPD(operand.Mem{Base: b, Disp: offset}, factor, product)
+				build.VMOVUPD(product, operand.Mem{Base: out, Disp: offset})
+			}
+			build.ADDQ(operand.U8(groupBytes), b)
+			build.ADDQ(operand.U8(groupBytes), out)
+		})
+		build.ADDQ(dstStride, dst)
+		build.ADDQ(aStride, a)
+	})
+	leave()
+}
+
 // spin keeps enough independent sums going to hide the latency of an FMA.
 func (s isa) spin() {
 	const chains = 12
