@@ -156,7 +156,9 @@ func (m *publishedRun) seek() (*publishedPoint, error) {
 			}
 			return nil, err
 		}
-		if m.problem.derivativeFree() {
+		// The models stay fully linear either way, and new ones mean projecting
+		// afresh, so they take in the trial points at passes 1, 2, 4, 8, ….
+		if m.problem.derivativeFree() && pass&(pass-1) == 0 {
 			if err := m.buildModel(); err != nil || m.model == nil {
 				return nil, err
 			}

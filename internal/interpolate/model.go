@@ -65,7 +65,7 @@ func (s *Set) Fit(extra iter.Seq[Point]) (Model, bool) {
 		}
 	}
 	inverse.Scale(1/s.radius, &inverse)
-	model.Jacobian.Mul(linear.T(), inverse.T())
+	model.Jacobian.Mul(mat.DenseCopyOf(linear.T()), inverse.T()) // gonum is slow with two transposes
 	sum := mat.Sum(model.Jacobian)
 	return model, !math.IsNaN(sum) && !math.IsInf(sum, 0)
 }
