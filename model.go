@@ -1,6 +1,7 @@
 package crease
 
 import (
+	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,7 +12,8 @@ import (
 )
 
 // A Model is a trained network with the encoding of its inputs. It is safe for
-// concurrent use.
+// concurrent use. [Fit] and [Load] make one; the zero Model's methods return
+// errors or nothing.
 type Model struct {
 	// Training records how the model was made. Predictions do not depend on it.
 	Training Training
@@ -58,6 +60,11 @@ func newModel(encoding *datasets.Encoding, network *nn.Network, loss nn.Loss) *M
 	return m
 }
 
+var errEmptyModel = errors.New("the model is empty; get one from Fit or Load")
+
+// empty reports whether the model came from neither Fit nor a file.
+func (m *Model) empty() bool { return m == nil || m.network == nil }
+
 // Encoding returns the way from a table to the network's inputs, and from its
 // outputs to the target. It must not be modified.
 func (m *Model) Encoding() *datasets.Encoding { return m.encoding }
@@ -67,10 +74,18 @@ func (m *Model) Loss() nn.Loss { return m.loss }
 
 // Network returns a copy of the network in the shape that was trained. Its
 // Prune gives the smaller one that makes the predictions.
-func (m *Model) Network() *nn.Network { return m.network.Clone() }
+func (m *Model) Network() *nn.Network {
+	if m.empty() {
+		return nil
+	}
+	return m.network.Clone()
+}
 
 // Features returns the names of the columns that the model was trained on.
 func (m *Model) Features() []string {
+	if m.empty() {
+		return nil
+	}
 	names := make([]string, len(m.encoding.Features))
 	for k, feature := range m.encoding.Features {
 		names[k] = feature.Name
@@ -92,7 +107,7 @@ func (m *Model) Selected() []string {
 // the log-odds of the second. It reports false for a model with hidden layers or
 // several outputs.
 func (m *Model) Coefficients() (intercept float64, coefficients []float64, ok bool) {
-	if m.network.Layers() != 1 || m.network.Widths[1] != 1 {
+	if m.empty() || m.network.Layers() != 1 || m.network.Widths[1] != 1 {
 		return 0, nil, false
 	}
 	weights, biases := m.network.Layer(0)

@@ -1,0 +1,135 @@
+package crease
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/crease/crease/nn"
+)
+
+// maxFileSize has room for the largest network at full precision.
+const maxFileSize int64 = 32 * nn.MaxParams
+
+var errNotModel = errors.New("this is not a model file; make one with train --out, or with Model.Save")
+
+// Load reads a model that [Model.Save] or train --out wrote. It predicts bit for
+// bit as the model that was saved.
+func Load(path string) (*Model, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder, not a model file", path)
+	}
+	m, err := ReadModel(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return m, nil
+}
+
+// ReadModel reads a model that [Model.WriteJSON] wrote. A file that is damaged,
+// or in a later version of the format, is an error.
+func ReadModel(r io.Reader) (*Model, error) {
+	text, err := readObject(r)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkHeader(text); err != nil {
+		return nil, err
+	}
+	var file modelFile
+	if err := json.Unmarshal(text, &file); err != nil {
+		return nil, damaged(text, err)
+	}
+	m, err := file.model()
+	if err == nil {
+		err = checkScalingPresent(text)
+	}
+	if err != nil {
+		return nil, damaged(text, err)
+	}
+	return m, nil
+}
+
+// readObject returns text that starts like a JSON object. Anything else, such
+// as a large table given by mistake, is refused without being read.
+func readObject(r io.Reader) ([]byte, error) {
+	// An editor or a shell on Windows may have added a byte-order mark, or made it UTF-16.
+	decoded := bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	start, err := decoded.Peek(decoded.Size())
+	switch start = bytes.TrimSpace(start); {
+	case err != nil && err != io.EOF:
+		return nil, err
+	case len(start) == 0:
+		return nil, errors.New("the model file is empty; train the model again, or restore it from a copy")
+	case start[0] != '{':
+		return nil, errNotModel
+	}
+	text, err := io.ReadAll(io.LimitReader(decoded, maxFileSize+1))
+	if int64(len(text)) > maxFileSize {
+		return nil, fmt.Errorf("the file is over %d GiB, which is larger than any model", maxFileSize>>30)
+	}
+	return text, err
+}
+
+func checkHeader(text []byte) error {
+	var header fileHeader
+	err := json.Unmarshal(text, &header)
+	switch {
+	case err != nil && bytes.Contains(text, []byte(fileFormat)):
+		return damaged(text, err)
+	case err != nil || header.Format != fileFormat:
+		return errNotModel
+	case header.Version > fileVersion:
+		return fmt.Errorf("the model file has version %d, and this crease reads up to version %d; update crease", header.Version, fileVersion)
+	case header.Version < 1:
+		return damaged(text, errors.New("it has no valid version"))
+	}
+	return nil
+}
+
+// checkScalingPresent finds the numbers whose absence would be read as a valid 0.
+func checkScalingPresent(text []byte) error {
+	type scaling struct{ Fill, Center *float64 }
+	var file struct {
+		Encoding struct {
+			Inputs []scaling
+			Target scaling
+		}
+	}
+	if err := json.Unmarshal(text, &file); err != nil {
+		return err
+	}
+	for k, input := range file.Encoding.Inputs {
+		if input.Fill == nil || input.Center == nil {
+			return fmt.Errorf("input %d lacks its fill or its center", k+1)
+		}
+	}
+	if file.Encoding.Target.Center == nil {
+		return errors.New("the target lacks its center")
+	}
+	return nil
+}
+
+// damaged puts a fault in the text of a model file in a user's terms.
+func damaged(text []byte, fault error) error {
+	if syntax, ok := errors.AsType[*json.SyntaxError](fault); ok && syntax.Offset >= int64(len(text)) {
+		fault = errors.New("it is cut short")
+	} else if ok {
+		fault = fmt.Errorf("line %d: %w", 1+bytes.Count(text[:max(syntax.Offset-1, 0)], []byte("\n")), fault)
+	} else if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](fault); ok {
+		fault = fmt.Errorf("%s cannot be this %.40s", mismatch.Field, mismatch.Value)
+	}
+	return fmt.Errorf("the model file is damaged: %w; train the model again, or restore it from a copy", fault)
+}
