@@ -2,15 +2,13 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"strconv"
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/readflags"
 )
 
 // load reads the files that the flags name, and completes the options from them.
@@ -22,7 +20,7 @@ func (c *command) load(o *crease.Options, streams cli.Streams) (data *datasets.D
 		Target: c.Target, Task: datasets.Task(c.Task), Weights: c.Weights,
 		Drop: c.Drop, Categorical: c.Categorical, Keep: c.Keep,
 	}
-	table, err := readTable(c.Data, reading, streams)
+	table, err := readflags.ReadTable(c.Data, reading, streams)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -43,7 +41,7 @@ func (c *command) loadTest(o *crease.Options, data *datasets.Dataset, streams cl
 	if c.Test == "" {
 		return nil
 	}
-	if fraction, err := strconv.ParseFloat(c.Test, 64); err == nil && absent(c.Test) {
+	if fraction, err := strconv.ParseFloat(c.Test, 64); err == nil && readflags.Absent(c.Test) {
 		if o.TestFraction = fraction; !(fraction > 0 && fraction < 1) {
 			return fmt.Errorf("--test is %s; give a file, or a share between 0 and 1 such as 0.2", c.Test)
 		}
@@ -53,24 +51,8 @@ func (c *command) loadTest(o *crease.Options, data *datasets.Dataset, streams cl
 	if reading.For, err = data.Learn(nil, cmp.Or(o.Scaling, datasets.ScaleAll)); err != nil {
 		return err
 	}
-	if o.Test, err = readTable(c.Test, reading, streams); err != nil {
+	if o.Test, err = readflags.ReadTable(c.Test, reading, streams); err != nil {
 		return fmt.Errorf("--test: %w", err)
 	}
 	return nil
-}
-
-func readTable(path string, reading datasets.ReadOptions, streams cli.Streams) (*datasets.Table, error) {
-	switch {
-	case path == "-":
-		return datasets.Read(streams.In, reading)
-	case path == "diabetes.csv" && absent(path):
-		fmt.Fprintln(streams.Err, "There is no file diabetes.csv here: using the shipped table (Efron, Hastie, Johnstone and Tibshirani 2004).")
-		return datasets.Diabetes(), nil
-	}
-	return datasets.ReadFile(path, reading)
-}
-
-func absent(path string) bool {
-	_, err := os.Lstat(path)
-	return errors.Is(err, fs.ErrNotExist)
 }

@@ -3,14 +3,13 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/internal/display"
 )
 
 // table appends aligned rows after an empty line.
@@ -23,58 +22,17 @@ func (s *summary) table(rows [][]string) {
 	_ = w.Flush() // A strings.Builder cannot fail.
 }
 
-// A score is a column of the table of scores.
-type score struct {
-	name string
-	of   func(crease.Metrics) string
-}
-
-// scoresOf lists a model's scores, the headline first.
-func scoresOf(model *crease.Model) []score {
-	scores := []score{
-		{"R²", func(m crease.Metrics) string { return share(m.R2) }},
-		{"RMSE", func(m crease.Metrics) string { return size(m.RMSE) }},
-		{"MAE", func(m crease.Metrics) string { return size(m.MAE) }},
-	}
-	if model.Encoding().Target.Task == datasets.Classification {
-		scores = []score{
-			{"accuracy", func(m crease.Metrics) string { return share(m.Accuracy) }},
-			{"log loss", func(m crease.Metrics) string { return size(m.LogLoss) }},
-		}
-	}
-	switch loss := model.Loss(); loss.(type) {
-	case nn.Huber, nn.Quantile, nn.Hinge:
-		scores = append(scores, score{loss.Name() + " loss", func(m crease.Metrics) string { return size(m.Loss) }})
-	}
-	return scores
-}
-
-func share(v float64) string {
-	if math.IsNaN(v) {
-		return "n/a"
-	}
-	return fmt.Sprintf("%.3f", math.Round(v*1000)/1000+0)
-}
-
-// size shows four digits, without an exponent for everyday magnitudes.
-func size(v float64) string {
-	if magnitude := math.Abs(v); magnitude >= 1000 && magnitude < 1e12 {
-		return fmt.Sprintf("%.0f", v)
-	}
-	return fmt.Sprintf("%.4g", v)
-}
-
 func (s *summary) tabulateScores(result *crease.Result) {
-	t, scores := result.Model.Training, scoresOf(result.Model)
+	t, scores := result.Model.Training, display.Scores(result.Model)
 	rows := [][]string{{"Score"}}
 	for _, score := range scores {
-		rows[0] = append(rows[0], score.name)
+		rows[0] = append(rows[0], score.Name)
 	}
 	add := func(label string, metrics *crease.Metrics) {
 		if metrics != nil {
 			row := []string{label}
 			for _, score := range scores {
-				row = append(row, score.of(*metrics))
+				row = append(row, score.Of(*metrics))
 			}
 			rows = append(rows, row)
 		}
@@ -118,11 +76,11 @@ func (s *summary) tabulateComparison(contenders []crease.Contender) {
 	if len(contenders) == 0 {
 		return
 	}
-	headline, scored := scoresOf(contenders[0].Model)[0], "training "
+	headline, scored := display.Scores(contenders[0].Model)[0], "training "
 	if contenders[0].Model.Training.Test != nil {
 		scored = "test "
 	}
-	rows := [][]string{{"Optimizer", "status", "objective", "stationarity", "zeros", scored + headline.name, "evaluations", "time", "to within 1%"}}
+	rows := [][]string{{"Optimizer", "status", "objective", "stationarity", "zeros", scored + headline.Name, "evaluations", "time", "to within 1%"}}
 	for _, c := range contenders {
 		t, needed := c.Model.Training, "never"
 		if c.EvaluationsToTarget > 0 {
@@ -130,7 +88,7 @@ func (s *summary) tabulateComparison(contenders []crease.Contender) {
 		}
 		rows = append(rows, []string{
 			t.Optimizer, string(t.Status), fmt.Sprintf("%.10f", t.Objective), fmt.Sprintf("%.1e", t.Stationarity),
-			fmt.Sprintf("%d/%d", t.Weights-t.Nonzero, t.Weights), headline.of(*cmp.Or(t.Test, &t.Train)),
+			fmt.Sprintf("%d/%d", t.Weights-t.Nonzero, t.Weights), headline.Of(*cmp.Or(t.Test, &t.Train)),
 			strconv.Itoa(t.Evaluations), duration(c.Elapsed), needed,
 		})
 	}
