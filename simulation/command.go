@@ -20,7 +20,8 @@ import (
 // An evaluation fails if the program exits with a status other than 0, runs out
 // of time, or prints anything but the usual count of finite numbers. The error
 // quotes the end of its standard error. The processes that it starts do not
-// outlive the evaluation, nor the calling process.
+// outlive the evaluation or the calling process, unless they leave its process
+// group.
 type Command struct {
 	// Line is run by sh, or on Windows by cmd.
 	Line string
@@ -53,14 +54,16 @@ func (c Command) Map(ctx context.Context, x0 []float64) (*optim.Map, error) {
 
 // run evaluates x and expects so many outputs, or any number if that is 0.
 func (c Command) run(ctx context.Context, x []float64, outputs int) ([]float64, error) {
-	stdout, stderr := &tail{limit: 64 << 20}, &tail{limit: 1 << 10}
+	stdout, stderr := &tail{limit: 64 << 20, strict: true}, &tail{limit: 1 << 10}
 	err := c.execute(ctx, formatPoint(x), stdout, stderr)
 	if err != nil && ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	var values []float64
-	if err == nil {
-		values, err = parseOutput(stdout, outputs)
+	if stdout.cut {
+		err = fmt.Errorf("printed more than %d MiB", stdout.limit>>20)
+	} else if err == nil {
+		values, err = parseOutput(string(stdout.kept), outputs)
 	}
 	if err == nil {
 		return values, nil

@@ -45,6 +45,7 @@ func TestCommandOutputForms(t *testing.T) {
 func TestCommandFailuresQuoteStandardError(t *testing.T) {
 	for line, want := range map[string]string{
 		"echo 1 2; exit 3":   "failed (exit status 3)",
+		"yes 1":              "printed more than 64 MiB",
 		"true":               "printed no numbers",
 		"echo 1 2 3":         "wrong count of numbers: 3, but 2",
 		"echo 1 nan":         `printed "nan"`,
@@ -52,7 +53,7 @@ func TestCommandFailuresQuoteStandardError(t *testing.T) {
 		"echo 1,5 2,5":       `printed "5 2"`,
 		"echo 1 2; sleep 60": "did not finish within 1s",
 	} {
-		command := Command{Line: `yes chatter | head -n 9999 >&2; printf 'no\033licence' >&2; ` + line}
+		command := Command{Line: `yes chatter | head -n 9999 >&2; printf 'no\033licence' >&2; exec 2>&-; ` + line}
 		if strings.Contains(line, "sleep") {
 			command.Timeout = time.Second
 		}

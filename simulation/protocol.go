@@ -3,6 +3,7 @@ package simulation
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"strconv"
 	"strings"
@@ -25,12 +26,9 @@ var fortranExponent = strings.NewReplacer("D", "e", "d", "e")
 
 // parseOutput reads count numbers, or any positive count if that is 0. Its
 // errors continue "the command".
-func parseOutput(stdout *tail, count int) ([]float64, error) {
-	if stdout.cut {
-		return nil, fmt.Errorf("printed more than %d MiB", stdout.limit>>20)
-	}
+func parseOutput(output string, count int) ([]float64, error) {
 	var values []float64
-	for line := range strings.Lines(string(stdout.kept)) {
+	for line := range strings.Lines(output) {
 		for _, word := range splitNumbers(line) {
 			v, err := strconv.ParseFloat(fortranExponent.Replace(strings.TrimSpace(word)), 64)
 			if err != nil || !finite(v) {
@@ -61,15 +59,19 @@ func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // A tail keeps the last limit bytes that were written to it.
 type tail struct {
-	limit int
-	kept  []byte
-	cut   bool
+	limit  int
+	strict bool // refuse any more, which stops a program that prints for ever
+	kept   []byte
+	cut    bool
 }
 
 func (t *tail) Write(p []byte) (int, error) {
 	t.kept = append(t.kept, p...)
 	if excess := len(t.kept) - t.limit; excess > 0 {
 		t.kept, t.cut = t.kept[excess:], true
+	}
+	if t.cut && t.strict {
+		return len(p), io.ErrClosedPipe
 	}
 	return len(p), nil
 }
