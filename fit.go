@@ -163,7 +163,11 @@ func (f *fitter) tryRestarts(l *learner, best candidate, approach []float64) (ca
 			return best, err
 		}
 		for k, lambda := range approach {
-			if err := f.advance([]*learner{l}, lambda, k == 0, f.remaining()/(2*len(approach)*(f.Restarts-attempt))); err != nil {
+			penalty, err := f.Regularizer.Penalty(f.layout, lambda)
+			if err == nil {
+				err = f.advance([]*learner{l}, penalty, k == 0, f.remaining()/(2*len(approach)*(f.Restarts-attempt)))
+			}
+			if err != nil {
 				return best, err
 			}
 		}

@@ -6,9 +6,13 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/training"
 	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/piecewise"
 	"github.com/crease/crease/regularizers"
 )
 
@@ -97,12 +101,8 @@ func (f *fitter) restart(l *learner, attempt int) (err error) {
 		return nil
 	}
 	// The stride keeps one seed's later attempts apart from the next seeds' first.
-	if l.Network, err = nn.New(f.layout.Widths, f.Activation, f.Seed+uint64(attempt)<<32); err != nil {
-		return err
-	}
-	_, biases := l.Network.Layer(l.Network.Layers() - 1)
-	copy(biases, l.null)
-	return nil
+	l.Network, err = training.NewNetwork(f.layout.Widths, f.Activation, f.Seed+uint64(attempt)<<32, l.null)
+	return err
 }
 
 // model returns the learner's network as it is now.
@@ -120,4 +120,33 @@ func (f *fitter) model(l *learner) *Model {
 // nullModel returns the model that ignores the inputs.
 func (f *fitter) nullModel(l *learner) *Model {
 	return newModel(l.encoding, &nn.Network{Widths: []int{0, len(l.null)}, Params: l.null}, f.Loss)
+}
+
+// advance takes the learners, in parallel, roughly to their solutions at one λ,
+// each within so many evaluations.
+func (f *fitter) advance(learners []*learner, penalty piecewise.Function, cold bool, limit int) error {
+	effort := pathEffort.limit(learners[0])
+	if cold {
+		effort *= 2
+	}
+	job := training.Job{
+		Penalty: penalty, Cold: cold, Rough: true, Tolerance: max(f.Tolerance, training.RoughTolerance(penalty)),
+		MaxEvaluations: max(min(limit, effort), 1), Deadline: f.deadline(f.started),
+	}
+	var group errgroup.Group
+	group.SetLimit(f.Threads)
+	states := make([]optim.State, len(learners))
+	for k, l := range learners {
+		l.Threads = max(f.Threads/len(learners), 1)
+		group.Go(func() (err error) {
+			states[k], err = l.Solve(f.ctx, job)
+			return err
+		})
+	}
+	err := group.Wait()
+	for k, l := range learners {
+		l.Threads = f.Threads
+		f.evaluations += states[k].Evaluations
+	}
+	return err
 }

@@ -4,10 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 )
 
@@ -109,9 +108,7 @@ func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
 	if p.status = p.cutShort(len(learners) + 1); p.status != optim.Running {
 		return point, nil
 	}
-	// A quarter of a given budget is kept for the chosen model.
-	share := p.remaining() / (len(learners) * (max(p.expected-len(p.points), 1) + p.expected/3))
-	if err := p.advance(learners, lambda, cold, share); err != nil {
+	if err := p.step(lambda, cold); err != nil {
 		return point, err
 	}
 	if p.status = p.cutShort(1); p.status != optim.Running {
@@ -133,37 +130,33 @@ func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
 	return point, nil
 }
 
-// advance takes the learners, in parallel, roughly to their solutions at one λ,
-// each within so many evaluations.
-func (f *fitter) advance(learners []*learner, lambda float64, cold bool, limit int) error {
-	penalty, err := f.Regularizer.Penalty(f.layout, lambda)
+// step advances every learner to one λ. The guide then takes over a fold's
+// weights if they fit all the rows better than its own, which gives the final
+// model the luck of several starts. Nothing flows the other way, so the folds'
+// scores stay honest.
+func (p *path) step(lambda float64, cold bool) error {
+	penalty, err := p.Regularizer.Penalty(p.layout, lambda)
 	if err != nil {
 		return err
 	}
-	effort := pathEffort.limit(learners[0])
-	if cold {
-		effort *= 2
+	learners := p.learners()
+	// A quarter of a given budget is kept for the chosen model.
+	share := p.remaining() / (len(learners) * (max(p.expected-len(p.points), 1) + p.expected/3))
+	if err := p.advance(learners, penalty, cold, share); err != nil {
+		return err
 	}
-	job := training.Job{
-		Penalty: penalty, Cold: cold, Rough: true, Tolerance: max(f.Tolerance, training.RoughTolerance(penalty)),
-		MaxEvaluations: max(min(limit, effort), 1), Deadline: f.deadline(f.started),
+	if len(learners) == 1 || len(p.Hidden) == 0 || share < pathEffort.least || p.cutShort(share+len(learners)+1) != optim.Running {
+		return nil
 	}
-	var group errgroup.Group
-	group.SetLimit(f.Threads)
-	states := make([]optim.State, len(learners))
-	for k, l := range learners {
-		l.Threads = max(f.Threads/len(learners), 1)
-		group.Go(func() (err error) {
-			states[k], err = l.Solve(f.ctx, job)
-			return err
-		})
+	var others []*nn.Network
+	for _, l := range p.folds {
+		others = append(others, l.Network)
 	}
-	err = group.Wait()
-	for k, l := range learners {
-		l.Threads = f.Threads
-		f.evaluations += states[k].Evaluations
+	p.evaluations += len(learners)
+	if borrowed, err := p.guide.Borrow(others, penalty); err != nil || !borrowed {
+		return err
 	}
-	return err
+	return p.advance(learners[:1], penalty, false, share)
 }
 
 // heldOut scores a model of each fold on the rows that it did not see. It returns

@@ -1,0 +1,61 @@
+package training
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/piecewise"
+)
+
+// NewNetwork returns a seeded network whose output biases are the given ones.
+//
+// Its hidden biases are random. A sigmoid or tanh unit without one is an odd
+// function, so an input that acts through its square would have no gradient, and
+// the penalty would remove it before any unit could bend to fit it.
+func NewNetwork(widths []int, activation nn.Activation, seed uint64, outputBiases []float64) (*nn.Network, error) {
+	network, err := nn.New(widths, activation, seed)
+	if err != nil {
+		return nil, err
+	}
+	// Each deviation is about the width of the activation's bend.
+	deviation := map[nn.Activation]float64{nn.Sigmoid: 1, nn.Tanh: 0.5, nn.Softplus: 1}[activation]
+	random := rand.New(rand.NewPCG(seed, 1))
+	for l := range network.Layers() - 1 {
+		_, biases := network.Layer(l)
+		for j := range biases {
+			biases[j] = deviation * random.NormFloat64()
+		}
+	}
+	_, biases := network.Layer(network.Layers() - 1)
+	copy(biases, outputBiases)
+	return network, nil
+}
+
+// Borrow takes the weights of whichever other network fits the Data better than
+// the trainer's own, and reports whether any did. It evaluates each of them, and
+// its own, once.
+func (t *Trainer) Borrow(others []*nn.Network, penalty piecewise.Function) (bool, error) {
+	var best *nn.Network
+	least := math.Inf(1)
+	for _, network := range append([]*nn.Network{t.Network}, others...) {
+		small, data, _ := livingPart(network).extract(network, t.Data, nil)
+		outputs, err := small.Predict(data.Inputs, len(data.Targets))
+		if err != nil {
+			return false, err
+		}
+		loss, err := nn.MeanLoss(t.Loss, outputs, data.Targets, data.Weights)
+		if err != nil {
+			return false, err
+		}
+		// A slight gain is not worth leaving a solution for a point that is none.
+		if objective := loss + penalty.Value(network.Params); objective < 0.999*least {
+			best, least = network, objective
+		}
+	}
+	if best == nil || best == t.Network {
+		return false, nil
+	}
+	copy(t.Network.Params, best.Params)
+	return true, nil
+}
