@@ -63,14 +63,15 @@ type modelRoute struct {
 	jacobian, generator []float64
 	next                sampling.Step // from here
 	solved              bool          // whether there is a next
+	noise               float64       // the rounding error of f here
 }
 
 // A modelPoint is an evaluated point, with F there.
 type modelPoint struct {
 	phiPoint
 	z []float64
-	// noise is the rounding error of the objective.
-	noise float64
+	// size is that of the terms of the objective.
+	size float64
 }
 
 func newModelRoute(r *run) *modelRoute {
@@ -120,7 +121,7 @@ func (m *modelRoute) evaluate(p *modelPoint, x []float64) error {
 		return nil
 	}
 	if rest := m.model.Value(p.x, p.z); m.usable(nil, []float64{smooth + rest}) {
-		p.objective, p.noise = smooth+rest, roundingError(smooth)+roundingError(rest)
+		p.objective, p.size = smooth+rest, math.Abs(smooth)+math.Abs(rest)
 	}
 	return nil
 }
@@ -150,6 +151,12 @@ func (m *modelRoute) forget() {
 func (m *modelRoute) plan() {
 	m.next, m.solved = m.model.Solve(m.curvature.Matrix(), sampling.Limits{Damping: m.damping})
 	m.publish(m.model.Generator(m.generator))
+	// φ and each component of F may well be sums over all the variables.
+	size := m.here.size
+	for i, weight := range m.next.Weights {
+		size += math.Abs(weight * m.here.z[i])
+	}
+	m.noise = max(roundingError(size)*max(1, math.Sqrt(float64(len(m.here.x)))/8), math.SmallestNonzeroFloat64)
 }
 
 func (m *modelRoute) publish(generator []float64) {
@@ -164,7 +171,7 @@ func (m *modelRoute) iterate() error {
 	tolerance := m.settings.Tolerance
 	err := m.advance()
 	for range maxExtraSteps {
-		if err != nil || m.state.Stationarity > tolerance || m.next.Decrease <= max(tolerance*tolerance/10, m.here.noise) {
+		if err != nil || m.state.Stationarity > tolerance || m.next.Decrease <= max(tolerance*tolerance/10, m.noise) {
 			break
 		}
 		err = m.advance()
@@ -229,7 +236,7 @@ func (m *modelRoute) search() (moved bool, err error) {
 		}
 		length *= backtrack(-2*length*m.next.Decrease, m.trial.objective-m.here.objective)
 		x := m.onArc(corrected, length)
-		if length*m.next.Decrease <= m.here.noise/16 || slices.Equal(x, m.here.x) {
+		if length*m.next.Decrease <= m.noise/16 || slices.Equal(x, m.here.x) {
 			break
 		}
 		if err := m.evaluate(&m.trial, x); err != nil {
@@ -256,8 +263,7 @@ func (m *modelRoute) recover(err error) error {
 // Both are padded with f's rounding error, below which the model is trusted and
 // the progress watch looks to g.
 func (m *modelRoute) ratio(length float64) float64 {
-	noise := max(m.here.noise, math.SmallestNonzeroFloat64)
-	return (m.here.objective - m.trial.objective + noise) / (length*max(m.next.Decrease, 0) + noise)
+	return (m.here.objective - m.trial.objective + m.noise) / (length*max(m.next.Decrease, 0) + m.noise)
 }
 
 // correct tries the second-order correction of the planned step, keeps the
@@ -291,7 +297,7 @@ func (m *modelRoute) onArc(corrected []float64, length float64) []float64 {
 func (m *modelRoute) adaptDamping(length float64) {
 	switch distance := floats.Distance(m.next.X, m.here.x, 2); {
 	case length < 1:
-		m.damping += (1/length - 1) * max(m.next.Decrease, 0) / (distance * distance)
+		m.damping += 0.2 * (1/length - 1) * max(m.next.Decrease, 0) / (distance * distance)
 	case m.ratio(1) > 0.5:
 		m.damping /= 4
 	}

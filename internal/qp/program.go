@@ -13,7 +13,11 @@
 // general form.
 package qp
 
-import "math"
+import (
+	"math"
+
+	"github.com/crease/crease/internal/kernel"
+)
 
 // none marks the block of a constraint, and the reference of a new block.
 const none = -1
@@ -46,7 +50,9 @@ type Program struct {
 	values          []float64 // of each piece at step
 	pivots          int
 
-	entering, coordinates, rates, blockRates, scratch []float64
+	entering, coordinates, rates, blockRates []float64
+	batch, batchCoordinates                  kernel.Matrix
+	guesses                                  []int
 }
 
 // Reset empties the program. A nil metric is H = I. The program keeps linear,
@@ -56,8 +62,8 @@ func (p *Program) Reset(linear []float64, metric *Metric) {
 	p.linear, p.metric = linear, metric
 	p.pieces, p.references, p.columns = p.pieces[:0], p.references[:0], p.columns[:0]
 	p.basis.reset(n)
-	p.step, p.whiteStep = zeros(p.step, n), zeros(p.whiteStep, n)
-	p.entering, p.scratch = zeros(p.entering, n), zeros(p.scratch, n)
+	p.step = zeros(p.step, n)
+	p.whiteStep, p.entering = zeros(p.whiteStep, p.basis.stride), zeros(p.entering, p.basis.stride)
 	p.pivots = 0
 }
 

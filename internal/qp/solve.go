@@ -16,6 +16,10 @@ const (
 // not finite or rounding error keeps it from settling. The weights are feasible
 // even then, and the step is the one that they give.
 func (p *Program) Solve() bool {
+	if len(p.step) == 0 {
+		p.evaluatePieces()
+		return true
+	}
 	p.chooseReferences()
 	p.admitGuesses()
 	limit := p.pivots + 100 + 20*(len(p.pieces)+len(p.step))
@@ -34,62 +38,6 @@ func (p *Program) Solve() bool {
 	return p.pivots < limit && norm(p.step) < math.Inf(1)
 }
 
-// chooseReferences gives each new block its heaviest piece as the reference, or
-// its highest if there are no guesses.
-func (p *Program) chooseReferences() {
-	for j, candidate := range p.pieces {
-		if candidate.block == none {
-			continue
-		}
-		reference := &p.references[candidate.block]
-		if *reference == none {
-			*reference = j
-		} else if best := p.pieces[*reference]; !best.used &&
-			(candidate.weight > best.weight || candidate.weight == best.weight && candidate.offset > best.offset) {
-			*reference = j
-		}
-	}
-	for _, j := range p.references {
-		if reference := &p.pieces[j]; !reference.used {
-			reference.used = true
-			if reference.weight == 0 {
-				reference.weight = 1
-			}
-		}
-	}
-}
-
-// admitGuesses puts into the basis the pieces that have a guessed weight, as
-// far as they are well independent, and scales the weights onto the simplices.
-func (p *Program) admitGuesses() {
-	for j := range p.pieces {
-		guessed := &p.pieces[j]
-		if guessed.used || guessed.weight == 0 {
-			continue
-		}
-		p.column(p.entering, j)
-		original := norm(p.entering)
-		var length float64
-		if p.coordinates, length = p.basis.project(p.coordinates, p.entering); length > 1e-7*original {
-			p.addColumn(j, length)
-		} else {
-			guessed.weight = 0
-		}
-	}
-	totals := zeros(p.blockRates, len(p.references))
-	p.blockRates = totals
-	for _, each := range p.pieces {
-		if each.block != none {
-			totals[each.block] += each.weight
-		}
-	}
-	for j, each := range p.pieces {
-		if each.block != none {
-			p.pieces[j].weight /= totals[each.block]
-		}
-	}
-}
-
 // reference returns the piece that piece j is measured against: for a
 // constraint, the zero function.
 func (p *Program) reference(j int) *piece {
@@ -101,12 +49,11 @@ func (p *Program) reference(j int) *piece {
 
 var zeroPiece piece
 
-// column overwrites dst with the whitened slope of piece j less its reference's.
-func (p *Program) column(dst []float64, j int) {
+// difference overwrites dst with the slope of piece j less its reference's.
+func (p *Program) difference(dst []float64, j int) {
 	clear(dst)
 	p.pieces[j].slope.AddTo(dst, 1)
 	p.reference(j).slope.AddTo(dst, -1)
-	p.metric.whiten(dst)
 }
 
 // addColumn puts piece j, just projected, into the basis.
@@ -256,7 +203,8 @@ func (p *Program) enter(j int, violation float64) bool {
 }
 
 func (p *Program) projectColumn(j int) (length float64) {
-	p.column(p.entering, j)
+	p.difference(p.entering, j)
+	p.metric.whiten(p.entering)
 	p.coordinates, length = p.basis.project(p.coordinates, p.entering)
 	return length
 }

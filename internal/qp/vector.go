@@ -1,6 +1,12 @@
 package qp
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/kernel"
+)
 
 // A Vector is dense if Index is nil. Otherwise it is the sum of Values[k] at
 // the positions Index[k]. The zero Vector is zero in any dimension.
@@ -39,4 +45,35 @@ func dot(x, y []float64) float64 { return floats.Dot(x, y) }
 
 func addScaled(dst []float64, scale float64, x []float64) { floats.AddScaled(dst, scale, x) }
 
-func norm(x []float64) float64 { return floats.Norm(x, 2) }
+// norm takes the slow, scaled sum only where the plain one is out of range.
+func norm(x []float64) float64 {
+	if squares := dot(x, x); squares > 1e-200 && squares < 1e200 {
+		return math.Sqrt(squares)
+	}
+	return floats.Norm(x, 2)
+}
+
+func leadingZeros(v []float64) (count int) {
+	for count < len(v) && v[count] == 0 {
+		count++
+	}
+	return count
+}
+
+func asRow(v []float64) kernel.Matrix { return kernel.Matrix{Data: v, Rows: 1, Cols: len(v)} }
+
+func rowsOf(m kernel.Matrix, first, count int) kernel.Matrix {
+	return kernel.Matrix{Data: m.Data[first*m.Cols:][:count*m.Cols], Rows: count, Cols: m.Cols}
+}
+
+func setColumn(m kernel.Matrix, column int, v []float64) {
+	for i, entry := range v {
+		m.Data[i*m.Cols+column] = entry
+	}
+}
+
+func getColumn(dst []float64, m kernel.Matrix, column int) {
+	for i := range dst {
+		dst[i] = m.Data[i*m.Cols+column]
+	}
+}

@@ -12,6 +12,8 @@ type BFGS struct {
 	n       int
 	matrix  []float64
 	updates int
+	// steepest is the largest change of the gradient per unit of step so far.
+	steepest float64
 
 	product, damped []float64
 }
@@ -30,7 +32,7 @@ func (b *BFGS) Reset(scale float64) {
 	for i := range b.n {
 		b.matrix[i*b.n+i] = scale
 	}
-	b.updates = 0
+	b.updates, b.steepest = 0, 0
 }
 
 // Matrix returns the estimate, row after row.
@@ -39,32 +41,43 @@ func (b *BFGS) Matrix() []float64 { return b.matrix }
 // Updates returns the number of updates since Reset.
 func (b *BFGS) Updates() int { return b.updates }
 
-// Update takes in that the gradient changed by change over step. Where that
-// shows too little curvature, the estimate along step falls to a fifth.
+// leastShare is the share of the expected curvature below which the measured one
+// is not believed.
+const leastShare = 0.2
+
+// Update takes in that the gradient changed by change over step.
 func (b *BFGS) Update(step, change []float64) {
-	measured, length := floats.Dot(step, change), floats.Dot(step, step)
-	if !(length > 0) || !finite(measured) {
+	measured := floats.Dot(step, change)
+	steepness := floats.Norm(change, 2) / floats.Norm(step, 2)
+	if !finite(measured) || !finite(steepness) {
 		return
 	}
 	if b.updates == 0 {
-		b.Reset(max(floats.Norm(change, 2)/math.Sqrt(length), b.matrix[0]/100))
+		b.Reset(max(steepness, b.matrix[0]/100))
 	}
+	b.steepest = max(b.steepest, steepness)
 	for i := range b.product {
 		b.product[i] = floats.Dot(b.row(i), step)
 	}
 	expected := floats.Dot(step, b.product)
-	if !(expected > 0) || !finite(expected) {
+	if !(expected > 1e-290) || !finite(expected) {
 		return
 	}
-	share := 1.0
-	if measured < 0.2*expected {
-		share = 0.8 * expected / (expected - measured)
-		measured = 0.2 * expected
+	// BFGS is slow to unlearn too much curvature, so a little of what one
+	// direction shows is taken off all.
+	if measured < expected {
+		factor := math.Pow(max(measured/expected, leastShare), 0.2)
+		floats.Scale(factor, b.matrix)
+		floats.Scale(factor, b.product)
+		expected *= factor
 	}
-	for i := range b.damped {
-		b.damped[i] = (share*change[i] + (1-share)*b.product[i]) / math.Sqrt(measured)
-		b.product[i] /= math.Sqrt(expected)
+	copy(b.damped, change)
+	if measured < leastShare*expected {
+		b.damp(measured, expected)
+		measured = leastShare * expected
 	}
+	floats.Scale(1/math.Sqrt(measured), b.damped)
+	floats.Scale(1/math.Sqrt(expected), b.product)
 	if !finite(floats.Dot(b.damped, b.damped)) {
 		return
 	}
@@ -73,6 +86,19 @@ func (b *BFGS) Update(step, change []float64) {
 		floats.AddScaled(b.row(i), b.damped[i], b.damped)
 	}
 	b.updates++
+}
+
+// damp alters the change so that it shows leastShare of the expected curvature.
+// Powell's rule alone lets the part across the step blow the estimate up when
+// the curvature stays negative, so that part is capped.
+func (b *BFGS) damp(measured, expected float64) {
+	floats.AddScaled(b.damped, -measured/expected, b.product)
+	share := (1 - leastShare) * expected / (expected - measured)
+	if across, most := floats.Norm(b.damped, 2), math.Sqrt(0.03*b.steepest*leastShare*expected); share*across > most {
+		share = most / across
+	}
+	floats.Scale(share, b.damped)
+	floats.AddScaled(b.damped, leastShare, b.product)
 }
 
 func (b *BFGS) row(i int) []float64 { return b.matrix[i*b.n : (i+1)*b.n] }

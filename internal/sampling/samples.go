@@ -137,8 +137,14 @@ func (m *Model) explore(probe []float64, decrease float64) bool {
 		slices.SortFunc(found, func(a, b candidate) int { return cmp.Compare(a.fraction, b.fraction) })
 		found = found[:room]
 	}
+	// A token weight has the program take in a crowd at once, which is far
+	// cheaper than one at a time.
+	var guess float64
+	if len(found) >= 16 {
+		guess = 1e-9
+	}
 	for _, c := range found {
-		m.sample(c.block, c.piece, 0)
+		m.sample(c.block, c.piece, guess)
 	}
 	return len(m.samples) > before
 }
