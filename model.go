@@ -23,6 +23,7 @@ type Model struct {
 	network  *nn.Network // whole, so that training can go on from it
 	pruned   *nn.Network
 	inputs   []int // the encoded inputs that pruned takes; never nil
+	rows     *lazyRowEncoder
 }
 
 // Training is the record of how a model was made.
@@ -54,7 +55,7 @@ type Training struct {
 }
 
 func newModel(encoding *datasets.Encoding, network *nn.Network, loss nn.Loss) *Model {
-	m := &Model{encoding: encoding, loss: loss, network: network.Clone()}
+	m := &Model{encoding: encoding, loss: loss, network: network.Clone(), rows: new(lazyRowEncoder)}
 	pruned, inputs := network.Prune()
 	m.pruned, m.inputs = pruned, append([]int{}, inputs...)
 	return m
@@ -100,6 +101,15 @@ func (m *Model) Selected() []string {
 		names[k] = m.encoding.Inputs[input].Column
 	}
 	return slices.Compact(names)
+}
+
+// Classes returns a classifier's classes, in the order of its probabilities.
+// It returns nil for a regression.
+func (m *Model) Classes() []string {
+	if m.empty() {
+		return nil
+	}
+	return slices.Clone(m.encoding.Target.Levels)
 }
 
 // Coefficients returns a linear model's intercept and its coefficient for each

@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -114,11 +115,14 @@ func (m *matching) views(p plan, rows []int) ([]*view, error) {
 	return views, nil
 }
 
+// ErrNoTarget is the error for a table whose target is absent or empty.
+var ErrNoTarget = errors.New("the table has no values of the target")
+
 func (m *matching) targetView(rows []int) (*view, error) {
 	target := m.encoding.Target.Feature
 	c := m.column(target.Name)
 	if c == nil || c.data.Empty() {
-		return nil, fmt.Errorf("the table has no values of the target %s", cell.Quote(target.Name))
+		return nil, fmt.Errorf("%w %s", ErrNoTarget, cell.Quote(target.Name))
 	}
 	v := c.view(target)
 	return v, v.checkAgainst(target, rows)

@@ -3,7 +3,6 @@ package datasets
 import (
 	"encoding/csv"
 	"io"
-	"strings"
 
 	"github.com/crease/crease/internal/cell"
 )
@@ -15,7 +14,7 @@ func (t *Table) WriteCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
 	record := t.Names()
 	for j, name := range record {
-		record[j] = inert(name)
+		record[j] = cell.Inert(name)
 	}
 	if err := out.Write(record); err != nil {
 		return err
@@ -23,7 +22,7 @@ func (t *Table) WriteCSV(w io.Writer) error {
 	for row := range t.Len() {
 		empty := true
 		for j, c := range t.columns {
-			record[j] = inert(c.Text(row))
+			record[j] = cell.Inert(c.Text(row))
 			empty = empty && record[j] == ""
 		}
 		if empty {
@@ -35,15 +34,4 @@ func (t *Table) WriteCSV(w io.Writer) error {
 	}
 	out.Flush()
 	return out.Error()
-}
-
-// inert returns text in a form that no spreadsheet takes for a formula.
-func inert(text string) string {
-	if text == "" || !strings.Contains("=+-@", text[:1]) {
-		return text
-	}
-	if q, ok := cell.ParseQuantity(text, cell.Point); ok && spells(text, q.Value) && !strings.ContainsAny(text, "iI") {
-		return text
-	}
-	return "'" + text
 }

@@ -34,6 +34,8 @@ type block struct {
 	remarks []remark
 	// swallowing is the line of a quoted cell that seems to hold other rows, or 0.
 	swallowing int
+	// firstBlank is the first line with nothing in its cells, or 0.
+	firstBlank int
 	err        error
 }
 
@@ -50,7 +52,7 @@ func (b *block) parse(p *rowParser) {
 	for j := range b.columns {
 		b.columns[j].Reset()
 	}
-	b.lines, b.remarks, b.swallowing, b.err = b.lines[:0], nil, 0, nil
+	b.lines, b.remarks, b.swallowing, b.firstBlank, b.err = b.lines[:0], nil, 0, 0, nil
 	s := &scanner{data: b.text, line: b.line, separator: p.separator}
 	for afterBlank := false; !s.done() && b.err == nil; {
 		start, line := s.at, s.line
@@ -69,7 +71,9 @@ func (b *block) parse(p *rowParser) {
 			b.dropRow(fields)
 			b.misfit(p, text, line, fields, afterBlank)
 		}
-		afterBlank = blank
+		if afterBlank = blank; blank && b.firstBlank == 0 {
+			b.firstBlank = line
+		}
 	}
 }
 

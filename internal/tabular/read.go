@@ -113,7 +113,17 @@ func readSeparated(in *stream, head []byte, options Options, sheet *Sheet) error
 		expectedRows = int(float64(options.Size) / float64(len(head)-first.offset) * float64(lines))
 	}
 	in.discard(first.offset)
-	return readRows(in, parser, expectedRows, sheet)
+	if first.afterBlank && !found.headerless {
+		sheet.firstBlank = first.line - 1
+	}
+	if err := readRows(in, parser, expectedRows, sheet); err != nil {
+		return err
+	}
+	// Predictions are pasted beside their rows, so there a gap matters.
+	if gap := sheet.firstBlank; options.Expected != nil && gap > 0 && gap < int(sheet.Lines[len(sheet.Lines)-1]) {
+		sheet.notef("skipped the empty rows, from line %d; write NA in one to have it predicted", gap)
+	}
+	return nil
 }
 
 func (s *Sheet) noteLayout(found *layout, head []byte) {

@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"sync"
@@ -97,6 +98,7 @@ func (j *joiner) add(b *block) error {
 	if j.swallowing == 0 {
 		j.swallowing = b.swallowing
 	}
+	j.sheet.firstBlank = cmp.Or(j.sheet.firstBlank, b.firstBlank)
 	j.sheet.noteEncoding(b.text)
 	return nil
 }

@@ -54,6 +54,8 @@ type Sheet struct {
 	Decimal string
 	// Notes tells a person what was decided or skipped.
 	Notes []string
+
+	firstBlank int // The first empty line under the header, or 0.
 }
 
 func (s *Sheet) notef(format string, args ...any) {
