@@ -15,6 +15,7 @@ func (f *fitter) assess(whole *learner) error {
 		return err
 	}
 	f.result.Warnings = append(f.result.Warnings, warnings...)
+	f.result.sample = newRowSample(model, whole.train)
 	if outcomes.Rows == "test" || f.result.Outcomes.Rows == "" {
 		f.result.Outcomes = outcomes
 	}

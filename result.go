@@ -26,6 +26,8 @@ type Result struct {
 	// Evaluations and Elapsed are those of the whole run, comparison included.
 	Evaluations int
 	Elapsed     time.Duration
+
+	sample *rowSample // for Importance
 }
 
 // A PathPoint describes the models at one λ.

@@ -3,14 +3,12 @@ package main
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/optim"
+	"github.com/crease/crease/internal/display"
 )
 
 // A summary is the text that a person reads: labelled lines, then tables.
@@ -20,9 +18,9 @@ func summarise(data *datasets.Dataset, notes []string, result *crease.Result) st
 	var s summary
 	s.describeData(data, notes, result.Model)
 	s.describeModel(result)
-	s.tabulateScores(result)
+	s.table(display.ScoreTable(result))
 	s.tabulateCoefficients(result.Model)
-	s.tabulateComparison(result.Comparison)
+	s.table(display.ComparisonTable(result.Comparison))
 	return s.String()
 }
 
@@ -71,19 +69,10 @@ func (s *summary) describeData(data *datasets.Dataset, notes []string, model *cr
 
 func (s *summary) describeModel(result *crease.Result) {
 	model, t := result.Model, result.Model.Training
-	network := model.Network()
-	kind := network.Activation.String() + " network"
-	if network.Layers() == 1 {
-		kind = "linear model"
-	}
-	description := fmt.Sprintf("%s %s, %s loss", kind, shape(network.Widths), model.Loss().Name())
-	if pruned, _ := network.Prune(); !slices.Equal(pruned.Widths, network.Widths) {
-		description += "; what is left is " + shape(pruned.Widths)
-	}
-	s.line("Model", description)
-	s.line("Penalty", describePenalty(t))
-	s.line("Status", describeStatus(t))
-	s.line("Work", fmt.Sprintf("%s by %s in %s", count(result.Evaluations, "evaluation"), t.Optimizer, duration(result.Elapsed)))
+	s.line("Model", display.Model(model))
+	s.line("Penalty", display.Penalty(t))
+	s.line("Status", display.Status(t))
+	s.line("Work", display.Work(result))
 	s.line("Weights", fmt.Sprintf("%d of %d are not zero", t.Nonzero, t.Weights))
 	kept := model.Selected()
 	s.line("Kept", list(kept))
@@ -92,39 +81,6 @@ func (s *summary) describeModel(result *crease.Result) {
 		isKept[name] = true
 	}
 	s.line("Dropped", list(slices.DeleteFunc(model.Features(), func(name string) bool { return isKept[name] })))
-}
-
-func describePenalty(t crease.Training) string {
-	switch {
-	case t.Lambda == 0:
-		return "none"
-	case t.Folds == 1:
-		return fmt.Sprintf("%s, λ = %.3g, chosen on a validation split", t.Regularizer, t.Lambda)
-	case t.Folds > 1:
-		return fmt.Sprintf("%s, λ = %.3g, chosen by %d-fold cross-validation", t.Regularizer, t.Lambda, t.Folds)
-	}
-	return fmt.Sprintf("%s, λ = %g", t.Regularizer, t.Lambda)
-}
-
-func describeStatus(t crease.Training) string {
-	text := fmt.Sprintf("%s: objective %.10g, stationarity %.2g", t.Status, t.Objective, t.Stationarity)
-	switch t.Status {
-	case optim.Stalled:
-		text += fmt.Sprintf(" (no step makes progress towards %g)", t.Tolerance)
-	case optim.Budget:
-		text += " (stopped at the limit; --max-evals and --max-time set it)"
-	case optim.Interrupted:
-		text += " (the best model so far)"
-	}
-	return text
-}
-
-func shape(widths []int) string {
-	parts := make([]string, len(widths))
-	for k, width := range widths {
-		parts[k] = strconv.Itoa(width)
-	}
-	return strings.Join(parts, "→")
 }
 
 // longestList is how many names a line or a table shows; --json has them all.
@@ -146,11 +102,4 @@ func count(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", n, noun)
-}
-
-func duration(d time.Duration) string {
-	if d < 100*time.Millisecond {
-		return fmt.Sprintf("%.1f ms", 1000*d.Seconds())
-	}
-	return fmt.Sprintf("%.2f s", d.Seconds())
 }

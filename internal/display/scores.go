@@ -20,18 +20,18 @@ type Score struct {
 func Scores(model *crease.Model) []Score {
 	scores := []Score{
 		{"R²", func(m crease.Metrics) string { return share(m.R2) }},
-		{"RMSE", func(m crease.Metrics) string { return size(m.RMSE) }},
-		{"MAE", func(m crease.Metrics) string { return size(m.MAE) }},
+		{"RMSE", func(m crease.Metrics) string { return Size(m.RMSE) }},
+		{"MAE", func(m crease.Metrics) string { return Size(m.MAE) }},
 	}
 	if model.Encoding().Target.Task == datasets.Classification {
 		scores = []Score{
 			{"accuracy", func(m crease.Metrics) string { return share(m.Accuracy) }},
-			{"log loss", func(m crease.Metrics) string { return size(m.LogLoss) }},
+			{"log loss", func(m crease.Metrics) string { return Size(m.LogLoss) }},
 		}
 	}
 	switch loss := model.Loss(); loss.(type) {
 	case nn.Huber, nn.Quantile, nn.Hinge:
-		scores = append(scores, Score{loss.Name() + " loss", func(m crease.Metrics) string { return size(m.Loss) }})
+		scores = append(scores, Score{loss.Name() + " loss", func(m crease.Metrics) string { return Size(m.Loss) }})
 	}
 	return scores
 }
@@ -43,8 +43,8 @@ func share(v float64) string {
 	return fmt.Sprintf("%.3f", math.Round(v*1000)/1000+0)
 }
 
-// size shows four digits, without an exponent for everyday magnitudes.
-func size(v float64) string {
+// Size shows four digits, without an exponent for everyday magnitudes.
+func Size(v float64) string {
 	if magnitude := math.Abs(v); magnitude >= 1000 && magnitude < 1e12 {
 		return fmt.Sprintf("%.0f", v)
 	}

@@ -1,0 +1,74 @@
+package display
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/optim"
+)
+
+// Model gives the network's shape and loss, and what pruning left of it.
+func Model(model *crease.Model) string {
+	network := model.Network()
+	kind := network.Activation.String() + " network"
+	if network.Layers() == 1 {
+		kind = "linear model"
+	}
+	description := fmt.Sprintf("%s %s, %s loss", kind, shape(network.Widths), model.Loss().Name())
+	if pruned, _ := network.Prune(); !slices.Equal(pruned.Widths, network.Widths) {
+		description += "; what is left is " + shape(pruned.Widths)
+	}
+	return description
+}
+
+// Penalty names the regularizer and says how its λ was chosen.
+func Penalty(t crease.Training) string {
+	switch {
+	case t.Lambda == 0:
+		return "none"
+	case t.Folds == 1:
+		return fmt.Sprintf("%s, λ = %.3g, chosen on a validation split", t.Regularizer, t.Lambda)
+	case t.Folds > 1:
+		return fmt.Sprintf("%s, λ = %.3g, chosen by %d-fold cross-validation", t.Regularizer, t.Lambda, t.Folds)
+	}
+	return fmt.Sprintf("%s, λ = %g", t.Regularizer, t.Lambda)
+}
+
+// Status says how the last fit ended.
+func Status(t crease.Training) string {
+	text := fmt.Sprintf("%s: objective %.10g, stationarity %.2g", t.Status, t.Objective, t.Stationarity)
+	switch t.Status {
+	case optim.Stalled:
+		text += fmt.Sprintf(" (no step makes progress towards %g)", t.Tolerance)
+	case optim.Budget:
+		text += " (stopped at the limit; --max-evals and --max-time set it)"
+	case optim.Interrupted:
+		text += " (the best model so far)"
+	}
+	return text
+}
+
+// Work gives the evaluations and the time of the whole run.
+func Work(result *crease.Result) string {
+	return fmt.Sprintf("%s by %s in %s", cell.Count(result.Evaluations, "evaluation"), result.Model.Training.Optimizer, duration(result.Elapsed))
+}
+
+func shape(widths []int) string {
+	parts := make([]string, len(widths))
+	for k, width := range widths {
+		parts[k] = strconv.Itoa(width)
+	}
+	return strings.Join(parts, "→")
+}
+
+func duration(d time.Duration) string {
+	if d < 100*time.Millisecond {
+		return fmt.Sprintf("%.1f ms", 1000*d.Seconds())
+	}
+	return fmt.Sprintf("%.2f s", d.Seconds())
+}

@@ -1,0 +1,65 @@
+package display
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/datasets"
+)
+
+// ScoreTable lists the model's scores on each kind of rows, the most telling
+// first, under a row of headings and above the baseline.
+func ScoreTable(result *crease.Result) [][]string {
+	t, scores := result.Model.Training, Scores(result.Model)
+	rows := [][]string{{"Score"}}
+	for _, score := range scores {
+		rows[0] = append(rows[0], score.Name)
+	}
+	add := func(label string, metrics *crease.Metrics) {
+		if metrics != nil {
+			row := []string{label}
+			for _, score := range scores {
+				row = append(row, score.Of(*metrics))
+			}
+			rows = append(rows, row)
+		}
+	}
+	validated, baseline := "cross-validated", "always the mean"
+	if t.Folds == 1 {
+		validated = "validation rows"
+	}
+	if result.Model.Encoding().Target.Task == datasets.Classification {
+		baseline = "always the commonest class"
+	}
+	add("test rows", t.Test)
+	add(validated, t.CV)
+	add("training rows", &t.Train)
+	add(baseline, &result.Baseline)
+	return rows
+}
+
+// ComparisonTable lists any contenders under a row of headings.
+func ComparisonTable(contenders []crease.Contender) [][]string {
+	if len(contenders) == 0 {
+		return nil
+	}
+	headline, scored := Scores(contenders[0].Model)[0], "training "
+	if contenders[0].Model.Training.Test != nil {
+		scored = "test "
+	}
+	rows := [][]string{{"Optimizer", "status", "objective", "stationarity", "zeros", scored + headline.Name, "evaluations", "time", "to within 1%"}}
+	for _, c := range contenders {
+		t, needed := c.Model.Training, "never"
+		if c.EvaluationsToTarget > 0 {
+			needed = strconv.Itoa(c.EvaluationsToTarget)
+		}
+		rows = append(rows, []string{
+			t.Optimizer, string(t.Status), fmt.Sprintf("%.10f", t.Objective), fmt.Sprintf("%.1e", t.Stationarity),
+			fmt.Sprintf("%d/%d", t.Weights-t.Nonzero, t.Weights), headline.Of(*cmp.Or(t.Test, &t.Train)),
+			strconv.Itoa(t.Evaluations), duration(c.Elapsed), needed,
+		})
+	}
+	return rows
+}

@@ -1,0 +1,58 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/internal/display"
+)
+
+const (
+	mostBars  = 20
+	mostNames = 5000
+)
+
+// A ranking is the columns by importance. It is laid out as HTML, since only a
+// browser can wrap a name of any length and script.
+type ranking struct {
+	Loss string
+	Bars []bar
+	// Lesser names the columns that were kept but have no bar.
+	Lesser, Dropped nameList
+}
+
+type bar struct {
+	Column, Rise string
+	// Percent is its length, of the longest.
+	Percent float64
+}
+
+// A nameList shows the first of Count names.
+type nameList struct {
+	Count int
+	Names []string
+}
+
+func newNameList(names []string) nameList {
+	return nameList{len(names), names[:min(len(names), mostNames)]}
+}
+
+func newRanking(model *crease.Model, importance []crease.Importance) *ranking {
+	r := &ranking{Loss: model.Loss().Name()}
+	kept := map[string]bool{}
+	var lesser []string
+	for k, column := range importance {
+		if kept[column.Column] = true; k >= mostBars {
+			lesser = append(lesser, column.Column)
+			continue
+		}
+		b := bar{Column: column.Column, Rise: display.Size(column.Rise)}
+		if column.Rise > 0 {
+			b.Percent = 100 * column.Rise / importance[0].Rise
+		}
+		r.Bars = append(r.Bars, b)
+	}
+	r.Lesser = newNameList(lesser)
+	r.Dropped = newNameList(slices.DeleteFunc(model.Features(), func(name string) bool { return kept[name] }))
+	return r
+}

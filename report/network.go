@@ -1,0 +1,163 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/nn"
+)
+
+const (
+	mostUnits = 16 // in a layer
+	mostEdges = 80 // between two layers
+	// Sizes in pixels. A row has room for two lines of a name.
+	rowHeight       = 30
+	leastLayerWidth = 48
+)
+
+// A diagram is the pruned network. Its x are percentages and its y pixels, so
+// that it stretches to any width while its names, which are HTML, keep their size.
+type diagram struct {
+	Inputs, Outputs  []string
+	Layers           []diagramLayer
+	Edges            []edge
+	Height, MinWidth int
+	Caption          string
+}
+
+type diagramLayer struct {
+	Name string
+	Size int
+	X    float64
+	Ys   []float64
+}
+
+type edge struct {
+	X1, Y1, X2, Y2 float64
+	Weight, Width  float64
+}
+
+func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
+	network, kept := model.Network().Prune()
+	if len(kept) == 0 {
+		return nil
+	}
+	inputs := make([]datasets.Input, len(kept))
+	for k, index := range kept {
+		inputs[k] = model.Encoding().Inputs[index]
+	}
+	shown := [][]int{leadingInputs(network, inputs, importance)}
+	for l := range network.Layers() {
+		shown = append(shown, leadingUnits(network, l+1))
+	}
+	d := &diagram{MinWidth: leastLayerWidth * len(shown)}
+	for _, k := range shown[0] {
+		d.Inputs = append(d.Inputs, inputs[k].Name)
+	}
+	for _, k := range shown[network.Layers()] {
+		d.Outputs = append(d.Outputs, outputName(model.Encoding().Target, network, k))
+	}
+	d.placeUnits(network, shown)
+	weights := 0
+	for l := range network.Layers() {
+		weights += d.connect(network, l, shown[l], shown[l+1])
+	}
+	d.Caption = "A line's thickness is the size of its weight within its layer; biases are not drawn. The number under a layer counts its units."
+	if len(d.Edges) < weights {
+		d.Caption += fmt.Sprintf(" This shows %d of the %d weights: the largest between the leading units, at most %d to a layer.", len(d.Edges), weights, mostUnits)
+	}
+	return d
+}
+
+// leadingInputs returns the inputs to draw: by their column's importance, and
+// the levels of one column by their weights.
+func leadingInputs(network *nn.Network, inputs []datasets.Input, importance []crease.Importance) []int {
+	rank := map[string]int{}
+	for k, column := range importance {
+		rank[column.Column] = k
+	}
+	_, outgoing := strengths(network, 0)
+	// Choosing by weight keeps one column of many levels from filling the layer.
+	shown := greatest(outgoing, mostUnits)
+	slices.SortStableFunc(shown, func(a, b int) int { return cmp.Compare(rank[inputs[a].Column], rank[inputs[b].Column]) })
+	return shown
+}
+
+// leadingUnits returns the units to draw at a depth from 1: those with the most
+// weight passing through them.
+func leadingUnits(network *nn.Network, depth int) []int {
+	flow, _ := strengths(network, depth-1)
+	if depth < network.Layers() {
+		_, outgoing := strengths(network, depth)
+		for k := range flow {
+			flow[k] *= outgoing[k]
+		}
+	}
+	return greatest(flow, mostUnits)
+}
+
+// strengths sums the sizes of a layer's weights into each of its outputs, and
+// out of each of its inputs.
+func strengths(network *nn.Network, layer int) (incoming, outgoing []float64) {
+	incoming, outgoing = make([]float64, network.Widths[layer+1]), make([]float64, network.Widths[layer])
+	weights, _ := network.Layer(layer)
+	for k, weight := range weights {
+		incoming[k%len(incoming)] += math.Abs(weight)
+		outgoing[k/len(incoming)] += math.Abs(weight)
+	}
+	return incoming, outgoing
+}
+
+func outputName(target datasets.Target, network *nn.Network, output int) string {
+	switch {
+	case target.Task == datasets.Regression:
+		return target.Name
+	case network.Widths[network.Layers()] == 1:
+		return target.Name + " = " + target.Levels[1]
+	}
+	return target.Levels[output]
+}
+
+func (d *diagram) placeUnits(network *nn.Network, shown [][]int) {
+	for _, units := range shown {
+		d.Height = max(d.Height, rowHeight*len(units))
+	}
+	for depth, units := range shown {
+		layer := diagramLayer{Name: "hidden", Size: network.Widths[depth], X: 100 * float64(depth) / float64(network.Layers())}
+		for k := range units {
+			layer.Ys = append(layer.Ys, float64(d.Height+rowHeight*(2*k+1-len(units)))/2)
+		}
+		d.Layers = append(d.Layers, layer)
+	}
+	d.Layers[0].Name, d.Layers[network.Layers()].Name = "input", "output"
+}
+
+// connect draws a layer's largest weights between the units shown, and returns
+// how many nonzero weights the layer has in all.
+func (d *diagram) connect(network *nn.Network, layer int, from, to []int) (nonzero int) {
+	weights, _ := network.Layer(layer)
+	left, right := d.Layers[layer], d.Layers[layer+1]
+	var edges []edge
+	for i, source := range from {
+		for j, sink := range to {
+			if weight := weights[source*right.Size+sink]; weight != 0 {
+				edges = append(edges, edge{X1: left.X, Y1: left.Ys[i], X2: right.X, Y2: right.Ys[j], Weight: weight})
+			}
+		}
+	}
+	slices.SortStableFunc(edges, func(a, b edge) int { return cmp.Compare(math.Abs(b.Weight), math.Abs(a.Weight)) })
+	for _, e := range edges[:min(len(edges), mostEdges)] {
+		e.Width = 0.5 + 3*math.Abs(e.Weight/edges[0].Weight)
+		d.Edges = append(d.Edges, e)
+	}
+	for _, weight := range weights {
+		if weight != 0 {
+			nonzero++
+		}
+	}
+	return nonzero
+}
