@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/crease/crease"
@@ -11,12 +13,15 @@ import (
 // Execute implements cli.Command.
 func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 	options, err := c.options()
-	if err != nil {
+	if err = cmp.Or(err, c.checkOutputs()); err != nil {
 		return cli.BadInput(err)
 	}
 	data, notes, err := c.load(options, streams)
 	if err != nil {
 		return cli.BadInput(err)
+	}
+	if ctx.Err() != nil {
+		return ctx.Err() // An untrained model must not replace a saved one.
 	}
 	bar := newProgressBar(streams.Err)
 	options.Progress = bar.show
@@ -27,9 +32,11 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 	for _, warning := range result.Warnings {
 		streams.Warnf("%s", warning)
 	}
+	written, failure := c.writeOutputs(result)
 	if c.JSON {
-		return cli.WriteJSON(streams.Out, newRunJSON(data, notes, result))
+		err = cli.WriteJSON(streams.Out, newRunJSON(data, notes, result))
+	} else {
+		_, err = fmt.Fprint(streams.Out, summarise(data, notes, result, written))
 	}
-	_, err = fmt.Fprint(streams.Out, summarise(data, notes, result))
-	return err
+	return errors.Join(failure, err)
 }

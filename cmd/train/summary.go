@@ -14,13 +14,17 @@ import (
 // A summary is the text that a person reads: labelled lines, then tables.
 type summary struct{ strings.Builder }
 
-func summarise(data *datasets.Dataset, notes []string, result *crease.Result) string {
+func summarise(data *datasets.Dataset, notes []string, result *crease.Result, written []string) string {
 	var s summary
 	s.describeData(data, notes, result.Model)
 	s.describeModel(result)
 	s.table(display.ScoreTable(result))
 	s.tabulateCoefficients(result.Model)
 	s.table(display.ComparisonTable(result.Comparison))
+	if len(written) > 0 {
+		s.WriteByte('\n')
+		s.line("Wrote", list(written))
+	}
 	return s.String()
 }
 

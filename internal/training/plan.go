@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease/nn"
-	"github.com/crease/crease/piecewise"
 )
 
 // smoothings are the widths, relative to the target's spread, over which a
@@ -30,9 +29,9 @@ func (s *session) plan() []stage {
 		next.loss = s.roughLoss(smoothings[0])
 	}
 	relaxed, nonconvex := Relax(job.Penalty)
-	if job.Cold {
-		next.penalty = relaxed
-		if s.accelerated() {
+	if job.Cold || s.resumed {
+		next.penalty, next.relaxed = relaxed, nonconvex
+		if job.Cold && s.accelerated() {
 			for _, rows := range sampleSizes(len(s.Data.Targets)) {
 				next.data = prefix(s.Data, rows)
 				add(loose)
@@ -42,7 +41,7 @@ func (s *session) plan() []stage {
 		if nonconvex {
 			add(job.Tolerance)
 		}
-		next.penalty = job.Penalty
+		next.penalty, next.relaxed = job.Penalty, false
 	}
 	if smoothed && !job.Rough {
 		for _, width := range smoothings {
@@ -102,40 +101,4 @@ func Spread(values []float64) float64 {
 	}
 	slices.Sort(distances)
 	return distances[len(distances)/2]
-}
-
-// Relax replaces each nonconvex norm of a penalty by a plain one of the same
-// strength, and reports whether there was any.
-func Relax(penalty piecewise.Function) (relaxed piecewise.Function, nonconvex bool) {
-	relaxed = penalty
-	for k, block := range penalty {
-		if radial, ok := block.Selection.(piecewise.Radial); ok && !radial.Profile.Convex() {
-			if !nonconvex {
-				relaxed, nonconvex = slices.Clone(penalty), true
-			}
-			relaxed[k].Selection, relaxed[k].Weight = piecewise.Radial{Profile: piecewise.Norm{}}, strength(block)
-		}
-	}
-	return relaxed, nonconvex
-}
-
-// strength returns a block's slope at zero or, if that is 0 or infinite, its weight.
-func strength(block piecewise.Block) float64 {
-	if radial, ok := block.Selection.(piecewise.Radial); ok {
-		if _, slope, _ := radial.Profile.At(0); slope > 0 && !math.IsInf(slope, 0) {
-			return block.Weight * slope
-		}
-	}
-	return block.Weight
-}
-
-// RoughTolerance is a stationarity at which a model predicts much as it does at
-// the minimum: a small share of the penalty's pull on one weight.
-func RoughTolerance(penalty piecewise.Function) float64 {
-	var pull, weights float64
-	for _, block := range penalty {
-		pull += strength(block) * math.Sqrt(float64(len(block.Index)))
-		weights += float64(len(block.Index))
-	}
-	return 0.03 * pull / max(weights, 1)
 }

@@ -28,6 +28,8 @@ type Trainer struct {
 	// Observe, unless nil, sees each iteration on the stated objective, with
 	// the evaluations counted from the start of the Job. X is nil.
 	Observe func(optim.State)
+
+	convex []float64 // the latest solution under a relaxed penalty
 }
 
 // A Job is one minimisation.
@@ -51,6 +53,7 @@ type stage struct {
 	loss      nn.Loss
 	penalty   piecewise.Function
 	tolerance float64
+	relaxed   bool // penalty stands in for a nonconvex one
 	final     bool
 }
 
@@ -60,7 +63,8 @@ type session struct {
 	ctx     context.Context
 	job     Job
 	started time.Time
-	spent   int // evaluations of the runs that have ended
+	resumed bool // from the last convex solution
+	spent   int  // evaluations of the runs that have ended
 	steps   int
 }
 
@@ -68,6 +72,11 @@ type session struct {
 // returns describes them, with the counts of the whole job and no X.
 func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err error) {
 	s := &session{Trainer: t, ctx: ctx, job: job, started: time.Now()}
+	// Under a penalty that turns flat, large weights feel no λ, so a path would
+	// keep its first, overfitted model. Each point starts from a convex one instead.
+	if s.resumed = job.Rough && !job.Cold && t.convex != nil && turnsFlat(job.Penalty); s.resumed {
+		copy(t.Network.Params, t.convex)
+	}
 	stages := s.plan()
 	for k, stage := range stages {
 		// Each stage leaves at least half of what remains to those after it.
@@ -79,6 +88,9 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 			if state, err = s.solve(stage, limit); err != nil {
 				return state, err
 			}
+		}
+		if stage.relaxed {
+			t.convex = append(t.convex[:0], t.Network.Params...)
 		}
 	}
 	return s.total(state), nil

@@ -1,0 +1,56 @@
+package training
+
+import (
+	"math"
+	"slices"
+
+	"github.com/crease/crease/piecewise"
+)
+
+// Relax replaces each nonconvex norm of a penalty by a plain one of the same
+// strength, and reports whether there was any.
+func Relax(penalty piecewise.Function) (relaxed piecewise.Function, nonconvex bool) {
+	relaxed = penalty
+	for k, block := range penalty {
+		if radial, ok := block.Selection.(piecewise.Radial); ok && !radial.Profile.Convex() {
+			if !nonconvex {
+				relaxed, nonconvex = slices.Clone(penalty), true
+			}
+			relaxed[k].Selection, relaxed[k].Weight = piecewise.Radial{Profile: piecewise.Norm{}}, strength(block)
+		}
+	}
+	return relaxed, nonconvex
+}
+
+// strength returns a block's slope at zero or, if that is 0 or infinite, its weight.
+func strength(block piecewise.Block) float64 {
+	if radial, ok := block.Selection.(piecewise.Radial); ok {
+		if _, slope, _ := radial.Profile.At(0); slope > 0 && !math.IsInf(slope, 0) {
+			return block.Weight * slope
+		}
+	}
+	return block.Weight
+}
+
+// RoughTolerance is a stationarity at which a model predicts much as it does at
+// the minimum: a small share of the penalty's pull on one weight.
+func RoughTolerance(penalty piecewise.Function) float64 {
+	var pull, weights float64
+	for _, block := range penalty {
+		pull += strength(block) * math.Sqrt(float64(len(block.Index)))
+		weights += float64(len(block.Index))
+	}
+	return 0.03 * pull / max(weights, 1)
+}
+
+// turnsFlat reports whether some block stops growing far from zero.
+func turnsFlat(penalty piecewise.Function) bool {
+	return slices.ContainsFunc(penalty, func(block piecewise.Block) bool {
+		radial, ok := block.Selection.(piecewise.Radial)
+		if !ok {
+			return false
+		}
+		_, slope, _ := radial.Profile.At(1e100)
+		return slope == 0
+	})
+}
