@@ -142,8 +142,12 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 	if err := s.Method.Start(s.ctx, problem, network.Params, settings); err != nil {
 		return optim.State{}, err
 	}
-	state := s.Method.State()
+	state, creeps := s.Method.State(), creeping(network)
 	for ; err == nil && state.Status == optim.Running && !leave(state); state = s.Method.State() {
+		if creeps(state) {
+			state.Status = optim.Stalled
+			break
+		}
 		err = s.Method.Step(s.ctx)
 	}
 	p.store(s.Network, state.X)
