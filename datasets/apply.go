@@ -46,7 +46,7 @@ func (u Unseen) String() string {
 // if there is no header, ignores the others, and reads each as training did.
 //
 // If inputs is not nil, only the inputs at those indices are encoded, in that
-// order, and only their columns need be there.
+// order, and only their columns need be there. An empty slice encodes none.
 func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) {
 	if t == nil {
 		return nil, errors.New("there is no table to encode")

@@ -154,13 +154,19 @@ func (c *Column) withMissing(marks []string) *Column {
 	if !changed {
 		return c
 	}
+	return c.retyped(data)
+}
+
+// retyped returns the column with some of its cells gone, which may change its
+// kind but not how its numbers and dates are spelled.
+func (c *Column) retyped(data cell.Column) *Column {
 	survey := cell.Examine(&data, "")
 	unit := survey.Style.Unit
 	survey.Style = c.style.Or(survey.Style)
 	survey.Style.Unit = unit
-	masked := newColumn(c.name, data, survey)
-	masked.lines, masked.forced = c.lines, c.forced
-	return masked
+	fresh := newColumn(c.name, data, survey)
+	fresh.lines, fresh.forced = c.lines, c.forced
+	return fresh
 }
 
 // pick returns the elements of values at the given indices.

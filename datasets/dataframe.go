@@ -2,6 +2,8 @@ package datasets
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
@@ -15,15 +17,20 @@ func FromDataFrame(frame dataframe.DataFrame) (*Table, error) {
 	}
 	var columns []*Column
 	for _, name := range frame.Names() {
-		s := frame.Col(name)
-		if s.Type() == series.Float {
-			columns = append(columns, NumberColumn(name, s.Float()))
-		} else {
-			// Integers go by way of text too, so that long identifiers keep every digit.
-			columns = append(columns, TextColumn(name, s.Records()))
-		}
+		columns = append(columns, fromSeries(frame.Col(name)))
 	}
 	return NewTable(columns...)
+}
+
+func fromSeries(s series.Series) *Column {
+	if s.Type() == series.Float || s.Type() == series.Int {
+		// Long integers go by way of text, so that codes keep every digit.
+		values := s.Float()
+		if s.Type() == series.Float || !slices.ContainsFunc(values, func(v float64) bool { return math.Abs(v) >= 1e15 }) {
+			return NumberColumn(s.Name, values)
+		}
+	}
+	return TextColumn(s.Name, s.Records())
 }
 
 // DataFrame returns a copy of the table as a gota data frame. Dates, and numbers

@@ -85,7 +85,7 @@ func (d *Dataset) judgeLevels(v *verdict, c *Column, insisted bool) {
 		v.leftOut = "constant"
 	case insisted && n > maxLevels:
 		v.err = fmt.Errorf("column %s has more than %d categories, which is the limit; group them, or leave it out with --drop", cell.Quote(c.name), maxLevels)
-	case !insisted && (mostlyDistinct(n, present) || n > maxGuessedLevels || n == present && n >= 5):
+	case !insisted && (mostlyDistinct(n, present) || n > maxGuessedLevels || n == present && n >= 8):
 		v.leftOut = describeText(levels, present)
 	default:
 		v.feature = c.levelled(levels)

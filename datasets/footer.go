@@ -31,8 +31,9 @@ func (t *Table) removeFooter() {
 		return
 	}
 	t.notef("skipped %s of totals or remarks from line %d", cell.Count(t.Len()-end, "row"), t.columns[0].lines[end])
-	for _, c := range t.columns {
-		c.data.Cells, c.lines = c.data.Cells[:end], c.lines[:end]
+	for j, c := range t.columns {
+		c.lines = c.lines[:end]
+		t.columns[j] = c.retyped(cell.Column{Cells: c.data.Cells[:end], Words: c.data.Words})
 	}
 }
 
@@ -83,7 +84,9 @@ func (t *Table) totalsMatched(row int) (matched int) {
 				sum, count = sum+v, count+1
 			}
 		}
-		near := func(v, tolerance float64) bool { return v != 0 && math.Abs(claimed-v) <= tolerance*math.Abs(v) }
+		near := func(v, tolerance float64) bool {
+			return v != 0 && isFinite(v) && math.Abs(claimed-v) <= tolerance*math.Abs(v)
+		}
 		switch {
 		case labelled && (near(sum, 5e-3) || near(sum/float64(row), 5e-3) || near(sum/count, 5e-3)):
 			matched++

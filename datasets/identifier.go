@@ -40,17 +40,38 @@ func (d *Dataset) suspectIdentifier(c *Column) (reason, note string) {
 	counts := distinct == d.Len() && sorted[distinct-1]-sorted[0] < float64(d.table.Len())
 	fromOne := counts && (sorted[0] == 0 || sorted[0] == 1) && slices.IsSorted(values)
 	anonymous := d.table.headerless && first && len(d.table.columns) > 4
+	serials := anonymous && distinct >= 50 && 10*distinct >= 9*d.Len() && sorted[distinct/2] >= 1e5
 	switch {
 	case named && 2*distinct > d.Len():
 		return "identifier", ""
 	case counts && counterName.MatchString(c.name), fromOne && anonymous && distinct >= 20:
 		return "row number", ""
-	case anonymous && distinct >= 100 && 10*distinct >= 9*d.Len() && sorted[distinct/2] >= 1e5 && !d.explainsTarget(values):
+	case serials && looksIssued(sorted) && !d.explainsTarget(values):
 		return "identifier", ""
+	case serials:
+		return "", c.name + " holds large, distinct whole numbers; if it is only an identifier, leave it out with --drop"
+	case named:
+		return "", c.name + " is used as an amount; if it is a code, give it to --categorical or --drop"
 	case fromOne && distinct >= 20:
 		return "", c.name + " counts the rows; if it is only an identifier, leave it out with --drop"
 	}
 	return "", ""
+}
+
+// looksIssued reports whether distinct, sorted integers seem to have been handed
+// out rather than measured: one after another, or in batches far apart.
+func looksIssued(sorted []float64) bool {
+	gaps := make([]float64, len(sorted)-1)
+	for i := range gaps {
+		gaps[i] = sorted[i+1] - sorted[i]
+	}
+	// Between draws from any smooth distribution, neighbouring gaps are exponential,
+	// and the logarithm of their mean over their geometric mean is about 0.55.
+	unevenness := 0.0
+	for run := range slices.Chunk(gaps, 10) {
+		unevenness += float64(len(run)) * math.Log(stat.Mean(run, nil)/stat.GeometricMean(run, nil))
+	}
+	return unevenness > 1.2*float64(len(gaps)) || stat.Mean(gaps, nil) < 1.5
 }
 
 // explainsTarget reports whether the target clearly changes with the values. It
@@ -67,8 +88,9 @@ func (d *Dataset) explainsTarget(values []float64) bool {
 		shift := stat.Mean(group, nil) - mean
 		between += float64(len(group)) * shift * shift
 	}
-	// By chance alone this is χ² with nine degrees of freedom, and above 28 once in a thousand times.
-	return between/variance > 28
+	// Chance explains about nine rows' worth of the variance, and the drift from
+	// one batch of identifiers to the next can explain a few percent more.
+	return between/variance > 20+0.1*float64(len(targets))
 }
 
 // describeText says why a column of text with these levels is no set of categories.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 )
 
 // Learn returns the encoding whose means and deviations come from the given
@@ -34,13 +35,17 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 	}
 	part, whole := sample{pick(d.rows, rows), pick(d.weights, rows)}, sample{d.rows, d.weights}
 	inputs := make([][]Input, len(d.features))
-	inParallel(len(inputs), len(rows), func(j int) { inputs[j] = d.learnInputs(j, part, whole, e.Scaling) })
+	buffers := sync.Pool{New: func() any { return new([]float64) }}
+	inParallel(len(inputs), len(rows), func(j int) {
+		buffer := buffers.Get().(*[]float64)
+		defer buffers.Put(buffer)
+		inputs[j] = d.learnInputs(buffer, j, part, whole, e.Scaling)
+	})
 	e.Inputs = slices.Concat(inputs...)
 	if d.Task == Regression && e.Scaling == ScaleAll {
-		targets := func(s sample) moments { return s.moments(func(i int) float64 { return d.targets[i] }) }
-		m := targets(sample{rows, part.weights})
+		m := part.moments(pick(d.targets, rows))
 		if m.deviation == 0 {
-			m.deviation = targets(sample{d.Rows(), d.weights}).deviation
+			m.deviation = whole.moments(d.targets).deviation
 		}
 		e.Target.Center, e.Target.Scale = m.mean, cmp.Or(m.deviation, 1)
 	}
@@ -50,15 +55,15 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 // learnInputs returns the inputs of the feature at an index. One that is constant
 // or missing throughout the part takes its scale from the whole, so that it is 0
 // in training and of ordinary size in the rows held out.
-func (d *Dataset) learnInputs(index int, part, whole sample, scaling Scaling) []Input {
+func (d *Dataset) learnInputs(buffer *[]float64, index int, part, whole sample, scaling Scaling) []Input {
 	f, v := d.features[index], d.views[index]
 	inputs := f.inputs(index)
-	own := part.inputMoments(f, v)
+	own := part.inputMoments(buffer, f, v)
 	var overall []moments
 	for i, m := range own {
 		if m.deviation == 0 {
 			if overall == nil {
-				overall = whole.inputMoments(f, v)
+				overall = whole.inputMoments(buffer, f, v)
 			}
 			if m.deviation = overall[i].deviation; math.IsNaN(m.mean) {
 				m.mean = overall[i].mean
@@ -89,15 +94,17 @@ func (s sample) weight(i int) float64 {
 	return s.weights[i]
 }
 
-func (s sample) inputMoments(f Feature, v *view) []moments {
+func (s sample) inputMoments(buffer *[]float64, f Feature, v *view) []moments {
+	*buffer = resize(*buffer, len(s.rows))
+	v.gather(*buffer, s.rows)
 	if !f.hasLevels() {
-		return []moments{s.moments(v.value)}
+		return []moments{s.moments(*buffer)}
 	}
 	shares := make([]float64, len(f.Levels))
 	present, total := 0.0, 0.0
-	for i, row := range s.rows {
+	for i, level := range *buffer {
 		total += s.weight(i)
-		if level := v.value(row); !math.IsNaN(level) {
+		if !math.IsNaN(level) {
 			shares[int(level)] += s.weight(i)
 			present += s.weight(i)
 		}
@@ -116,10 +123,9 @@ func (s sample) inputMoments(f Feature, v *view) []moments {
 // moments works on values shifted by the middle of their range and divided by a
 // power of two near its width, so that a constant gives exactly 0, a large
 // offset costs no digits, and no square overflows.
-func (s sample) moments(value func(row int) float64) moments {
+func (s sample) moments(values []float64) moments {
 	low, high := math.Inf(1), math.Inf(-1)
-	for _, row := range s.rows {
-		v := value(row)
+	for _, v := range values {
 		if v < low {
 			low = v
 		}
@@ -136,17 +142,17 @@ func (s sample) moments(value func(row int) float64) moments {
 	_, exponent := math.Frexp(high/2 - low/2)
 	shrink := math.Ldexp(1, -max(exponent, -1000))
 	var sum, present, total, squares float64
-	for i, row := range s.rows {
+	for i, v := range values {
 		w := s.weight(i)
 		total += w
-		if v := value(row); !math.IsNaN(v) {
+		if !math.IsNaN(v) {
 			sum += w * ((v - middle) * shrink)
 			present += w
 		}
 	}
 	shift := sum / present
-	for i, row := range s.rows {
-		if v := value(row); !math.IsNaN(v) {
+	for i, v := range values {
+		if !math.IsNaN(v) {
 			distance := (v-middle)*shrink - shift
 			squares += s.weight(i) * distance * distance
 		}

@@ -27,6 +27,8 @@ func fromSheet(sheet *tabular.Sheet, given cell.Style, missing []string) (*Table
 		style := &surveys[j].Style
 		style.Decimal = cmp.Or(given.Decimal, style.Decimal, shared.Decimal)
 		style.DateOrder = cmp.Or(given.DateOrder, style.DateOrder, shared.DateOrder)
+		style.OrderStated = given.DateOrder != ""
+		style.Ungrouped = style.Ungrouped && given.Decimal == ""
 		style.PointsMayGroup = sheet.Separator == ';'
 		style.PointsAreDecimal = sheet.Separator == ','
 		columns[j] = newColumn(sheet.Names[j], sheet.Columns[j], surveys[j])
@@ -38,9 +40,9 @@ func fromSheet(sheet *tabular.Sheet, given cell.Style, missing []string) (*Table
 	if len(draft.columns) == 0 {
 		return nil, tabular.ErrNoRows
 	}
+	draft.removeFooter()
 	draft.removeRowNames()
 	draft.nameColumns()
-	draft.removeFooter()
 	draft.noteStyles()
 	t, err := NewTable(draft.columns...)
 	if err != nil {

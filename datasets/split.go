@@ -27,8 +27,11 @@ func (d *Dataset) Split(rows []int, fraction float64, seed uint64) (Split, error
 	for _, stratum := range strata {
 		// Rounding the running total keeps the errors of many small classes from adding up.
 		seen += len(stratum)
-		due := max(1, int(math.Round(fraction*float64(seen)))) - len(s.Test)
-		held := min(due, len(stratum)-1)
+		due := int(math.Round(fraction * float64(seen)))
+		if seen == total {
+			due = max(due, 1)
+		}
+		held := min(due-len(s.Test), len(stratum)-1)
 		s.Test, s.Train = append(s.Test, stratum[:held]...), append(s.Train, stratum[held:]...)
 	}
 	if len(s.Test) == 0 {

@@ -35,6 +35,10 @@ func (c *Column) numberView(f Feature) *view {
 	if f.Unit != "" && style.Unit != "" {
 		style.Unit = f.Unit
 	}
+	// Most dates like 24/01/15 can be read with the day first too, which proves nothing.
+	if f.DateOrder == cell.YearFirst && !style.OrderStated && (cell.Style{DateOrder: f.DateOrder}).ReadDates(c.data.Words).Faults == nil {
+		style.DateOrder = f.DateOrder
+	}
 	switch {
 	case c.kind == f.Kind && style == c.style, c.kind == Boolean && f.Kind == Number:
 	case f.Kind == Date:

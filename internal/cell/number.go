@@ -169,6 +169,19 @@ func ParseEither(text string) (q Quantity, proven string, ok bool) {
 	return q, "", ok
 }
 
+// ambiguousMark returns the mark in a number like 1,234 or 1.234, whose value
+// depends on which mark is the decimal one. For any other text it returns "".
+func ambiguousMark(text string) string {
+	i := strings.IndexAny(text, ".,")
+	if i < 0 {
+		return ""
+	}
+	if _, proven, ok := ParseEither(text); !ok || proven != "" {
+		return ""
+	}
+	return text[i : i+1]
+}
+
 // IsCode reports whether text is an integer whose spelling a float64 would
 // lose: one with a leading zero, or with more than 15 digits.
 func IsCode(text string) bool {

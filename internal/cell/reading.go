@@ -11,6 +11,7 @@ import (
 var (
 	ErrNotNumber = errors.New("is not a number")
 	ErrInfinite  = errors.New("is not a finite number")
+	ErrUnit      = errors.New("does not have its column's unit")
 	ErrNotDate   = errors.New("is not a date")
 	ErrDecimal   = errors.New("could have a decimal mark or a thousands separator; say which mark is decimal with --decimal point or --decimal comma")
 	ErrDateOrder = errors.New("could have the day or the month first; say which with --date-order dmy or --date-order mdy")
@@ -24,6 +25,11 @@ type Style struct {
 	// While Decimal is unknown, PointsMayGroup is set where 1.234 is as likely to
 	// be 1234 as not, and PointsAreDecimal where it cannot be.
 	PointsMayGroup, PointsAreDecimal bool
+	// Ungrouped is set where the numbers are so small that 1,234 is more likely
+	// to have the wrong decimal mark than to be over a thousand.
+	Ungrouped bool
+	// OrderStated is set if DateOrder is the user's word rather than an inference.
+	OrderStated bool
 }
 
 // Or returns the style with what it leaves unknown taken from another.
@@ -95,15 +101,15 @@ func (s Style) ReadNumbers(words []string) Reading { return read(words, s.number
 
 func (s Style) number(word string) (float64, error) {
 	q, ok := ParseQuantity(word, cmp.Or(s.Decimal, Point))
-	if s.Decimal == "" && (s.PointsMayGroup || strings.Contains(word, Comma)) {
-		other, otherOK := ParseQuantity(word, Comma)
-		if ok && otherOK && other.Value != q.Value {
-			return 0, ErrDecimal
-		}
-	}
+	grouped := strings.Contains(word, s.GroupMark())
+	doubtful := s.Decimal == "" && (s.PointsMayGroup || grouped) || s.Ungrouped && grouped
 	switch {
-	case !ok || q.Unit != s.Unit && !(q.Unit == "" && IsCurrency(s.Unit)):
+	case !ok, s.Unit == "" && q.Unit != "":
 		return 0, ErrNotNumber
+	case q.Unit != s.Unit && !(q.Unit == "" && IsCurrency(s.Unit)):
+		return 0, ErrUnit
+	case doubtful && ambiguousMark(word) != "":
+		return 0, ErrDecimal
 	case math.IsInf(q.Value, 0):
 		return 0, ErrInfinite
 	}

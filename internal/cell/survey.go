@@ -2,6 +2,7 @@ package cell
 
 import (
 	"math"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 )
@@ -36,7 +37,8 @@ type census struct {
 	others                   tally // Neither bare numbers nor missing.
 	lettered                 tally // Others that start with a letter.
 	units                    map[string]int
-	marks                    map[string]int
+	proofs, doubts           map[string]int // Numbers that prove a decimal mark, and that have one in doubt.
+	largest                  float64        // Among the numbers not in doubt.
 }
 
 // Examine surveys a column. plainMark is the decimal mark with which its plain
@@ -51,14 +53,11 @@ func Examine(c *Column, plainMark string) Survey {
 	}
 	var s Survey
 	s.Kind, s.Style.Unit = n.kind()
-	switch {
-	case fractional && plainMark != "":
+	if s.Style.Decimal = n.decimalMark(); fractional && plainMark != "" {
 		s.Style.Decimal = plainMark
-	case n.marks[Comma] > n.marks[Point]:
-		s.Style.Decimal = Comma
-	case n.marks[Point] > 0:
-		s.Style.Decimal = Point
 	}
+	grouped := n.doubts[s.Style.GroupMark()]
+	s.Style.Ungrouped = s.Style.Decimal != "" && grouped > 0 && 4*grouped < n.present && n.largest < 100
 	if n.dates > 0 {
 		s.Style.DateOrder = provenOrder(c.Words)
 	}
@@ -74,6 +73,9 @@ func countCells(c *Column) (n census, uses []int, fractional bool) {
 	for _, x := range c.Cells {
 		if x.IsNumber() {
 			n.numbers.cells++
+			if size := math.Abs(x.Number()); size > n.largest {
+				n.largest = size
+			}
 			fractional = fractional || x.Number() != math.Trunc(x.Number())
 			if len(uses) == 0 && fractional {
 				break // With no words, the counts decide nothing.
@@ -86,7 +88,7 @@ func countCells(c *Column) (n census, uses []int, fractional bool) {
 		}
 	}
 	n.present, n.numbers.distinct = n.numbers.cells, len(distinct)
-	n.units, n.marks = map[string]int{}, map[string]int{}
+	n.units, n.proofs, n.doubts = map[string]int{}, map[string]int{}, map[string]int{}
 	return n, uses, fractional
 }
 
@@ -94,7 +96,12 @@ func (n *census) countWord(word string, uses int, dates []*dateParser) {
 	n.present += uses
 	q, mark, isQuantity := ParseEither(word)
 	if isQuantity {
-		n.marks[mark] += uses
+		if i := strings.IndexAny(word, ".,"); i >= 0 && mark == "" {
+			n.doubts[word[i:i+1]] += uses
+		} else {
+			n.proofs[mark] += uses
+			n.largest = max(n.largest, math.Abs(q.Value))
+		}
 		if q.Unit == "" {
 			n.numbers.add(uses)
 		} else {
@@ -120,6 +127,19 @@ func (n *census) countWord(word string, uses int, dates []*dateParser) {
 			return
 		}
 	}
+}
+
+// decimalMark returns the mark that the words prove, if any. One slip like 3,45
+// must not turn a column of values like 1.234 into thousands.
+func (n *census) decimalMark() string {
+	mark, other := Point, Comma
+	if n.proofs[Comma] > n.proofs[Point] {
+		mark, other = Comma, Point
+	}
+	if n.proofs[mark] == 0 || 2*n.proofs[mark] < n.doubts[other] {
+		return ""
+	}
+	return mark
 }
 
 // kind decides what the column holds. It leans towards numbers, because a word

@@ -59,7 +59,8 @@ func (b *block) parse(p *rowParser) {
 		fields, used, err := b.parseRow(p, s)
 		text := b.text[start:s.at]
 		blank := used == 0 && !isQuotedBlank(text, p.separator)
-		comment := len(text) > 1 && text[0] == '#' && isComment(string(bytes.TrimSpace(text[:2]))) && p.separator == ' '
+		// Split at spaces, a comment could happen to have the table's width.
+		comment := p.separator == ' ' && bytes.HasPrefix(text, []byte("# "))
 		switch {
 		case err != nil:
 			b.err = err

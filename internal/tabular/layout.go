@@ -66,7 +66,13 @@ func (f *finder) profile() {
 		// Leave out the rows that may be titles, names or units.
 		body = body[max(1, min(len(body)/2, 20)):]
 	}
-	f.profiles = profileColumns(body[:min(len(body), max(10, mostCells/f.width))], f.width)
+	sample := body[:min(len(body), max(10, mostCells/f.width))]
+	// Where most rows have a number, one that has none may be the header, here or repeated.
+	numeric := slices.DeleteFunc(slices.Clone(sample), func(r record) bool { return !slices.ContainsFunc(r.fields, isNumber) })
+	if 2*len(numeric) >= len(sample) {
+		sample = numeric
+	}
+	f.profiles = profileColumns(sample, f.width)
 	for j := range f.width {
 		if slices.ContainsFunc(body, func(r record) bool { return r.fields[j] != "" }) {
 			f.used = j + 1

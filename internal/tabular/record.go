@@ -103,11 +103,17 @@ func (r record) isRule() bool {
 // decoration, rather than a row that was cut off.
 func (r record) isRemark() bool {
 	first := r.fields[0]
-	if _, _, number := cell.ParseEither(first); number || cell.IsDate(first) {
+	if isNumber(first) || cell.IsDate(first) {
 		return false
 	}
 	return r.isRule() || r.afterBlank || strings.HasSuffix(first, ":") || strings.Contains(first, ": ") ||
 		r.used() == 1 && strings.Contains(first, " ")
+}
+
+// isNumber reports whether a field is a number with no unit, under either decimal mark.
+func isNumber(field string) bool {
+	q, _, ok := cell.ParseEither(field)
+	return ok && q.Unit == "" && !strings.HasSuffix(field, ",")
 }
 
 // commonWidth returns the commonest number of fields, and how many records have it.

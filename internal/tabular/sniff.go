@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -15,48 +16,73 @@ func detectSeparator(head []byte, expected []string) byte {
 	if isSingleColumn(head, expected) {
 		return noSeparator
 	}
-	best, bestScore := byte(noSeparator), 0.0
+	var trials []trial
 	for _, separator := range []byte("\t;|, ") {
 		records, err := splitRecords(head, 1, separator, sample)
-		if err != nil && len(records) == 0 && bestScore == 0 && separator == ',' {
-			best = separator // Reading will report the fault.
+		t := try(tableRecords(records), separator)
+		if err != nil && len(records) == 0 && separator == ',' {
+			t.score = math.SmallestNonzeroFloat64 // If nothing else works, reading will report the fault.
 		}
-		if score := separatorScore(tableRecords(records), separator); score > bestScore {
-			best, bestScore = separator, score
+		trials = append(trials, t)
+	}
+	best := trial{separator: noSeparator}
+	for _, t := range trials {
+		if t.score > best.score && !slices.ContainsFunc(trials, t.yieldsTo) {
+			best = t
 		}
 	}
-	return best
+	return best.separator
 }
 
-func separatorScore(records []record, separator byte) float64 {
+// A trial is how well a separator splits some records.
+type trial struct {
+	separator     byte
+	score         float64
+	width         int     // The commonest.
+	share         float64 // Of the records that have that width.
+	decimalCommas bool    // There are commas in the cells, and only within numbers.
+}
+
+// yieldsTo reports whether another separator explains why this one seems to
+// work: its commas are all decimal, or its tabs only align columns.
+func (t trial) yieldsTo(other trial) bool {
+	return t.separator == ',' && other.decimalCommas && other.share >= t.share ||
+		t.separator == '\t' && other.separator == ' ' && t.share < 1 && other.share == 1 && other.width == t.width
+}
+
+func try(records []record, separator byte) trial {
+	t := trial{separator: separator}
 	split := slices.DeleteFunc(slices.Clone(records), func(r record) bool { return len(r.fields) < 2 })
 	width, count := commonWidth(split)
 	if count == 0 || count == 1 && len(records) > 3 || 4*len(split) < len(records) {
-		return 0
+		return t
 	}
-	var cells, numbers, unsplit float64
+	var cells, numbers, unsplit, commas, numberCommas float64
 	for _, r := range split {
 		if len(r.fields) != width {
 			continue
 		}
 		for _, field := range r.fields[:min(width, 50)] {
 			cells++
-			if q, _, ok := cell.ParseEither(field); ok && q.Unit == "" {
+			commas += float64(strings.Count(field, ","))
+			if isNumber(field) {
 				numbers++
+				numberCommas += float64(strings.Count(field, ","))
 			} else if strings.ContainsAny(field, `;|,"`) {
 				unsplit++
 			}
 		}
 	}
-	share := float64(count) / float64(len(records))
-	if separator == ' ' {
-		// Any phrase has spaces in it, so they need more evidence.
-		if numbers == 0 && share < 1 {
-			return 0
-		}
-		share *= 0.8
+	t.width, t.share = width, float64(count)/float64(len(records))
+	t.decimalCommas = separator != ',' && commas > 0 && numberCommas == commas
+	t.score = t.share * (2 + numbers/cells - unsplit/cells)
+	// Any phrase has spaces in it, so they need more evidence.
+	if separator == ' ' && numbers == 0 && t.share < 1 {
+		t.score = 0
+	} else if separator == ' ' {
+		t.score *= 0.8
 	}
-	return share * (2 + numbers/cells - unsplit/cells)
+	return t
 }
 
 // isSingleColumn reports whether the head is one name above values such as 1,5
