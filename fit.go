@@ -64,16 +64,11 @@ func (f *fitter) run() (err error) {
 			return err
 		}
 	}
-	var whole *learner
-	var best candidate
-	if f.Lambda == nil {
-		whole, best, err = f.fitByValidation()
-	} else if whole, err = f.firstLearner(f.rows); err == nil {
-		best, err = f.finish(whole, *f.Lambda, f.Init == nil, f.Restarts)
-		if err == nil {
-			best, err = f.tryRestarts(whole, best, nil)
-		}
+	fit := f.fitByValidation
+	if f.Lambda != nil {
+		fit = f.fitAtLambda
 	}
+	whole, best, err := fit()
 	if err != nil {
 		return err
 	}
@@ -82,6 +77,29 @@ func (f *fitter) run() (err error) {
 		return err
 	}
 	return f.compare(whole)
+}
+
+func (f *fitter) fitAtLambda() (whole *learner, best candidate, err error) {
+	if whole, err = f.firstLearner(f.rows); err != nil {
+		return nil, best, err
+	}
+	lambda := *f.Lambda
+	if best, err = f.finish(whole, lambda, f.Init == nil, f.Restarts); err != nil {
+		return nil, best, err
+	}
+	// The empty network is a local minimum at every λ, and a random start can
+	// fall into it when a better one exists. Smaller λs lead around it.
+	var approach []float64
+	if len(best.model.inputs) == 0 && len(f.Hidden) > 0 && lambda > 0 {
+		approach = []float64{lambda / 300, lambda / 30, lambda / 10, lambda / 3}
+		if f.Init == nil && f.cutShort(100) == optim.Running {
+			best, err = f.tryStart(whole, best, 0, approach)
+		}
+	}
+	if err == nil {
+		best, err = f.tryRestarts(whole, best, approach)
+	}
+	return whole, best, err
 }
 
 // firstLearner is newLearner, and then finds whatever would fail later: a
@@ -149,38 +167,6 @@ func (f *fitter) solve(l *learner, lambda float64, job training.Job, stage strin
 	// JSON has no infinity, which is the stationarity of a method that has none yet.
 	t.Status, t.Objective, t.Stationarity = state.Status, state.Objective, min(state.Stationarity, math.MaxFloat64)
 	return c, nil
-}
-
-// tryRestarts trains from the other random starts, each by way of the given
-// smaller λs, and returns the model with the lowest objective.
-func (f *fitter) tryRestarts(l *learner, best candidate, approach []float64) (candidate, error) {
-	for attempt := 1; attempt < f.Restarts; attempt++ {
-		if status := f.cutShort(1 + len(approach)); status != optim.Running {
-			best.model.Training.Status = status
-			break
-		}
-		if err := f.restart(l, attempt); err != nil {
-			return best, err
-		}
-		for k, lambda := range approach {
-			penalty, err := f.Regularizer.Penalty(f.layout, lambda)
-			if err == nil {
-				err = f.advance([]*learner{l}, penalty, k == 0, f.remaining()/(2*len(approach)*(f.Restarts-attempt)))
-			}
-			if err != nil {
-				return best, err
-			}
-		}
-		was := best.model.Training
-		next, err := f.finish(l, was.Lambda, len(approach) == 0, f.Restarts-attempt)
-		if err != nil {
-			return best, err
-		}
-		if now := &next.model.Training; now.Objective < was.Objective && f.smallEnough(len(next.model.Selected())) {
-			now.CV, now.Folds, best = was.CV, was.Folds, next
-		}
-	}
-	return best, nil
 }
 
 func (f *fitter) smallEnough(features int) bool {

@@ -102,6 +102,9 @@ func (f *fitter) restart(l *learner, attempt int) (err error) {
 	}
 	// The stride keeps one seed's later attempts apart from the next seeds' first.
 	l.Network, err = training.NewNetwork(f.layout.Widths, f.Activation, f.Seed+uint64(attempt)<<32, l.null)
+	if err == nil && len(f.Hidden) > 0 && l.encoding.Scaling != datasets.ScaleAll {
+		training.Unstandardise(l.Network, l.Data, f.data.Task == datasets.Regression)
+	}
 	return err
 }
 

@@ -58,12 +58,21 @@ func TestRestartsFindTheLowerMinimum(t *testing.T) {
 	}
 }
 
+// From a random start, a deep sigmoid network collapses at all but the smallest λs.
+func TestDeepNetworksEscapeTheEmptyMinimum(t *testing.T) {
+	for _, lambda := range []*float64{nil, new(0.002)} {
+		if got := fitTable(t, datasets.Diabetes(), crease.Options{Hidden: []int{6, 5, 4}, Lambda: lambda}).Model.Training; got.Train.R2 < 0.48 {
+			t.Errorf("%+v", got)
+		}
+	}
+}
+
 func TestBudgetCoversTheWholeRun(t *testing.T) {
 	for _, options := range []crease.Options{
 		{}, {Lambda: new(0.001)}, {Restarts: 3}, {Regularizer: regularizers.SCAD{}, MaxFeatures: 4},
 		{Loss: nn.Absolute{}, Lambda: new(0.001), Restarts: 2}, {Folds: 1},
 	} {
-		for _, budget := range []int{1, 2, 3, 9, 40, 300} {
+		for _, budget := range []int{2, 3, 9, 40, 300} {
 			options.MaxEvaluations = budget
 			result := fitTable(t, datasets.Diabetes(), options)
 			got := result.Model.Training

@@ -2,7 +2,7 @@ package crease
 
 import (
 	"math"
-	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -22,14 +22,14 @@ type path struct {
 	points []pathPoint // by rising λ
 	status optim.Status
 
-	first    float64 // the λ to start from
-	ratio    float64 // between neighbouring λs
-	expected int     // about how many points there will be
+	perDecade int // points to each factor of 10 in λ
+	first     int // the first λ is 10^(first/perDecade)
+	expected  int // about how many points there will be
 }
 
 type pathPoint struct {
 	PathPoint
-	params   [][]float64 // of the guide; at the densest point, of every learner
+	params   []float64 // of the guide
 	outcomes Outcomes
 }
 
@@ -40,48 +40,64 @@ func (p *path) learners() []*learner {
 	return append([]*learner{p.guide}, p.folds...)
 }
 
-// trace follows the path until the models are empty or clearly past their best.
-// If the densest is the best, it then goes on the other way.
+// trace follows the path from a first λ that suits the data's size. If that
+// proves too large, it starts again from a smaller one and from fresh weights,
+// since what the penalty has removed does not return.
 func (p *path) trace() error {
-	const maxPoints = 100
-	perDecade, err := p.grid()
-	if err != nil {
+	const descents, decadesEach = 3, 1.5
+	if err := p.setGrid(); err != nil {
 		return err
 	}
-	for lambda := p.first; len(p.points) < maxPoints; lambda *= p.ratio {
-		point, err := p.visit(lambda, len(p.points) == 0)
-		if err != nil || p.status != optim.Running {
+	var earlier []pathPoint
+	for descent := 0; ; descent++ {
+		tooSparse, err := p.climb(descent < descents)
+		if err != nil || !tooSparse {
+			// A path that was cut short may not have caught up with the one before.
+			if p.status != optim.Running && earlier != nil && (p.points == nil || leastLoss(earlier) < leastLoss(p.points)) {
+				p.points = earlier
+			}
 			return err
+		}
+		steps := int(decadesEach * float64(p.perDecade))
+		earlier, p.points, p.first, p.expected = p.points, nil, p.first-steps, p.expected+steps
+		for _, l := range p.learners() {
+			if err := p.restart(l, 0); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// climb raises λ until the models are empty or far past their best. If it may,
+// it gives up as soon as the densest model looks too sparse.
+func (p *path) climb(mayGiveUp bool) (tooSparse bool, err error) {
+	const maxDecades = 14
+	for k := range maxDecades * p.perDecade {
+		point, err := p.visit(p.lambda(k), k == 0)
+		if err != nil || p.status != optim.Running {
+			return false, err
 		}
 		p.points = append(p.points, point)
-		if pastBest := len(p.points) - 1 - p.least(); point.Nonzero == 0 || pastBest >= 3*perDecade && p.smallEnough(point.Features) {
+		best, empty := choose(p.points, false), point.Nonzero == 0
+		if mayGiveUp && (empty && k == 0 || k == p.perDecade/5 && p.fallsTowardsDense()) {
+			return true, nil
+		}
+		if empty || k-best >= 3*p.perDecade && p.smallEnough(point.Features) {
 			break
 		}
 	}
-	for range 3 * perDecade {
-		if p.least() > 0 || !p.smallEnough(p.points[0].Features) || len(p.points) > 1 && !p.clearlyBetter(0, 1) {
-			break
-		}
-		for k, l := range p.learners() {
-			copy(l.Network.Params, p.points[0].params[k])
-		}
-		point, err := p.visit(p.points[0].Lambda/p.ratio, true)
-		if err != nil || p.status != optim.Running {
-			return err
-		}
-		p.points = slices.Insert(p.points, 0, point)
-	}
-	return nil
+	return false, nil
 }
 
-// clearlyBetter reports whether one point's loss is below another's by enough
-// to be worth more weights.
-func (p *path) clearlyBetter(this, that int) bool {
-	return p.points[this].CV.Loss < 0.997*p.points[that].CV.Loss
+// fallsTowardsDense reports whether the densest model is better than the
+// sparsest so far by enough to be worth more weights, and may have them.
+func (p *path) fallsTowardsDense() bool {
+	densest, sparsest := p.points[0], p.points[len(p.points)-1]
+	return densest.CV.Loss < 0.99*sparsest.CV.Loss && p.smallEnough(densest.Features)
 }
 
-// grid sets where the path starts and how it is spaced.
-func (p *path) grid() (perDecade int, err error) {
+// setGrid settles where the path starts and how it is spaced.
+func (p *path) setGrid() error {
 	limit, err := p.guide.LassoLimit(p.guide.null)
 	p.evaluations++
 	rows, inputs := float64(len(p.guide.train.Targets)), float64(p.layout.Widths[0])
@@ -90,22 +106,27 @@ func (p *path) grid() (perDecade int, err error) {
 	if inputs > rows {
 		depth = 0.01
 	}
-	perDecade = 5
+	p.perDecade = 5
 	if len(p.Hidden) == 0 || p.MaxFeatures > 0 {
-		perDecade = 10
+		p.perDecade = 10
 	}
-	p.ratio, p.expected = math.Pow(10, 1/float64(perDecade)), int(-math.Log10(depth)*float64(perDecade))
-	// Starting on a power of the ratio gives λs that recur from run to run.
-	p.first = math.Pow(p.ratio, math.Round(math.Log(limit*depth)/math.Log(p.ratio)))
-	return perDecade, err
+	steps := func(ratio float64) int { return int(math.Round(math.Log10(ratio) * float64(p.perDecade))) }
+	p.first, p.expected = steps(max(limit*depth, 1e-100)), steps(1/depth)
+	return err
+}
+
+// lambda returns the path's k-th λ, to two digits, so that a user can type it.
+func (p *path) lambda(k int) float64 {
+	exact := math.Pow(10, float64(p.first+k)/float64(p.perDecade))
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(exact, 'e', 1, 64), 64)
+	return rounded
 }
 
 // visit trains every learner at one λ and scores the folds. If the run is cut
 // short it sets the status instead.
 func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
-	learners := p.learners()
 	p.report("choosing λ", float64(len(p.points))/float64(p.expected+1))
-	if p.status = p.cutShort(len(learners) + 1); p.status != optim.Running {
+	if p.status = p.cutShort(len(p.learners()) + 1); p.status != optim.Running {
 		return point, nil
 	}
 	if err := p.step(lambda, cold); err != nil {
@@ -116,12 +137,7 @@ func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
 	}
 	guide := p.model(p.guide)
 	point.Lambda, point.Nonzero, point.Features = lambda, guide.Training.Nonzero, len(guide.Selected())
-	if !cold {
-		learners = learners[:1]
-	}
-	for _, l := range learners {
-		point.params = append(point.params, slices.Clone(l.Network.Params))
-	}
+	point.params = guide.network.Params
 	card, parts, err := p.heldOut(p.model)
 	if point.CV, _, err = measure(card, err); err != nil {
 		return point, err
@@ -193,4 +209,4 @@ func standardError(parts []scorecard) float64 {
 	return stat.StdErr(stat.StdDev(losses, nil), float64(len(losses)))
 }
 
-func (p *path) least() int { return choose(p.points, false) }
+func leastLoss(points []pathPoint) float64 { return points[choose(points, false)].CV.Loss }

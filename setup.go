@@ -43,6 +43,9 @@ func (o Options) resolved(data *datasets.Dataset) (Options, error) {
 	if o.Lambda != nil && (o.MaxFeatures > 0 || o.OneStandardError) {
 		return o, errors.New("--max-features and --rule choose along the λ path; they need a regularizer and --lambda auto, without --init")
 	}
+	if o.Lambda == nil && o.MaxEvaluations == 1 {
+		return o, errors.New("one evaluation cannot both choose λ and train; raise --max-evals or give --lambda")
+	}
 	if o.Optimizer == nil {
 		o.Optimizer = func() optim.Optimizer { return new(optim.ManifoldSampling) }
 	}

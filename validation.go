@@ -35,7 +35,7 @@ func (f *fitter) fitByValidation() (whole *learner, best candidate, err error) {
 	}
 	if len(p.points) == 0 {
 		whole.Network = reached
-		best, err = f.finish(whole, p.first, false, 1)
+		best, err = f.finish(whole, p.lambda(0), false, 1)
 	} else if best, err = p.finishBest(whole); err == nil {
 		best.model.Training.Folds = folds
 		best, err = f.tryRestarts(whole, best, p.below(best.model.Training.Lambda))
@@ -104,7 +104,7 @@ func (p *path) finishBest(whole *learner) (best candidate, err error) {
 	for len(eligible) > 0 {
 		k := choose(eligible, p.OneStandardError)
 		point := eligible[k]
-		copy(whole.Network.Params, point.params[0])
+		copy(whole.Network.Params, point.params)
 		if best, err = p.finish(whole, point.Lambda, false, p.Restarts); err != nil {
 			return best, err
 		}

@@ -1,8 +1,12 @@
 package training
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/piecewise"
@@ -30,6 +34,23 @@ func NewNetwork(widths []int, activation nn.Activation, seed uint64, outputBiase
 	_, biases := network.Layer(network.Layers() - 1)
 	copy(biases, outputBiases)
 	return network, nil
+}
+
+// Unstandardise changes a new network, which expects standardised numbers, so
+// that it behaves alike on data in its own units. Otherwise its units would start
+// saturated. The target is left alone unless it is numeric.
+func Unstandardise(network *nn.Network, data nn.Data, numericTarget bool) {
+	weights, biases := network.Layer(0)
+	for i, column := range data.Inputs {
+		mean, deviation := stat.PopMeanStdDev(column, data.Weights)
+		outgoing := weights[i*len(biases) : (i+1)*len(biases)]
+		floats.Scale(1/cmp.Or(deviation, 1), outgoing)
+		floats.AddScaled(biases, -mean, outgoing)
+	}
+	if numericTarget {
+		weights, _ = network.Layer(network.Layers() - 1)
+		floats.Scale(stat.PopStdDev(data.Targets, data.Weights), weights)
+	}
 }
 
 // Borrow takes the weights of whichever other network fits the Data better than

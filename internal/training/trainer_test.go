@@ -36,7 +36,7 @@ func TestShortcutsEndStationaryOnTheWholeNetwork(t *testing.T) {
 		}
 		trainer := &Trainer{Network: network, Data: sparseTask(test.rows, test.widths[0], uint64(seed)), Loss: nn.Squared{}, Method: new(optim.ManifoldSampling)}
 		var living []int
-		for k, lambda := range []float64{0.04, 0.1 / math.Sqrt(float64(test.rows))} {
+		for k, lambda := range []float64{0.02, 0.1 / math.Sqrt(float64(test.rows))} {
 			penalty, _ := regularizers.L1{}.Penalty(regularizers.Layout{Widths: test.widths}, lambda)
 			state, err := trainer.Solve(t.Context(), Job{Penalty: penalty, Tolerance: 1e-7, MaxEvaluations: 20_000, Cold: k == 0})
 			objective, violation := lassoConditions(t, trainer, lambda)
