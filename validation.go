@@ -95,7 +95,8 @@ func (p *path) release() (*learner, error) {
 }
 
 // finishBest takes the best point of the path to the tolerance. That may bring
-// a column back; if it is one too many, the next best gets its turn.
+// back one column too many, or empty a network that was near collapse; then the
+// next best gets its turn.
 func (p *path) finishBest(whole *learner) (best candidate, err error) {
 	eligible := slices.DeleteFunc(slices.Clone(p.points), func(point pathPoint) bool { return !p.smallEnough(point.Features) })
 	if p.status != optim.Running && len(eligible) == 0 {
@@ -109,16 +110,32 @@ func (p *path) finishBest(whole *learner) (best candidate, err error) {
 			return best, err
 		}
 		best.model.Training.CV, p.result.Outcomes = &point.CV, point.outcomes
-		if p.smallEnough(len(best.model.Selected())) {
+		train, _, err := measure(best.model.scorecardOfAll(whole.train))
+		small, collapsed := p.smallEnough(len(best.model.Selected())), p.collapsed(train, point)
+		last := p.status != optim.Running || p.cutShort(1) != optim.Running
+		switch {
+		case err != nil || small && !collapsed:
+			return best, err
+		case small && (last || k == 0):
+			p.warn("the last fit lost much of the model, so the validated score does not describe it; try --scale all")
 			return best, nil
-		}
-		if p.status != optim.Running || p.cutShort(1) != optim.Running {
+		case small:
+			eligible = eligible[:k]
+		case last:
 			p.warn(fmt.Sprintf("the run ended before it found a model with at most %d columns", p.MaxFeatures))
 			return best, nil
+		default:
+			eligible = slices.Delete(eligible, k, k+1)
 		}
-		eligible = slices.Delete(eligible, k, k+1)
 	}
 	return best, fmt.Errorf("no model on the path of %s uses at most %d columns; use --reg l1, group or group-lq", p.Regularizer.Name(), p.MaxFeatures)
+}
+
+// collapsed reports whether a model fits its own rows clearly worse than the
+// point that it came from fitted rows that it had not seen.
+func (p *path) collapsed(train Metrics, point pathPoint) bool {
+	gain := p.result.Baseline.Loss - point.CV.Loss
+	return gain > 0 && train.Loss > point.CV.Loss+max(2*point.StandardError, gain/4)
 }
 
 // choose returns the point with the least loss or, if lenient, the sparsest
