@@ -1,6 +1,7 @@
 package optim
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -94,16 +95,19 @@ func beginModelRoute(r *run) (func() error, error) {
 	if err := r.problem.fitsModelRoute(len(r.state.X)); err != nil {
 		return nil, &UnsupportedError{Optimizer: "ms", Reason: err}
 	}
+	if r.problem.manyKinks(len(r.state.X)) {
+		return beginCoarse(r)
+	}
 	m := newModelRoute(r)
 	return m.iterate, m.begin()
 }
 
 func (m *modelRoute) begin() error {
 	if err := m.evaluate(&m.here, m.state.X); err != nil || !finite(m.here.objective) {
-		return err
+		return cmp.Or(err, errStalled)
 	}
 	if ok, err := m.linearise(&m.here); !ok {
-		return err
+		return cmp.Or(err, errStalled)
 	}
 	m.forget()
 	m.plan()
@@ -149,7 +153,7 @@ func (m *modelRoute) forget() {
 
 // plan finds the next step, whose weights also give the stationarity here.
 func (m *modelRoute) plan() {
-	m.next, m.solved = m.model.Solve(m.curvature.Matrix(), sampling.Limits{Damping: m.damping})
+	m.next, m.solved = m.model.Solve(m.curvature.Matrix(), sampling.Limits{Damping: m.damping, Abandon: m.outOfTime})
 	m.publish(m.model.Generator(m.generator))
 	// φ and each component of F may well be sums over all the variables.
 	size := m.here.size
@@ -157,6 +161,12 @@ func (m *modelRoute) plan() {
 		size += math.Abs(weight * m.here.z[i])
 	}
 	m.noise = max(roundingError(size)*max(1, math.Sqrt(float64(len(m.here.x)))/8), math.SmallestNonzeroFloat64)
+}
+
+// outOfTime lets a long solve end early. A spent budget of evaluations does not,
+// since the solve may yet show that the last point is stationary.
+func (m *modelRoute) outOfTime() bool {
+	return m.state.Evaluations < m.settings.MaxEvaluations && m.exhausted() != nil
 }
 
 func (m *modelRoute) publish(generator []float64) {
@@ -180,7 +190,7 @@ func (m *modelRoute) iterate() error {
 		err = m.watch.check(m.state)
 	}
 	if err == errStalled && m.state.Stationarity > tolerance {
-		m.publish(m.model.LeastNorm(m.generator, 0))
+		m.state.Stationarity = min(m.state.Stationarity, largest(m.model.LeastNorm(m.generator, 0)))
 	}
 	return err
 }
@@ -212,7 +222,7 @@ func (m *modelRoute) advance() error {
 func (m *modelRoute) search() (moved bool, err error) {
 	const sufficient, good, maxTrials = 1e-4, 0.5, 30
 	if !m.solved || slices.Equal(m.next.X, m.here.x) {
-		return false, nil
+		return false, m.exhausted()
 	}
 	if err := m.evaluate(&m.trial, m.next.X); err != nil {
 		return false, err

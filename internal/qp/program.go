@@ -37,6 +37,9 @@ type piece struct {
 // more pieces or other offsets, and solved again from where it stands. Its
 // storage is reused from one Reset to the next.
 type Program struct {
+	// Abandon, unless nil, is asked at each pivot whether to give up.
+	Abandon func() bool
+
 	linear []float64
 	metric *Metric
 	pieces []piece

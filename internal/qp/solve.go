@@ -13,8 +13,8 @@ const (
 )
 
 // Solve finds the minimiser and the weights. It reports false if the data are
-// not finite or rounding error keeps it from settling. The weights are feasible
-// even then, and the step is the one that they give.
+// not finite, rounding error keeps it from settling, or it is abandoned. The
+// weights are feasible even then, and the step is the one that they give.
 func (p *Program) Solve() bool {
 	if len(p.step) == 0 {
 		p.evaluatePieces()
@@ -28,6 +28,9 @@ func (p *Program) Solve() bool {
 		entered = false
 		for {
 			worst, violation := p.mostViolated()
+			if worst != none && p.Abandon != nil && p.Abandon() {
+				return false
+			}
 			if worst == none || refresh == maxRefreshes || p.pivots >= limit || !p.enter(worst, violation) {
 				break
 			}

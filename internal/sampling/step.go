@@ -7,12 +7,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Limits keep a step short. The zero value of each is no limit.
+// Limits keep a step, and the search for it, short. The zero value of each is no limit.
 type Limits struct {
 	// Radius bounds every entry of the step.
 	Radius float64
 	// Damping is added to the diagonal of the curvature.
 	Damping float64
+	// Abandon is asked often whether to give up the search for the step.
+	Abandon func() bool
 }
 
 // A Step is the minimiser of the model. It owns its slices.
@@ -33,10 +35,10 @@ const maxRounds = 200
 // Solve minimises the model. The curvature is a symmetric positive semidefinite
 // matrix for φ + dᵀF, or nil for none; that of the pieces is added to it. Solve
 // may be called again at the same point, and reports false if the numbers
-// overflow or there is no curvature at all.
+// overflow, there is no curvature at all, or it is abandoned.
 func (m *Model) Solve(curvature []float64, limits Limits) (Step, bool) {
 	p := &m.sub
-	p.curvature, p.limits = curvature, limits
+	p.curvature, p.limits, p.program.Abandon = curvature, limits, limits.Abandon
 	m.release(m.combine(p.inner, func(s *sample) bool { return !m.blocks[s.block].held }), 0)
 	for {
 		if !m.pose() || !m.refine() {

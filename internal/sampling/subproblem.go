@@ -252,7 +252,7 @@ func (m *Model) solveProgram() bool {
 		p.wallWeights[2*w.variable+w.side] = p.program.Weight(w.number)
 	}
 	p.noise = 1e-11 * floats.Norm(p.step, math.Inf(1))
-	return finite(floats.Dot(p.step, p.step))
+	return finite(floats.Dot(p.step, p.step)) && (p.limits.Abandon == nil || !p.limits.Abandon())
 }
 
 // linearDecrease returns how far the step lowers the model without its curvature.
