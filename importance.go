@@ -19,7 +19,7 @@ type Importance struct {
 
 // Importance returns the permutation importance of each column that the model
 // kept, the greatest first. It is estimated from a seeded sample of the training
-// rows, at the cost of predicting a few thousand rows for each column.
+// rows, at the cost of predicting up to a few thousand rows for each column.
 func (r *Result) Importance() ([]Importance, error) {
 	if r.sample == nil || r.sample.model != r.Model {
 		return nil, errors.New("importance needs the training rows, which only a Result as Fit returned it has")
@@ -50,8 +50,10 @@ type rowSample struct {
 }
 
 func newRowSample(model *Model, train *datasets.Matrix) *rowSample {
-	const fewestRows, mostRows, affordableProducts = 64, 4096, 4e9
-	productsPerRow := float64(len(model.inputs)+1) * float64(len(model.pruned.Params))
+	const fewestRows, mostRows, affordableProducts = 64, 4096, 3e10
+	const productsPerInput = 100 // take as long as fetching its value
+	inputs := float64(len(model.inputs))
+	productsPerRow := (inputs + 1) * (float64(len(model.pruned.Params)) + productsPerInput*inputs)
 	wanted := int(min(max(affordableProducts/productsPerRow, fewestRows), mostRows))
 
 	// Reservoir sampling, of the rows that count.

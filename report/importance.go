@@ -16,15 +16,17 @@ const (
 // browser can wrap a name of any length and script.
 type ranking struct {
 	Loss string
-	Bars []bar
+	// Total is the sum of the rises that are positive.
+	Total string
+	Bars  []bar
 	// Lesser names the columns that were kept but have no bar.
 	Lesser, Dropped nameList
 }
 
 type bar struct {
-	Column, Rise string
-	// Percent is its length, of the longest.
-	Percent float64
+	Column string
+	// Share is its percentage of the total, and Length of the longest bar.
+	Share, Length float64
 }
 
 // A nameList shows the first of Count names.
@@ -38,7 +40,11 @@ func newNameList(names []string) nameList {
 }
 
 func newRanking(model *crease.Model, importance []crease.Importance) *ranking {
-	r := &ranking{Loss: model.Loss().Name()}
+	total := 0.0
+	for _, column := range importance {
+		total += max(column.Rise, 0)
+	}
+	r := &ranking{Loss: model.Loss().Name(), Total: display.Size(total)}
 	kept := map[string]bool{}
 	var lesser []string
 	for k, column := range importance {
@@ -46,9 +52,9 @@ func newRanking(model *crease.Model, importance []crease.Importance) *ranking {
 			lesser = append(lesser, column.Column)
 			continue
 		}
-		b := bar{Column: column.Column, Rise: display.Size(column.Rise)}
+		b := bar{Column: column.Column}
 		if column.Rise > 0 {
-			b.Percent = 100 * column.Rise / importance[0].Rise
+			b.Share, b.Length = 100*column.Rise/total, 100*column.Rise/importance[0].Rise
 		}
 		r.Bars = append(r.Bars, b)
 	}

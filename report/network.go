@@ -13,7 +13,7 @@ import (
 
 const (
 	mostUnits = 16 // in a layer
-	mostEdges = 80 // between two layers
+	mostEdges = 60 // between two layers
 	// Sizes in pixels. A row has room for two lines of a name.
 	rowHeight       = 30
 	leastLayerWidth = 48
@@ -73,18 +73,25 @@ func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
 	return d
 }
 
-// leadingInputs returns the inputs to draw: by their column's importance, and
-// the levels of one column by their weights.
-func leadingInputs(network *nn.Network, inputs []datasets.Input, importance []crease.Importance) []int {
-	rank := map[string]int{}
-	for k, column := range importance {
-		rank[column.Column] = k
-	}
+// leadingInputs returns the inputs to draw, by their column's importance. If room
+// is short, a column of many levels shows those with the most weight.
+func leadingInputs(network *nn.Network, inputs []datasets.Input, importance []crease.Importance) (shown []int) {
 	_, outgoing := strengths(network, 0)
-	// Choosing by weight keeps one column of many levels from filling the layer.
-	shown := greatest(outgoing, mostUnits)
-	slices.SortStableFunc(shown, func(a, b int) int { return cmp.Compare(rank[inputs[a].Column], rank[inputs[b].Column]) })
-	return shown
+	levels := mostUnits
+	if len(inputs) > mostUnits {
+		levels = max(mostUnits/len(importance), 3)
+	}
+	for _, column := range importance[:min(len(importance), mostUnits)] {
+		first := slices.IndexFunc(inputs, func(input datasets.Input) bool { return input.Column == column.Column })
+		end := first
+		for end < len(inputs) && inputs[end].Column == column.Column {
+			end++
+		}
+		for _, level := range greatest(outgoing[first:end], levels) {
+			shown = append(shown, first+level)
+		}
+	}
+	return shown[:min(len(shown), mostUnits)]
 }
 
 // leadingUnits returns the units to draw at a depth from 1: those with the most
@@ -150,9 +157,13 @@ func (d *diagram) connect(network *nn.Network, layer int, from, to []int) (nonze
 		}
 	}
 	slices.SortStableFunc(edges, func(a, b edge) int { return cmp.Compare(math.Abs(b.Weight), math.Abs(a.Weight)) })
-	for _, e := range edges[:min(len(edges), mostEdges)] {
-		e.Width = 0.5 + 3*math.Abs(e.Weight/edges[0].Weight)
-		d.Edges = append(d.Edges, e)
+	// Beyond the limit, a unit still gets its largest, so as not to look cut off.
+	starts, ends := map[float64]bool{}, map[float64]bool{}
+	for k, e := range edges {
+		if k < mostEdges || !starts[e.Y1] || !ends[e.Y2] {
+			e.Width = 0.5 + 3*math.Abs(e.Weight/edges[0].Weight)
+			d.Edges, starts[e.Y1], ends[e.Y2] = append(d.Edges, e), true, true
+		}
 	}
 	for _, weight := range weights {
 		if weight != 0 {

@@ -111,7 +111,7 @@ func headlines(model *crease.Model, scores [][]string) []headline {
 		{best[1], names[1] + ", " + best[0]},
 		{fmt.Sprintf("%d of %d", len(model.Selected()), len(model.Features())), "columns kept"},
 		{fmt.Sprintf("%d of %d", t.Nonzero, t.Weights), "weights not zero"},
-		{string(t.Status), fmt.Sprintf("stationarity %.2g", t.Stationarity)},
+		{string(t.Status), "status"},
 	}
 }
 

@@ -1,11 +1,10 @@
 package chart
 
 import (
-	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"gonum.org/v1/plot"
 )
@@ -48,7 +47,7 @@ func (a Axis) apply(axis *plot.Axis, data span) {
 	axis.Min, axis.Max, axis.Padding = shown.low-margin, shown.high+margin, 0
 	axis.Label.Text, axis.Label.TextStyle.Font, axis.Label.Padding = a.Label, sans(12.5), 5
 	axis.Tick.Label.Font, axis.Tick.Length = sans(11.5), 4
-	axis.Tick.Marker = plot.ConstantTicks(a.ticks(shown))
+	axis.Tick.Marker = plot.ConstantTicks(a.ticks(span{axis.Min, axis.Max}))
 }
 
 // widen returns a span that holds the data's and has room for two ticks.
@@ -58,59 +57,89 @@ func (a Axis) widen(s span) span {
 		return span{0, 1}
 	case a.Scale == Count:
 		return span{0, max(s.high, 1)}
-	case a.Scale == Log && math.Floor(s.high) <= math.Ceil(s.low):
-		return span{math.Floor(s.low), max(math.Ceil(s.high), math.Floor(s.low)+1)}
+	case a.Scale == Log:
+		lacking := max(1-(s.high-s.low), 0)
+		return span{s.low - lacking/2, s.high + lacking/2}
 	case size < 1e-300:
 		return span{-1, 1}
-	case s.high-s.low < 1e-12*size:
+	case s.high-s.low < 1e-11*size:
 		return span{s.low - size/10, s.high + size/10}
 	}
 	return s
 }
 
 // ticks returns the finest round ticks whose labels fit side by side.
-func (a Axis) ticks(s span) (ticks []plot.Tick) {
-	const mostTicks, roomInCharacters = 7, 42
+func (a Axis) ticks(s span) []plot.Tick {
+	if a.Scale == Log {
+		for _, digits := range [][]float64{{1, 2, 5}, {1, 3}} {
+			if ticks := decadeTicks(s, 1, digits); fit(ticks, s) {
+				return ticks
+			}
+		}
+	}
 	for exponent := int(math.Floor(math.Log10((s.high - s.low) / mostTicks))); ; exponent++ {
-		for _, digit := range []float64{1, 2, 3, 5} {
-			step := digit * math.Pow(10, float64(exponent))
-			if a.Scale != Linear && step < 1 || a.Scale != Log && digit == 3 {
+		for _, digit := range []float64{1, 2, 5} {
+			var ticks []plot.Tick
+			switch step := digit * math.Pow(10, float64(exponent)); {
+			case a.Scale != Linear && step < 1:
 				continue
+			case a.Scale == Log:
+				ticks = decadeTicks(s, step, []float64{1})
+			default:
+				ticks = evenTicks(s, step)
 			}
-			ticks = a.ticksEvery(step, s)
-			longest := 0
-			for _, tick := range ticks {
-				longest = max(longest, len([]rune(tick.Label)))
-			}
-			if len(ticks) <= mostTicks && float64(longest+2)*(s.high-s.low)/step <= roomInCharacters {
+			if fit(ticks, s) {
 				return ticks
 			}
 		}
 	}
 }
 
-func (a Axis) ticksEvery(step float64, s span) (ticks []plot.Tick) {
-	for k := math.Ceil(s.low / step); k*step <= s.high; k++ {
-		value := k*step + 0 // not −0
-		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 14, 64)})
-	}
-	everyday := !slices.ContainsFunc(ticks, func(t plot.Tick) bool { return t.Value < -4 || t.Value > 5 })
-	for k, tick := range ticks {
-		switch {
-		case a.Scale == Log && (everyday || tick.Value == 0):
-			tick.Label = strconv.FormatFloat(math.Pow10(int(tick.Value)), 'f', -1, 64)
-		case a.Scale == Log:
-			tick.Label = fmt.Sprintf("1e%d", int(tick.Value))
-		case step >= 1e6:
-			tick.Label = strings.Replace(strconv.FormatFloat(rounded(tick.Label), 'g', -1, 64), "e+", "e", 1)
+const mostTicks = 8
+
+// fit reports whether neighbouring labels would stand clear of each other.
+func fit(ticks []plot.Tick, s span) bool {
+	const axisInCharacters = 44
+	for k := 1; k < len(ticks); k++ {
+		needed := 1.5 + float64(utf8.RuneCountInString(ticks[k-1].Label+ticks[k].Label))/2
+		if axisInCharacters*(ticks[k].Value-ticks[k-1].Value)/(s.high-s.low) < needed {
+			return false
 		}
-		ticks[k].Label = strings.NewReplacer("e0", "e", "e-0", "e−", "-", "−").Replace(tick.Label)
+	}
+	return len(ticks) <= mostTicks
+}
+
+func evenTicks(s span, step float64) (ticks []plot.Tick) {
+	for k := math.Ceil(s.low / step); k*step <= s.high; k++ {
+		ticks = append(ticks, plot.Tick{Value: k * step, Label: label(k*step, step >= 1e-5 && step < 1e6)})
 	}
 	return ticks
 }
 
-// rounded returns the value of a label, which is free of the step's rounding error.
-func rounded(label string) float64 {
-	value, _ := strconv.ParseFloat(label, 64)
-	return value
+// decadeTicks marks multiples of the powers of ten that lie a step apart.
+func decadeTicks(s span, step float64, digits []float64) (ticks []plot.Tick) {
+	const widestExponent = 307 // of a float64
+	for k := math.Floor(s.low / step); k*step <= s.high; k++ {
+		for _, digit := range digits {
+			if position := k*step + math.Log10(digit); s.low <= position && position <= s.high && math.Abs(position) < widestExponent {
+				ticks = append(ticks, plot.Tick{Value: position, Label: label(digit*math.Pow(10, k*step), s.low > -5 && s.high < 6)})
+			}
+		}
+	}
+	return ticks
+}
+
+var tidy = strings.NewReplacer("e+00", "", "e+0", "e", "e+", "e", "e-0", "e−", "-", "−")
+
+// label writes a tick's value without its rounding error, as a plain decimal or
+// with an exponent.
+func label(value float64, plain bool) string {
+	if value == 0 {
+		return "0"
+	}
+	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'e', 13, 64), 64)
+	if plain {
+		return tidy.Replace(strconv.FormatFloat(value, 'f', -1, 64))
+	}
+	return tidy.Replace(strconv.FormatFloat(value, 'e', -1, 64))
 }

@@ -47,12 +47,12 @@ func (c Chart) SVG() template.HTML {
 	c.X.apply(&p.X, xs)
 	c.Y.apply(&p.Y, ys)
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xe4}, color.Gray{0xe4}
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xc8}, color.Gray{0xc8}
 	p.Add(grid)
 	for _, series := range placed {
 		p.Add(series)
 	}
-	if c.Rule != nil {
+	if c.Rule != nil && drawable(c.X.position(*c.Rule)) {
 		x := c.X.position(*c.Rule)
 		p.Add(Series{Style: Guide, Points: plotter.XYs{{X: x, Y: p.Y.Min}, {X: x, Y: p.Y.Max}}})
 	}

@@ -55,7 +55,11 @@ func Status(t crease.Training) string {
 
 // Work gives the evaluations and the time of the whole run.
 func Work(result *crease.Result) string {
-	return fmt.Sprintf("%s by %s in %s", cell.Count(result.Evaluations, "evaluation"), result.Model.Training.Optimizer, duration(result.Elapsed))
+	by := result.Model.Training.Optimizer
+	if len(result.Comparison) > 0 {
+		by += " and the optimizers compared"
+	}
+	return fmt.Sprintf("%s by %s in %s", cell.Count(result.Evaluations, "evaluation"), by, duration(result.Elapsed))
 }
 
 func shape(widths []int) string {
