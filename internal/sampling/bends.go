@@ -66,7 +66,7 @@ func (m *Model) bendCone(b *block) {
 	_, slope, along := b.profile.At(b.radius)
 	along *= b.Weight
 	across := max(along, 0)
-	if b.active != apex && len(b.Index) > 1 {
+	if b.active != apex && !b.faceted && len(b.Index) > 1 {
 		across = b.Weight * slope / b.radius
 	}
 	if across > 0 {

@@ -14,6 +14,10 @@ import (
 type cone struct {
 	radius float64 // ‖z‖
 	kink   float64 // the cone's slope, unweighted
+	// A cone of several components is round: its model is its tangent, with the
+	// curvature across it. That fails at the apex and next to it, where the cone
+	// is faceted instead, by cutting it wherever the step goes.
+	faceted bool
 	// A block at zero is held there, outside the program, until the gradient
 	// outweighs its kink.
 	holdable, held bool
@@ -28,6 +32,10 @@ const (
 	cut     = -2 // any other u
 )
 
+// nearApex is the radius within which a cone is faceted, for as long as the
+// steps gain enough to be able to reach its apex.
+const nearApex = 1e-4
+
 // activateCone is activate for a radial block.
 func (m *Model) activateCone(b *block, local []float64) []float64 {
 	b.radius = floats.Norm(local, 2)
@@ -40,8 +48,10 @@ func (m *Model) activateCone(b *block, local []float64) []float64 {
 	_, atZero, _ := b.profile.At(0)
 	b.kink = min(slope, atZero)
 	b.held = b.holdable && b.radius == 0
+	b.faceted = len(local) > 1 && b.kink > 0 &&
+		(b.radius < nearness || b.radius < nearApex && b.Weight*b.value < 100*m.last.decrease)
 	switch {
-	case b.radius == 0, len(local) > 1 && b.radius < at:
+	case b.radius == 0:
 		b.active = apex
 		clear(m.localSlope)
 		return m.localSlope
@@ -82,35 +92,35 @@ func (m *Model) sampleDirection(k, piece int, direction []float64, weight float6
 	m.keep(sample{block: k, piece: piece, height: slope.Dot(m.argument), slope: slope, weight: weight})
 }
 
-// exploreCone is exploreSelection for a radial block. At the apex a cone has
-// endless pieces, and is cut until its error is a small part of the decrease.
+// exploreCone is exploreSelection for a radial block.
 func (m *Model) exploreCone(k int, probe []float64, decrease float64) {
 	b := &m.blocks[k]
 	if b.kink == 0 {
 		return
 	}
 	there := m.gather(b, probe)
+	var along float64
 	if b.active != apex {
-		var along float64
 		for c, i := range b.Index {
 			along += there[c] * (m.argument[i] / b.radius)
 		}
-		if opposite := outward + inward - b.active; along < 0 && !m.hasSample(b, opposite) {
-			m.sub.candidates = append(m.sub.candidates, candidate{k, opposite, b.radius / (b.radius - along)})
+	}
+	switch opposite := outward + inward - b.active; {
+	case b.faceted:
+		var top float64
+		for _, s := range b.samples {
+			top = max(top, m.samples[s].slope.Dot(probe))
 		}
-		return
-	}
-	if len(there) == 1 {
+		// Cutting ends at the apex, or once the error is small beside both the
+		// cone's own value and its share of the decrease.
+		length, strength := floats.Norm(there, 2), b.Weight*b.kink
+		if length > m.sub.noise && strength*(length-along)-top > min(0.05*strength*length, 0.2*decrease/float64(m.sub.faceted)) {
+			m.sampleDirection(k, cut, there, 0)
+		}
+	case b.active == apex:
 		m.sampleBothSides(k, 0)
-		return
-	}
-	var top float64
-	for _, s := range b.samples {
-		top = max(top, m.samples[s].slope.Dot(probe))
-	}
-	length := floats.Norm(there, 2)
-	if length > m.sub.noise && b.Weight*b.kink*length-top > 0.2*decrease/float64(max(m.sub.openCones, 1)) {
-		m.sampleDirection(k, cut, there, 0)
+	case along < 0 && !m.hasSample(b, opposite):
+		m.sub.candidates = append(m.sub.candidates, candidate{k, opposite, b.radius / (b.radius - along)})
 	}
 }
 

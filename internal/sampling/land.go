@@ -20,9 +20,9 @@ func (m *Model) land() []float64 {
 	near := func(i int, target float64) bool {
 		return math.Abs(end[i]-target) <= p.noise+4*epsilon*math.Abs(m.x[i])
 	}
-	for _, k := range m.sampled {
+	for k := range m.blocks {
 		b := &m.blocks[k]
-		vanishes := b.penalty && b.profile != nil
+		vanishes := b.penalty && b.kink > 0
 		for _, i := range b.Index {
 			vanishes = vanishes && near(i-m.outputs, 0)
 		}
@@ -44,27 +44,32 @@ func (m *Model) land() []float64 {
 	return end
 }
 
-// findLinks finds the sampled kinks of Penalty of the form xᵢ = ±xⱼ that the
-// step ends on. Those of the form xᵢ = 0 it settles at once.
-func (m *Model) findLinks(end []float64, near func(i int, target float64) bool) [][]link {
-	var links [][]link
-	for s := range m.samples {
-		b, slope := &m.blocks[m.samples[s].block], m.samples[s].slope
-		if !b.penalty || b.profile != nil || len(slope.Index) == 0 {
-			continue
-		}
-		i := slope.Index[0] - m.outputs
-		if len(slope.Index) == 1 && near(i, 0) {
-			end[i] = 0
-		}
-		if len(slope.Index) != 2 || math.Abs(slope.Values[0]) != math.Abs(slope.Values[1]) {
-			continue
-		}
-		if j, sign := slope.Index[1]-m.outputs, -slope.Values[0]/slope.Values[1]; near(i, sign*end[j]) {
+// findLinks finds the kinks of Penalty of the form xᵢ = ±xⱼ that the step ends
+// on. Those of the form xᵢ = 0 it settles at once.
+func (m *Model) findLinks(end []float64, near func(i int, target float64) bool) (links [][]link) {
+	join := func(pair []int, sign float64) {
+		if i, j := pair[0]-m.outputs, pair[1]-m.outputs; near(i, sign*end[j]) {
 			if links == nil {
 				links = make([][]link, m.n)
 			}
 			links[i], links[j] = append(links[i], link{j, sign}), append(links[j], link{i, sign})
+		}
+	}
+	for k := range m.blocks {
+		b := &m.blocks[k]
+		if !b.penalty || b.profile != nil {
+			continue
+		}
+		if len(b.Index) == 2 { // Other kinks may imply this one, unsampled.
+			join(b.Index, 1)
+		}
+		for _, s := range b.samples {
+			switch slope := m.samples[s].slope; {
+			case len(slope.Index) == 1 && near(slope.Index[0]-m.outputs, 0):
+				end[slope.Index[0]-m.outputs] = 0
+			case len(slope.Index) == 2 && math.Abs(slope.Values[0]) == math.Abs(slope.Values[1]):
+				join(slope.Index, -slope.Values[0]/slope.Values[1])
+			}
 		}
 	}
 	return links

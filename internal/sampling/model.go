@@ -91,6 +91,7 @@ func New(s Structure) *Model {
 		argument: make([]float64, size), activeSlope: make([]float64, size),
 		smoothGradient: make([]float64, n), gradient: make([]float64, n),
 	}
+	m.last.decrease = math.Inf(1)
 	m.x = m.argument[s.Outputs:]
 	for _, b := range s.H {
 		m.addBlock(b, false)

@@ -9,6 +9,7 @@ import (
 // lastStep is what the model keeps of its latest step when it moves on.
 type lastStep struct {
 	pieces   []usedPiece
+	decrease float64
 	argument []float64 // where the step began
 	weights  []float64 // d, the dual weights on F's components
 	gradient []float64 // of the master model φ + dᵀF there

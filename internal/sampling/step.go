@@ -131,7 +131,7 @@ func (m *Model) releaseAfterStep() bool {
 func (m *Model) pinGroups() (pinned bool) {
 	for _, k := range m.sampled {
 		b := &m.blocks[k]
-		if !b.penalty || b.profile == nil || len(b.Index) == 1 || b.active == apex || m.activeWeight(b) == 1 ||
+		if !b.penalty || b.profile == nil || len(b.Index) == 1 || b.faceted || b.active == apex || m.activeWeight(b) == 1 ||
 			slices.ContainsFunc(b.Index, func(i int) bool { return !m.canReachZero(i - m.outputs) }) {
 			continue
 		}
@@ -153,5 +153,9 @@ func (m *Model) canReachZero(i int) bool {
 
 func (m *Model) finish() Step {
 	m.remember()
-	return Step{X: m.land(), Decrease: m.decrease(), Weights: slices.Clone(m.last.weights)}
+	decrease := m.decrease()
+	if !m.sub.correcting {
+		m.last.decrease = decrease
+	}
+	return Step{X: m.land(), Decrease: decrease, Weights: slices.Clone(m.last.weights)}
 }

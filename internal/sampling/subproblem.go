@@ -28,10 +28,11 @@ type subproblem struct {
 	blockNumber map[int]int // in the program
 	walls       []wall
 	wallWeights []float64 // their last multipliers, two to a variable
-	openCones   int       // the cones at their apex that are being cut
+	faceted     int       // how many cones are
 
 	step  []float64 // inner
 	noise float64   // the rounding error in step
+	scale float64   // the size that x and its steps have had, up to a limit
 	// The model expects the argument probe after the step. A correction adds
 	// bias: what the argument did at trial, beyond the linear change expected.
 	probe, trial, expected []float64
@@ -104,14 +105,14 @@ func (m *Model) addWall(i, side int, distance, guess float64) (number int) {
 func (m *Model) chooseFree() {
 	p := &m.sub
 	clear(p.position)
-	p.free, p.openCones = p.free[:0], 0
+	p.free, p.faceted = p.free[:0], 0
 	for k := range m.blocks {
 		if b := &m.blocks[k]; b.held {
 			for _, i := range b.Index {
 				p.position[i-m.outputs] = fixed
 			}
-		} else if b.active == apex && len(b.Index) > 1 {
-			p.openCones++
+		} else if b.faceted {
+			p.faceted++
 		}
 	}
 	for i := range p.position {
@@ -251,7 +252,9 @@ func (m *Model) solveProgram() bool {
 	for _, w := range p.walls {
 		p.wallWeights[2*w.variable+w.side] = p.program.Weight(w.number)
 	}
-	p.noise = 1e-11 * floats.Norm(p.step, math.Inf(1))
+	length := floats.Norm(p.step, math.Inf(1))
+	p.scale = min(max(p.scale, length, floats.Norm(m.x, math.Inf(1))), 100)
+	p.noise = 1e-11*length + 1e-14*p.scale
 	return finite(floats.Dot(p.step, p.step)) && (p.limits.Abandon == nil || !p.limits.Abandon())
 }
 
