@@ -2,7 +2,6 @@ package optim
 
 import (
 	"context"
-	"errors"
 
 	"github.com/crease/crease/internal/radial"
 )
@@ -25,11 +24,8 @@ func (*ManifoldSampling) Name() string { return "ms" }
 
 // Check implements Optimizer.
 func (*ManifoldSampling) Check(p Problem) error {
-	switch p = p.normalized(); {
-	case p.linearTime():
+	if p = p.normalized(); p.linearTime() {
 		return nil
-	case p.derivativeFree():
-		return errors.New("it needs the Jacobian of F")
 	}
 	return p.fitsModelRoute(p.leastVariables())
 }
@@ -42,6 +38,9 @@ func (m *ManifoldSampling) Start(ctx context.Context, p Problem, x0 []float64, s
 func (*ManifoldSampling) begin(r *run) (func() error, error) {
 	if r.problem.linearTime() {
 		return beginLinearTime(r)
+	}
+	if r.problem.derivativeFree() {
+		return beginDerivativeFree(r)
 	}
 	return beginModelRoute(r)
 }
