@@ -45,7 +45,7 @@ func solve(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	result, err := optim.Minimize(ctx, optim.Problem{F: f, H: piecewise.L1(f.Outputs)}, x0, nil, new(optim.MS4PL))
+	result, err := optim.Minimize(ctx, optim.Problem{F: f, H: piecewise.L1(f.Outputs)}, x0, nil, nil)
 	if err != nil {
 		return err
 	}

@@ -70,11 +70,11 @@ func TestRestartsLeaveCrescentsStationaryValue(t *testing.T) {
 func TestEveryOuterFunction(t *testing.T) {
 	for h, want := range map[string]float64{
 		"l1": 6.5, "linf": 3, "max": 2, "min": -3, "max-squares": 9, "double-well": 11.75,
-		"sum-of-maxima --group-size 2":                         2.5,
-		"censored-l1 --targets 0,2,-1,0 --censors -1,-inf,1,0": 5.5,
-		"censored-l1 --targets 1,1,1,1 --censors 0":            3.5,
+		"sum-of-maxima --group-size 2":                          2.5,
+		"censored-l1 --targets 0,2,-1,0 --censors -1,-inf,1,0":  5.5,
+		"censored-l1 --targets 1,1,1,1 --censors 0 --upper 1.5": 3,
 	} {
-		got := solved(t, strings.Fields("--optimizer ms4pl-1 --exec cat --x0 -3,0.5,2,-1 --max-evals 1 --h "+h)...)
+		got := solved(t, strings.Fields("--exec cat --x0 -3,0.5,2,-1 --max-evals 1 --h "+h)...)
 		if got.Status != "budget" || got.Evaluations != 1 || math.Abs(got.Objective-want) > 1e-15 {
 			t.Errorf("%s: got %+v, want %g", h, got, want)
 		}

@@ -15,7 +15,7 @@ import (
 	"testing"
 )
 
-// simulator notes each call, and fails in part of its domain. Once there have
+// simulator notes each call, and fails at one point in five. Once there have
 // been as many calls as the file "limit" says, it holds a named pipe open and
 // hangs, which tells the test when to strike and when the simulator is dead.
 const simulator = `read -r x
@@ -23,7 +23,8 @@ echo "$x" >>calls
 if [ -f limit ] && [ "$(wc -l <calls)" -ge "$(cat limit)" ]; then
 	(sleep 20; echo survived) >hanging
 fi
-echo "$x" | awk '$1 > 1.05 || $2 > 1.05 { exit 1 } { printf "%.17g %.17g\n", 3*($2 - $1*$1), 1 - $1 }'
+echo "$x" | cksum | awk '{ exit $1 % 5 == 0 }' || exit 1
+echo "$x" | awk '{ printf "%.17g %.17g\n", 3*($2 - $1*$1), 1 - $1 }'
 `
 
 func must[T any](value T, err error) T {
@@ -71,7 +72,7 @@ func strike(t *testing.T, args []string, calls int, signal syscall.Signal) int {
 }
 
 func TestAKilledRunResumes(t *testing.T) {
-	args := []string{"--exec", "sh simulator", "--x0", "-1.2,1", "--h", "l1", "--optimizer", "ms-classic", "--max-evals", "40", "--log", "log"}
+	args := []string{"--exec", "sh simulator", "--x0", "-1.2,1", "--h", "l1", "--max-evals", "40", "--log", "log"}
 	enterFreshDirectory(t)
 	want, wantCalls := solved(t, args...), len(lines("calls"))
 	if !strings.Contains(string(must(os.ReadFile("log"))), `"error"`) {
