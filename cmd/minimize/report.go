@@ -11,8 +11,10 @@ import (
 	"github.com/crease/crease/simulation"
 )
 
-// mostShown is how many entries of x the summary prints.
-const mostShown = 20
+const (
+	mostShown  = 20    // entries of x in the summary
+	bottomless = -1e20 // an objective below it suggests that there is no minimum
+)
 
 // A report is the result, in the shape that --json prints.
 type report struct {
@@ -47,7 +49,7 @@ type subspacesReport struct {
 
 func (f *flags) report(t *task, result optim.Result, log *simulation.Log) report {
 	r := report{
-		Problem: t.name, Optimizer: t.method.Name(), Status: result.Status, advice: f.advice(result.Status),
+		Problem: t.name, Optimizer: t.method.Name(), Status: result.Status, advice: f.advice(result),
 		Objective: cli.Number(result.Objective), Stationarity: cli.Number(result.Stationarity), X: cli.Numbers(result.X),
 		Evaluations: result.Evaluations, Failures: result.Failures, Iterations: result.Iterations, Seconds: result.Elapsed.Seconds(),
 	}
@@ -67,10 +69,12 @@ func (f *flags) report(t *task, result optim.Result, log *simulation.Log) report
 }
 
 // advice says what a status means and what to do about it.
-func (f *flags) advice(status optim.Status) string {
-	switch {
+func (f *flags) advice(result optim.Result) string {
+	switch status := result.Status; {
 	case status == optim.Converged:
 		return fmt.Sprintf("stationary to within %g", f.Tol)
+	case status != optim.Interrupted && result.Objective < bottomless:
+		return "the objective seems to have no minimum; check --h, or set --lower and --upper"
 	case status == optim.Stalled && f.Exec != "":
 		return "no step helps, but --tol is not met; is F noisy, or printed with few digits?"
 	case status == optim.Stalled:
