@@ -71,6 +71,9 @@ func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) {
 	for j, v := range views {
 		if v != nil {
 			a.MissingCells += a.account(e.Features[j], v)
+			if c := v.column; e.Features[j].Unit == "%" && c.style.Unit == "" && !c.data.Empty() {
+				a.Notes = append(a.Notes, c.name+" had % signs in training and has none here, so 0.5 is read as 50%")
+			}
 		}
 	}
 	var target *view

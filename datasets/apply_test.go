@@ -77,6 +77,7 @@ func TestApplyReadsAsTrainingDid(t *testing.T) {
 		{name: "decimal points after commas", train: "x;y\n1.000,5;1\n2;2,5\n3;3\n", text: "x,z\n1.234,1\n", want: []float64{1.234}},
 		{name: "year first", train: "d,y\n70/01/02,1\n70/01/03,2.5\n70/01/04,3\n", text: "d\n13/01/02\n", want: []float64{15707}},
 		{name: "own missing mark", train: "x,y\n1,1\n-999,2.5\n3,3\n", options: ReadOptions{Missing: []string{"-999"}}, text: "x\n-999\n", want: []float64{2}},
+		{name: "some currency signs", train: "x,y\n$1,1\n$2,2.5\n$3,3\n", text: "x\n$4\n5\n6\n", want: []float64{4, 5, 6}},
 		{name: "booleans for numbers", train: "x,y\n1,1\n0,2.5\n1,3\n", text: "x\nTRUE\n", want: []float64{1}},
 		{name: "numbers for booleans", train: "x,y\nyes,1\nno,2.5\nno,3\n", text: "x\n1\n0.0\n", want: []float64{1, 0}},
 		{name: "zeros lost in a spreadsheet", train: "x,y\n01,1\n02,2.5\n01,3\n", roles: Roles{Categorical: []string{"x"}}, text: "x\n2\n", want: []float64{1}},
@@ -100,6 +101,10 @@ func TestApplyReports(t *testing.T) {
 	}
 	if got.Targets[0] != 2 || !math.IsNaN(got.Targets[1]) || !math.IsNaN(got.Targets[2]) || !slices.Equal(got.Weights, []float64{3, 0, 0}) {
 		t.Errorf("targets %v, weights %v", got.Targets, got.Weights)
+	}
+	percent := unscaled("x,y\n1%,1\n2%,2.5\n3%,3\n", ReadOptions{}, Roles{})
+	if notes := must(apply(percent, "x\n4\n", nil)).Notes; len(notes) != 1 {
+		t.Errorf("a percentage without its sign has notes %q", notes)
 	}
 	got = must(apply(e, "other\n1\n2\n", []int{}))
 	if wantError(t, got.TargetErr, `"class"`); len(got.Inputs) != 0 || got.Targets != nil {

@@ -50,7 +50,7 @@ func (d *Dataset) chooseFeatures(cast *cast) error {
 	case len(d.features) > 0:
 		return nil
 	case reasons == nil:
-		return fmt.Errorf("there is no column to predict %s from; if the file has more columns, name its separator with --sep", cell.Quote(d.Target))
+		return fmt.Errorf("there is no column to predict %s from, apart from the weights", cell.Quote(d.Target))
 	}
 	return fmt.Errorf("no usable input is left to predict %s from: %s; --keep or --categorical overrides a guess", cell.Quote(d.Target), cell.List(reasons))
 }

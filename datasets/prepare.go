@@ -86,6 +86,10 @@ func Prepare(t *Table, roles Roles) (*Dataset, error) {
 	if t == nil || len(t.columns) == 0 {
 		return nil, errors.New("the table has no columns")
 	}
+	if len(t.columns) == 1 {
+		return nil, fmt.Errorf("the table has only one column, %s, and training needs a target and an input; "+
+			"if the file has more, name its separator with --sep", cell.Quote(t.columns[0].name))
+	}
 	cast, err := newCast(t, roles)
 	if err != nil {
 		return nil, err

@@ -34,6 +34,7 @@ func TestReadSmallCases(t *testing.T) {
 		{name: "one column of phrases", text: "city\nNew York\nSan Jose\nLos Angeles\n"},
 		{name: "one column of times", text: "at\n2024-01-01 10:00\n2024-01-02 11:30\n", want: "at\n2024-01-01T10:00:00\n2024-01-02T11:30:00\n"},
 		{name: "tabs that align", text: "a\tb\n1\t2\n3\t\t4\n5\t6\n7\t8\n1\t1\n2\t2\n", want: "a,b\n1,2\n3,4\n5,6\n7,8\n1,1\n2,2\n"},
+		{name: "some trailing separators", text: "a,b,\n1,2,\n3,4\n5,6,\n", want: "a,b\n1,2\n3,4\n5,6\n"},
 		{name: "pipes within text", text: "genres,y\nA|B,1\nB|C,2\nA|C,3\n"},
 		{name: "commas within text", text: "name;y\nLee, Al;1\nKay, Jo;2\n", want: "name,y\n\"Lee, Al\",1\n\"Kay, Jo\",2\n"},
 		{name: "colours are not comments", text: "colour,y\n#ff0000,1\n#00ff00,2\n"},
@@ -73,31 +74,35 @@ func TestReadSmallCases(t *testing.T) {
 func TestFaultsAndAmbiguitiesAreNamed(t *testing.T) {
 	packed := gzipped(cleanFile(400))
 	for text, phrases := range map[string][]string{
-		"":                                              {"no rows"},
-		" \n,,\n":                                       {"no rows"},
-		"a,b\n":                                         {"no rows", "--header no"},
-		"a,b\n1,2\n\n3,oops\n5,6\n":                     {"line 4", `"b"`, `"oops"`, "not a number"},
-		"a,b\n1,oops\n3,4\n5,6\n":                       {"line 2", `"oops"`},
-		"a,b\nbad,bad\n3,4\n5,6\n":                      {"line 2", `"bad"`},
-		"a,b\n1,2\n3,-inf\n":                            {"line 3", "finite"},
-		"a,b\n1,2\n3,1e999\n":                           {"line 3", "finite"},
-		"a,b\n1,0\n3,1\n4,true\n":                       {"line 4", `"true"`},
-		"a,b\n1,2\n3,4\n5,6 kg\n":                       {"line 4", `"6 kg"`},
-		"a,b\n1,2 kg\n3,4 kg\n5,6\n":                    {"line 4", "unit"},
-		"a,b\n1,2\n3,4\na,b\n5,6\n":                     {"line 4", `"a"`},
-		"a,b\n1,x\n2,x\n3,x\n4,x\n5,x\n1,2,3\n":         {"line 7", "3 cells", "quotes"},
-		"a,b,c\n1,2,3\n4,5\n6,7,8\n":                    {"line 3", "2 cells"},
-		"a,b,c\n1,2,3\n6,7,8\n4,5":                      {"line 4", "2 cells"},
-		"a,b\n1,2\nsee below\n3,4\n":                    {"line 3", "1 cell"},
-		"1,2\n3,4,5\n6,7,8\n9,1,2\n":                    {"line 1", "2 cells"},
-		"a,b\n0.5,2,3\n1.5,5,6\n2.5,8,9\n":              {"line 1", "2 cells", "--skip"},
-		"a,b\n1,\"x\n2,y\n3,z\n":                        {"line 2", "quote"},
-		"a,b\n1,\"x\n2,\"y\"\n":                         {"line 2", "quote"},
-		"7,oops,3\n1,2,3\n4,5,6\n":                      {"line 1", "--header"},
-		"a;b\n1.234;1\n12.500;2\n":                      {"line 2", `"1.234"`, "--decimal"},
-		"a,b\n\"1,234\",1\n\"12,500\",2\n":              {"line 2", "--decimal"},
-		"a;b\n1.5;1\n2.5;2\n3,5;3\n":                    {"line 4", `"3,5"`},
-		"a\tb\n1.234\t1\n2.345\t2\n4.567\t2\n3,45\t3\n": {"line 5", `"3,45"`},
+		"":                                                         {"no rows"},
+		" \n,,\n":                                                  {"no rows"},
+		"a,b\n":                                                    {"no rows", "--header no"},
+		"a,b\n1,2\n\n3,oops\n5,6\n":                                {"line 4", `"b"`, `"oops"`, "not a number"},
+		"a,b\n1,oops\n3,4\n5,6\n":                                  {"line 2", `"oops"`},
+		"a,b\nbad,bad\n3,4\n5,6\n":                                 {"line 2", `"bad"`},
+		"a,b\n1,2\n3,-inf\n":                                       {"line 3", "finite"},
+		"a,b\n1,2\n3,1e999\n":                                      {"line 3", "finite"},
+		"a,b\n1,0\n3,1\n4,true\n":                                  {"line 4", `"true"`},
+		"a,b\n1,2\n3,4\n5,6 kg\n":                                  {"line 4", `"6 kg"`},
+		"a,b\n1,2 kg\n3,4 kg\n5,6\n":                               {"line 4", "unit"},
+		"a,b\n1,2\n3,4\na,b\n5,6\n":                                {"line 4", `"a"`},
+		"a,b\n1,x\n2,x\n3,x\n4,x\n5,x\n1,2,3\n":                    {"line 7", "3 cells", "quotes"},
+		"a,b,c\n1,2,3\n4,5\n6,7,8\n":                               {"line 3", "2 cells"},
+		"a,b,c\n1,2,3\n6,7,8\n4,5":                                 {"line 4", "2 cells"},
+		"a,b\n1,2\nsee below\n3,4\n":                               {"line 3", "1 cell"},
+		"a,b,c\nx,2,3\nx,7,8\n\nx,5":                               {"line 5", "2 cells"},
+		"% a note\n@RELATION r\n@data\n1,2\n":                      {"ARFF"},
+		"a,b\n5%,6%\n1,2\n3,4\n5,6\n":                              {"line 2", `"5%"`},
+		"a,b\np,#DIV/0!\nq,2\nr,4\ns,6\n":                          {"line 2", `"#DIV/0!"`},
+		"1,2\n3,4,5\n6,7,8\n9,1,2\n":                               {"line 1", "2 cells"},
+		"a,b\n0.5,2,3\n1.5,5,6\n2.5,8,9\n":                         {"line 1", "2 cells", "--skip"},
+		"a,b\n1,\"x\n2,y\n3,z\n":                                   {"line 2", "quote"},
+		"a,b\n1,\"x\n2,\"y\"\n":                                    {"line 2", "quote"},
+		"7,oops,3\n1,2,3\n4,5,6\n":                                 {"line 1", "--header"},
+		"a;b\n1.234;1\n12.500;2\n":                                 {"line 2", `"1.234"`, "--decimal"},
+		"a,b\n\"1,234\",1\n\"12,500\",2\n":                         {"line 2", "--decimal"},
+		"a;b\n1.5;1\n2.5;2\n3,5;3\n":                               {"line 4", `"3,5"`},
+		"a\tb\n1.234\t1\n2.345\t2\n4.567\t2\n3,45\t3\n":            {"line 5", `"3,45"`},
 		"a\tb\n0.234\t1\n2.345\t2\n4.567\t2\n1.111\t1\n3,456\t3\n": {"line 6", "--decimal"},
 		"d,y\n01/02/2024,1\n03/04/2024,2\n":                        {"line 2", "--date-order"},
 		"d,y\n2024-01-01,1\n2024-02-30,2\n2024-03-01,3\n":          {"line 3", "not a date"},
@@ -118,6 +123,13 @@ func TestFaultsAndAmbiguitiesAreNamed(t *testing.T) {
 			_, err := readContents(text, ReadOptions{})
 			wantError(t, err, phrases...)
 		})
+	}
+}
+
+func TestQuotesThatTakeInRowsAreNoted(t *testing.T) {
+	notes := parse("a,b,c\n1,x,2\n3,\"y,4\n5,z,6\n7,w\",8\n").Notes()
+	if len(notes) != 1 || !strings.Contains(notes[0], "line 3") {
+		t.Errorf("notes %q", notes)
 	}
 }
 
@@ -161,7 +173,7 @@ func TestQuotedLinesSurviveBlocksOnAnyNumberOfCores(t *testing.T) {
 	text.WriteString("n,note\n")
 	want.WriteString("n,note\n")
 	for i := range 50_000 {
-		fmt.Fprintf(&text, "%d,\"say\r\n\"\"%d\"\",\n1\"\r\n", i, i%97)
+		fmt.Fprintf(&text, "%d, \"say\r\n\"\"%d\"\",\n1\"\r\n", i, i%97)
 		fmt.Fprintf(&want, "%d,\"say \"\"%d\"\", 1\"\n", i, i%97)
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))

@@ -32,7 +32,7 @@ func (c *Column) view(f Feature) *view {
 func (c *Column) numberView(f Feature) *view {
 	v := &view{column: c, reading: c.reading, noNumbers: f.Kind == Date}
 	style := c.style.Or(cell.Style{Decimal: f.Decimal, DateOrder: f.DateOrder})
-	if f.Unit != "" && style.Unit != "" {
+	if f.Unit != "" && style.Unit != "" || cell.IsCurrency(f.Unit) {
 		style.Unit = f.Unit
 	}
 	// Most dates like 24/01/15 can be read with the day first too, which proves nothing.

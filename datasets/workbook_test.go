@@ -51,3 +51,17 @@ func TestWorkbookGivesTheCleanTable(t *testing.T) {
 	_, err = readContents(cleanWorkbook(clean+"heavy,Oslo,2024-01-01,true,1,1\n"), ReadOptions{})
 	wantError(t, err, "line 44", `"mass"`, `"heavy"`)
 }
+
+func TestWorkbookTimesAndThe1904Calendar(t *testing.T) {
+	book := excelize.NewFile()
+	must(0, book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: new(true)}))
+	must(0, book.SetSheetRow("Sheet1", "A1", &[]string{"day", "time", "hours"}))
+	must(0, book.SetSheetRow("Sheet1", "A2", &[]float64{366.5, 0.25, 1.5}))
+	for address, format := range map[string]string{"A2": "dd.mm.yyyy", "B2": "h:mm", "C2": "[h]:mm"} {
+		must(0, book.SetCellStyle("Sheet1", address, address, must(book.NewStyle(&excelize.Style{CustomNumFmt: &format}))))
+	}
+	got := must(readContents(must(book.WriteToBuffer()).String(), ReadOptions{}))
+	if want := "day,time,hours\n1905-01-01T12:00:00,1970-01-01T06:00:00,1.5\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

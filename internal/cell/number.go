@@ -90,7 +90,7 @@ func isUnit(suffix string) bool {
 // IsCurrency reports whether a unit is a currency sign.
 func IsCurrency(unit string) bool {
 	r, size := utf8.DecodeRuneInString(unit)
-	return size == len(unit) && unicode.Is(unicode.Sc, r)
+	return size > 0 && size == len(unit) && unicode.Is(unicode.Sc, r)
 }
 
 // parseMagnitude reads an unsigned decimal number.

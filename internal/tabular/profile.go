@@ -113,7 +113,7 @@ func (e evidence) role(next evidence) role {
 		return headerRow
 	case e.recurs > 0 && e.words == 0:
 		return dataRow
-	case e.words > 0 && (ordered || counting), e.novel > 0 && ordered && misfit:
+	case e.words > 0 && (ordered || counting), e.novel > 0 && ordered && (misfit || counting):
 		return headerRow
 	case counting && len(e.numbers) >= 8, counting && misfit && (fromZero || len(e.numbers) >= 3) && next.values > 0:
 		return headerRow
@@ -164,11 +164,13 @@ func describesColumns(r record, profiles []profile) bool {
 	for j, field := range r.fields {
 		if strings.Trim(field, "-–—") == "" || field == "1" && countUnits(r) >= 2 {
 			r.fields[j] = "" // The unit of a pure number.
+		} else if _, _, amount := cell.ParseEither(field); amount && !strings.HasPrefix(field, "1/") || strings.HasPrefix(field, "#DIV") {
+			return false // $4 and 5% have a unit in them, but are values.
 		}
 	}
 	e := weigh(r, profiles)
 	if len(e.numbers) > 0 || e.recurs > 0 || e.words <= e.values {
 		return false
 	}
-	return 2*countUnits(r) >= e.words || e.words >= 3 && 2*r.distinct() > r.filled()
+	return 2*countUnits(r) >= e.words || e.words >= 3 && (e.values == 0 || 2*r.distinct() > r.filled())
 }

@@ -106,7 +106,7 @@ func (r record) isRemark() bool {
 	if isNumber(first) || cell.IsDate(first) {
 		return false
 	}
-	return r.isRule() || r.afterBlank || strings.HasSuffix(first, ":") || strings.Contains(first, ": ") ||
+	return r.isRule() || r.afterBlank && !slices.ContainsFunc(r.fields, isNumber) || strings.HasSuffix(first, ":") || strings.Contains(first, ": ") ||
 		r.used() == 1 && strings.Contains(first, " ")
 }
 

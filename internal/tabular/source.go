@@ -85,6 +85,8 @@ var foreignFormats = []struct{ magic, name string }{
 	{"version https://git-lfs", "only a Git LFS pointer to the data"},
 }
 
+var arff = regexp.MustCompile(`(?im)^@relation\s`)
+
 var markup = regexp.MustCompile(`(?i)^\s*(<!doctype|<html|<\?xml|(\[\s*)?\{\s*"|\[\s*\[)`)
 
 // decode returns r as UTF-8 with no byte-order mark. Stray bytes of a legacy
@@ -123,6 +125,9 @@ func foreignFormat(start []byte) string {
 	}
 	if markup.Match(start) {
 		return "JSON, HTML or XML"
+	}
+	if arff.Match(start) {
+		return "in ARFF format"
 	}
 	controls := 0
 	for _, c := range start {
