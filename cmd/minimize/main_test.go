@@ -5,38 +5,17 @@ package main
 import (
 	"encoding/json"
 	"math"
-	"os"
-	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/crease/crease/internal/scripttest"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"minimize": main}) }
 
-// TestScripts gives the scripts one command: "expect CODE ARG..." runs minimize
-// and checks its exit code.
-func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: map[string]func(*testscript.TestScript, bool, []string){
-		"expect": func(ts *testscript.TestScript, _ bool, args []string) {
-			code := 0
-			if err := ts.Exec("minimize", args[1:]...); err != nil {
-				exit, ok := err.(interface{ ExitCode() int })
-				if !ok {
-					ts.Check(err)
-				}
-				code = exit.ExitCode()
-			}
-			if strconv.Itoa(code) != args[0] {
-				ts.Fatalf("exit code %d, want %s", code, args[0])
-			}
-		},
-	}, Setup: func(env *testscript.Env) error {
-		env.Setenv("GORACE", os.Getenv("GORACE")+" atexit_sleep_ms=0")
-		return nil
-	}})
-}
+func TestScripts(t *testing.T) { scripttest.Run(t, "minimize") }
 
 // outcome holds the keys of the command-line contract.
 type outcome struct {
