@@ -36,6 +36,8 @@ type family struct {
 	size int
 	// least is the fewest variables allowed, or 0 if size is the only choice.
 	least int
+	// most is the most variables allowed, or 0 for maxSize.
+	most int
 	// series, if set, stands for this family and its like in a list of choices.
 	series string
 	// build need not fill in the Name.
@@ -82,8 +84,8 @@ func New(name string, n int) (Instance, error) {
 		return Instance{}, fmt.Errorf("there is no problem %q; choose one of %s", name, strings.Join(Choices(), ", "))
 	case f.least == 0 && n != f.size:
 		return Instance{}, fmt.Errorf("problem %s has exactly %d variables, not %d; leave n out", name, f.size, n)
-	case n < f.least || n > maxSize:
-		return Instance{}, fmt.Errorf("problem %s cannot have %d variables; give n from %d to %d", name, n, f.least, maxSize)
+	case n < f.least || n > cmp.Or(f.most, maxSize):
+		return Instance{}, fmt.Errorf("problem %s cannot have %d variables; give n from %d to %d", name, n, f.least, cmp.Or(f.most, maxSize))
 	}
 	in := f.build(n)
 	in.Name = name
