@@ -131,7 +131,7 @@ func (m *linearTimeRoute) search() (moved bool, err error) {
 		if err := m.evaluatePoint(&m.trial, m.penalty); err != nil {
 			return moved, err
 		}
-		change := m.change(predicted)
+		change := changeOnManifold(&m.here, &m.trial, m.manifold.Free, predicted)
 		if !(change <= sufficient*predicted) || moved && m.trial.objective >= m.best.objective {
 			if moved {
 				break
@@ -165,15 +165,16 @@ func (m *linearTimeRoute) place(length float64) (predicted float64, distinct boo
 	return predicted, distinct && finite(predicted)
 }
 
-// change returns how much f rose from the current point to the trial. Below
-// f's rounding error it integrates the gradient instead, which stays accurate.
-func (m *linearTimeRoute) change(predicted float64) float64 {
-	change := m.trial.objective - m.here.objective
-	if math.Abs(change) > roundingError(m.here.objective) {
+// changeOnManifold returns how much f rose from one point to another that
+// differs in the free components, given the change that g predicts. Below f's
+// rounding error it integrates the gradient instead, which stays accurate.
+func changeOnManifold(from, to *phiPoint, free []int, predicted float64) float64 {
+	change := to.objective - from.objective
+	if math.Abs(change) > roundingError(from.objective) {
 		return change
 	}
-	for _, i := range m.manifold.Free {
-		predicted += (m.trial.grad[i] - m.here.grad[i]) * (m.trial.x[i] - m.here.x[i]) / 2
+	for _, i := range free {
+		predicted += (to.grad[i] - from.grad[i]) * (to.x[i] - from.x[i]) / 2
 	}
 	return predicted
 }

@@ -1,0 +1,111 @@
+package optim
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/crease/crease/internal/bundle"
+)
+
+// checkDenseSize refuses more variables than a method with n×n matrices can
+// take. Check cannot, since a Problem does not know its size.
+func checkDenseSize(m Optimizer, n, most int) error {
+	if n > most {
+		return fmt.Errorf("optimizer %s works with dense matrices and takes at most %d variables, not %d; use ms", m.Name(), most, n)
+	}
+	return nil
+}
+
+// checkBlackBox is the Check of the methods that see f as a value and a
+// subgradient.
+func checkBlackBox(p Problem) error {
+	switch p = p.normalized(); {
+	case p.bounded():
+		return errBounded
+	case p.derivativeFree():
+		return errors.New("it needs a subgradient, and F has no Jacobian")
+	}
+	return nil
+}
+
+// A sampler evaluates a black box. It keeps the run's state at the best sample,
+// with the stationarity that the recent ones show there.
+type sampler struct {
+	*blackBox
+	recent      []*bundle.Sample
+	best        *bundle.Sample
+	lowest      float64
+	certificate bundle.Certificate // at best
+	unexamined  int                // samples since the last search for a certificate
+	// strict keeps best at the very lowest value. Otherwise it is the latest
+	// sample within rounding error of that, where the gradients are smaller.
+	strict bool
+}
+
+// newSampler evaluates the starting point.
+func newSampler(r *run) (*sampler, error) {
+	s := &sampler{blackBox: newBlackBox(r), lowest: math.Inf(1)}
+	if first, err := s.sample(slices.Clone(r.state.X)); first == nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// sample evaluates x and keeps it. The sample is nil where f fails.
+func (s *sampler) sample(x []float64) (*bundle.Sample, error) {
+	if !allFinite(x) {
+		return nil, nil
+	}
+	gradient := make([]float64, len(x))
+	value, err := s.evaluate(gradient, x)
+	if err != nil || !finite(value) || !(largest(gradient) < 1e150) { // Its square must not overflow.
+		return nil, err
+	}
+	latest := &bundle.Sample{X: x, Gradient: gradient, Value: value}
+	if len(s.recent) == min(4*len(x)+20, 600) {
+		s.recent = slices.Delete(s.recent, 0, 1)
+	}
+	s.recent = append(s.recent, latest)
+	s.unexamined++
+	if value < s.lowest || !s.strict && value <= s.lowest+roundingError(s.lowest) {
+		s.best, s.lowest = latest, min(s.lowest, value)
+		s.offer(bundle.Certify(latest))
+	}
+	return latest, nil
+}
+
+// offer adopts a certificate unless the one in hand is better, and brings the
+// run's state up to date.
+func (s *sampler) offer(c bundle.Certificate) {
+	if s.certificate.Samples == nil || c.Measure(s.best) <= s.certificate.Measure(s.best) {
+		s.certificate = c
+	}
+	c = s.certificate
+	s.state.X, s.state.Objective, s.state.Stationarity = s.best.X, s.best.Value, c.Measure(s.best)
+	s.state.Bundle = &Bundle{Size: len(c.Samples), Theta: c.Theta(), Diameter: c.Diameter(s.best)}
+}
+
+// conclude ends an iteration that had the given outcome, and returns the final
+// one. The search for a certificate costs as much as many iterations, so it is
+// made only now and then, and at the end of the run.
+func (s *sampler) conclude(watch *progressWatch, outcome error) error {
+	if outcome == nil {
+		outcome = watch.check(s.state)
+	}
+	if outcome != nil || s.exhausted() != nil || s.unexamined > min(len(s.best.X), 600)/3 {
+		s.offer(bundle.Tightest(slices.Concat(s.recent, s.certificate.Samples), s.best))
+		s.unexamined = 0
+	}
+	return outcome
+}
+
+// newKinkWatch returns the watch of a method that learns kinks one sample at a
+// time. It may need an iteration for each before it moves, and the points of a
+// certificate differ in f by little more than rounding error.
+func newKinkWatch(n int) progressWatch {
+	watch := newProgressWatch(50 + 3*n)
+	watch.resolution = 1e-14
+	return watch
+}
