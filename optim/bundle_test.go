@@ -21,15 +21,6 @@ var (
 	newtonTypeMethods = append([]string{"prox-newton"}, kinkMethods...)
 )
 
-func catalogued(t *testing.T, name string, n int) problems.Instance {
-	t.Helper()
-	in, err := problems.New(name, n)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return in
-}
-
 func TestKinkMethodsReachKnownMinima(t *testing.T) {
 	for _, problem := range []string{
 		"maxq", "mxhilb", "chained-lq", "chained-cb3-1", "chained-cb3-2", "active-faces", "chained-mifflin",
