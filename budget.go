@@ -15,7 +15,7 @@ type effort struct {
 }
 
 var (
-	fullEffort = effort{least: 300, most: 10_000, work: 2.5e11}
+	fullEffort = effort{least: 300, most: 10_000, work: 5e11}
 	pathEffort = effort{least: 40, most: 200, work: 1e10}
 )
 

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"runtime/debug"
 	"strconv"
 
 	"github.com/crease/crease"
@@ -30,6 +31,7 @@ func (c *command) load(o *crease.Options, streams cli.Streams) (data *datasets.D
 	if err != nil {
 		return nil, nil, err
 	}
+	tightenMemory(table)
 	if o.Init != nil {
 		roles = inheritRoles(roles, o.Init.Encoding(), table)
 	}
@@ -44,6 +46,16 @@ func (c *command) load(o *crease.Options, streams cli.Streams) (data *datasets.D
 		return nil, nil, err
 	}
 	return data, append(table.Notes(), data.Notes...), c.loadTest(o, data, streams)
+}
+
+// tightenMemory keeps garbage from doubling the memory of a large table. Its
+// columns hold no pointers, so collecting often costs little.
+func tightenMemory(table *datasets.Table) {
+	const largeCells, garbagePercent = 1 << 22, 8
+	if table.Len()*len(table.Columns()) >= largeCells {
+		debug.SetGCPercent(garbagePercent)
+		debug.FreeOSMemory()
+	}
 }
 
 // loadInit loads the model to go on from, unless a flag contradicts it.

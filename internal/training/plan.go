@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease/nn"
+	"github.com/crease/crease/piecewise"
 )
 
 // smoothings are the widths, relative to the target's spread, over which a
@@ -32,8 +33,14 @@ func (s *session) plan() []stage {
 	if job.Cold || s.resumed {
 		next.penalty, next.relaxed = relaxed, nonconvex
 		if job.Cold && s.accelerated() {
-			for _, rows := range sampleSizes(len(s.Data.Targets)) {
+			for k, rows := range sampleSizes(len(s.Data.Targets)) {
 				next.data = prefix(s.Data, rows)
+				if k == 0 && s.Network.Layers() > 1 {
+					// Here it is cheap to let the network grow before the penalty prunes it.
+					next.penalty = piecewise.Scale(0.1, relaxed)
+					add(loose)
+					next.penalty = relaxed
+				}
 				add(loose)
 			}
 			next.data = s.Data

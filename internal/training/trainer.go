@@ -85,7 +85,7 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 			limit = s.spent + (limit-s.spent)/min(len(stages)-k, 3)
 		}
 		if limit > s.spent {
-			if state, err = s.solve(stage, limit); err != nil {
+			if state, err = s.solveSample(stage, limit); err != nil {
 				return state, err
 			}
 		}
@@ -94,6 +94,20 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 		}
 	}
 	return s.total(state), nil
+}
+
+// solveSample is solve, but counts evaluations on a sample by the passes over
+// all rows that they amount to.
+func (s *session) solveSample(st stage, limit int) (optim.State, error) {
+	const most = 500 // evaluations that a sample deserves
+	perPass := len(s.Data.Targets) / len(st.data.Targets)
+	if perPass == 1 {
+		return s.solve(st, limit)
+	}
+	before := s.spent
+	state, err := s.solve(st, before+min(min(limit-before, most)*perPass, most))
+	s.spent = before + (s.spent-before+perPass-1)/perPass
+	return state, err
 }
 
 // Check returns the error with which a method would refuse the penalty.
