@@ -84,7 +84,7 @@ func (f *fitter) fitAtLambda() (whole *learner, best candidate, err error) {
 		return nil, best, err
 	}
 	lambda := *f.Lambda
-	if best, err = f.finish(whole, lambda, f.Init == nil, f.Restarts); err != nil {
+	if best, err = f.finish(whole, lambda, f.Init == nil, 1+f.Restarts); err != nil {
 		return nil, best, err
 	}
 	// The empty network is a local minimum at every λ, and a random start can

@@ -50,8 +50,8 @@ type Options struct {
 	MaxEvaluations int
 	// MaxTime limits the whole run, which then returns the best model so far.
 	MaxTime time.Duration
-	// Restarts is the number of random starts, of which the lowest objective is
-	// kept. The default is 1.
+	// Restarts is the number of random starts after the first. The model with the
+	// lowest objective is kept.
 	Restarts int
 	// Init is a model to go on from. It fixes the network's shape, the encoding
 	// and the scaling, and gives the defaults of Loss, Regularizer, Keep and Lambda.

@@ -4,7 +4,7 @@ import "github.com/crease/crease/optim"
 
 // tryRestarts is tryStart for each random start after the first.
 func (f *fitter) tryRestarts(l *learner, best candidate, approach []float64) (_ candidate, err error) {
-	for attempt := 1; attempt < f.Restarts && err == nil; attempt++ {
+	for attempt := 1; attempt <= f.Restarts && err == nil; attempt++ {
 		if status := f.cutShort(1 + len(approach)); status != optim.Running {
 			best.model.Training.Status = status
 			break
@@ -20,7 +20,7 @@ func (f *fitter) tryStart(l *learner, best candidate, attempt int, approach []fl
 	if err := f.restart(l, attempt); err != nil {
 		return best, err
 	}
-	fits := f.Restarts - attempt
+	fits := 1 + f.Restarts - attempt
 	for k, lambda := range approach {
 		penalty, err := f.Regularizer.Penalty(f.layout, lambda)
 		if err == nil {

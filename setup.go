@@ -49,7 +49,7 @@ func (o Options) resolved(data *datasets.Dataset) (Options, error) {
 	if o.Optimizer == nil {
 		o.Optimizer = func() optim.Optimizer { return new(optim.ManifoldSampling) }
 	}
-	o.Tolerance, o.Restarts = cmp.Or(o.Tolerance, 1e-6), cmp.Or(o.Restarts, 1)
+	o.Tolerance = cmp.Or(o.Tolerance, 1e-6)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	var err error
 	o.Loss, err = lossFor(o.Loss, data)

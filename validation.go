@@ -106,7 +106,7 @@ func (p *path) finishBest(whole *learner) (best candidate, err error) {
 		k := choose(eligible, p.OneStandardError)
 		point := eligible[k]
 		copy(whole.Network.Params, point.params)
-		if best, err = p.finish(whole, point.Lambda, false, p.Restarts); err != nil {
+		if best, err = p.finish(whole, point.Lambda, false, 1+p.Restarts); err != nil {
 			return best, err
 		}
 		best.model.Training.CV, p.result.Outcomes = &point.CV, point.outcomes

@@ -40,7 +40,7 @@ type command struct {
 	Tol       float64        `group:"Optimizer" default:"1e-6" help:"The stationarity at which a run has converged."`
 	MaxEvals  *int           `group:"Optimizer" placeholder:"N" help:"A limit on the evaluations of the whole run."`
 	MaxTime   *time.Duration `group:"Optimizer" placeholder:"DURATION" help:"A limit such as 30s or 5m. Like Ctrl-C, it keeps the best model so far."`
-	Restarts  int            `group:"Optimizer" default:"1" help:"Random starts, of which the lowest objective is kept."`
+	Restarts  int            `group:"Optimizer" placeholder:"N" help:"Also train from N other random starts, and keep the lowest objective."`
 	Init      string         `group:"Optimizer" placeholder:"MODEL" help:"Go on from a saved model, with its settings as the defaults."`
 	Seed      uint64         `group:"Optimizer" default:"1" help:"Fixes the starting weights and the splits."`
 	Threads   int            `group:"Optimizer" placeholder:"N" help:"Default: all cores. The result does not depend on it."`

@@ -36,7 +36,7 @@ func value[T ~int | ~int64 | ~float64](flag *T) T { return *cmp.Or(flag, new(T))
 // checkPositive catches the zeros that Fit would take for "use the default".
 func (c *command) checkPositive() error {
 	return cmp.Or(
-		positive("--tol", &c.Tol), positive("--restarts", &c.Restarts), positive("--max-evals", c.MaxEvals),
+		positive("--tol", &c.Tol), positive("--max-evals", c.MaxEvals),
 		positive("--max-time", c.MaxTime), positive("--max-features", c.MaxFeatures), positive("--folds", c.Folds),
 		positive("--lr", c.LR), positive("--batch", c.Batch), positive("--q", c.Q),
 		positive("--gamma", c.Gamma), positive("--delta", c.Delta),

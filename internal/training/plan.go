@@ -14,6 +14,9 @@ import (
 // loss's kinks are rounded in turn before the exact loss takes over.
 var smoothings = []float64{0.05, 0.01, 0.001}
 
+// sampleEvaluations is the most that a stage on a sample of the rows deserves.
+const sampleEvaluations = 500
+
 // plan lists the problems to solve in turn, ending with the job's own.
 func (s *session) plan() []stage {
 	job := s.job
@@ -33,16 +36,15 @@ func (s *session) plan() []stage {
 	if job.Cold || s.resumed {
 		next.penalty, next.relaxed = relaxed, nonconvex
 		if job.Cold && s.accelerated() {
-			for k, rows := range sampleSizes(len(s.Data.Targets)) {
-				next.data = prefix(s.Data, rows)
-				if k == 0 && s.Network.Layers() > 1 {
-					// Here it is cheap to let the network grow before the penalty prunes it.
-					next.penalty = piecewise.Scale(0.1, relaxed)
-					add(loose)
-					next.penalty = relaxed
-				}
+			samples := sampleSizes(len(s.Data.Targets))
+			if s.Network.Layers() > 1 && !job.Rough && len(relaxed) > 0 {
+				stages = append(stages, s.warmUp(next, samples))
+			}
+			for _, rows := range samples {
+				next.data, next.most = prefix(s.Data, rows), sampleEvaluations
 				add(loose)
 			}
+			next.most = 0
 			next.data = s.Data
 		}
 		if nonconvex {
@@ -59,6 +61,19 @@ func (s *session) plan() []stage {
 	}
 	next.final = true
 	return append(stages, next)
+}
+
+// warmUp lets a new network grow under a weaker penalty, before the real one
+// removes units that have not yet found their use. The more weights there are,
+// the longer that takes; on a sample it is cheap anyway.
+func (s *session) warmUp(st stage, samples []int) stage {
+	st.penalty = piecewise.Scale(0.2, st.penalty)
+	st.tolerance, st.relaxed = RoughTolerance(st.penalty), false
+	st.most = min(len(s.Network.Params)/5+1, sampleEvaluations)
+	if len(samples) > 0 {
+		st.data, st.most = prefix(s.Data, samples[0]), sampleEvaluations
+	}
+	return st
 }
 
 // sampleSizes returns the growing samples that come before all the rows.

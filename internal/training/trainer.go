@@ -53,6 +53,7 @@ type stage struct {
 	loss      nn.Loss
 	penalty   piecewise.Function
 	tolerance float64
+	most      int  // evaluations; 0 leaves it to the job
 	relaxed   bool // penalty stands in for a nonconvex one
 	final     bool
 }
@@ -85,7 +86,7 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 			limit = s.spent + (limit-s.spent)/min(len(stages)-k, 3)
 		}
 		if limit > s.spent {
-			if state, err = s.solveSample(stage, limit); err != nil {
+			if state, err = s.solveStage(stage, limit); err != nil {
 				return state, err
 			}
 		}
@@ -96,16 +97,14 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 	return s.total(state), nil
 }
 
-// solveSample is solve, but counts evaluations on a sample by the passes over
-// all rows that they amount to.
-func (s *session) solveSample(st stage, limit int) (optim.State, error) {
-	const most = 500 // evaluations that a sample deserves
-	perPass := len(s.Data.Targets) / len(st.data.Targets)
-	if perPass == 1 {
-		return s.solve(st, limit)
+// solveStage is solve within the stage's own limit. It counts evaluations on a
+// sample by the passes over all rows that they amount to.
+func (s *session) solveStage(st stage, limit int) (optim.State, error) {
+	before, perPass := s.spent, len(s.Data.Targets)/len(st.data.Targets)
+	if st.most > 0 {
+		limit = before + min(min(limit-before, st.most)*perPass, st.most)
 	}
-	before := s.spent
-	state, err := s.solve(st, before+min(min(limit-before, most)*perPass, most))
+	state, err := s.solve(st, limit)
 	s.spent = before + (s.spent-before+perPass-1)/perPass
 	return state, err
 }
