@@ -160,6 +160,9 @@ func (f *fitter) solve(l *learner, lambda float64, job training.Job, stage strin
 	if f.evaluations += state.Evaluations; err != nil {
 		return c, err
 	}
+	if err := f.breakQuantileTies(l); err != nil {
+		return c, err
+	}
 	c.model = f.model(l)
 	t := &c.model.Training
 	t.Regularizer, t.Lambda, t.Keep, t.Optimizer = f.Regularizer.Name(), lambda, f.Keep, l.Method.Name()
