@@ -140,6 +140,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		"--lambda auto":           {Lambda: new(0.1), MaxFeatures: 2},
 		"at most 2 columns":       {Hidden: []int{0}, Regularizer: regularizers.L2{}, MaxFeatures: 2},
 		"; use ms":                {Loss: nn.Absolute{}, Compare: []optim.Optimizer{new(optim.Prox)}},
+		"by value":                {Loss: &nn.Squared{}},
 		"is empty":                {Init: new(crease.Model)},
 		"the test table":          {Test: datasets.BreastCancer()},
 	} {

@@ -11,25 +11,34 @@ import (
 
 // breakQuantileTies makes a quantile model cover its share of the training rows.
 // The solution passes through about as many rows as it has weights, and rounding
-// may put most of those on one side. Moving the output's bias to the quantile of
-// the computed residuals settles them, and changes nothing beyond rounding.
+// may put most of those on one side. So of the output biases within a few
+// rounding errors, it takes the one whose coverage is nearest to the level.
 func (f *fitter) breakQuantileTies(l *learner) error {
-	const roundingOnly = 1e-12
+	const reach = 8
 	quantile, ok := f.Loss.(nn.Quantile)
 	if !ok {
 		return nil
 	}
-	card, err := f.model(l).scorecardOfAll(l.train)
-	if err != nil {
-		return err
+	center, scale := targetUnits(l.encoding)
+	step := 0x1p-54 * (floats.Norm(l.train.Targets, math.Inf(1)) + math.Abs(center/scale))
+	bias := &l.Network.Params[len(l.Network.Params)-1]
+	solved, best, nearest := *bias, *bias, math.Inf(1)
+	for k := -reach; k <= reach; k++ {
+		*bias = solved + float64(k)*step
+		card, err := f.model(l).scorecardOfAll(l.train)
+		if err != nil {
+			return err
+		}
+		covered := make([]float64, len(card.targets))
+		for i, target := range card.targets {
+			if target <= card.outputs[0][i] {
+				covered[i] = 1
+			}
+		}
+		if miss := math.Abs(stat.Mean(covered, card.weights) - quantile.Level); miss < nearest {
+			best, nearest = *bias, miss
+		}
 	}
-	size := floats.Norm(card.targets, math.Inf(1))
-	residuals := card.targets
-	floats.Sub(residuals, card.outputs[0])
-	stat.SortWeighted(residuals, card.weights)
-	if shift := stat.Quantile(quantile.Level, stat.Empirical, residuals, card.weights); math.Abs(shift) <= roundingOnly*size {
-		_, scale := targetUnits(l.encoding)
-		l.Network.Params[len(l.Network.Params)-1] += shift / scale
-	}
+	*bias = best
 	return nil
 }

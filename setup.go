@@ -133,6 +133,9 @@ func lossFor(loss nn.Loss, data *datasets.Dataset) (nn.Loss, error) {
 		forClasses = true
 	case nn.Hinge:
 		forClasses = true
+	case nn.Squared, nn.Huber, nn.Absolute, nn.Quantile, nn.Censored:
+	default:
+		return nil, fmt.Errorf("a model cannot be trained on a %T; give one of package nn's losses by value, not smoothed", loss)
 	}
 	if forClasses != classes {
 		return nil, fmt.Errorf("the %s loss does not suit %s of %q; change --loss or --task", loss.Name(), data.Task, data.Target)

@@ -40,7 +40,7 @@ func TestLinearReferenceAnswers(t *testing.T) {
 		t.Fatal(len(cases), err)
 	}
 	for _, want := range cases {
-		optimizers := []string{"ms", "prox"}
+		optimizers := []string{"ms", "prox", "prox-newton"}
 		if strings.Contains(want.Flags, "--loss") {
 			optimizers = optimizers[:1]
 		}
