@@ -2,6 +2,7 @@ package optim
 
 import (
 	"math"
+	"slices"
 
 	"github.com/crease/crease/internal/difference"
 	"github.com/crease/crease/internal/sampling"
@@ -47,6 +48,8 @@ func newInterpolationRoute(s *survey) *interpolationRoute {
 		survey: s, model: model, minimiser: surrogate.NewMinimiser(structure, model),
 		radius: firstRadius, watch: newProgressWatch(2),
 	}
+	// Probes at a scale that proved far too wide would only mislead.
+	m.fresh = slices.DeleteFunc(m.fresh, func(s surrogate.Sample) bool { return m.distance(s.X) > 0.1 })
 	m.plan()
 	return m
 }
@@ -73,7 +76,7 @@ func (m *interpolationRoute) act() error {
 	case m.poor && len(m.doubtful) > 0:
 		// The steps to come are samples too, so the worst third will do.
 		return m.probe(m.doubtful[:(len(m.doubtful)+2)/3])
-	case m.finished(), m.next.Decrease <= m.noise, m.stepLength() < 1e-15:
+	case m.finished(), m.next.Decrease <= m.noise, m.distance(m.next.X) < 1e-15:
 		return m.verify()
 	}
 	_, err := m.try(0)
@@ -114,11 +117,11 @@ func (m *interpolationRoute) finished() bool {
 	return m.estimate <= m.settings.Tolerance && m.next.Decrease <= max(m.noise, negligibleDecrease(m.settings.Tolerance))
 }
 
-// stepLength returns the largest move in the next step, as a share of the scales.
-func (m *interpolationRoute) stepLength() float64 {
+// distance returns the largest move from the best point to x, as a share of the scales.
+func (m *interpolationRoute) distance(x []float64) float64 {
 	var length float64
 	for j, v := range m.best.X {
-		if move := math.Abs(m.next.X[j] - v); move > 0 {
+		if move := math.Abs(x[j] - v); move > 0 {
 			length = max(length, move/m.estimator.Scale(j, v))
 		}
 	}
@@ -175,7 +178,7 @@ func (m *interpolationRoute) try(slack float64) (moved bool, err error) {
 // resize sets the radius by the ratio of a step's gain to its promise. A poor
 // step that may be the fault of the models, and not of its length, costs little.
 func (m *interpolationRoute) resize(ratio float64, blameLength bool) {
-	length := m.stepLength()
+	length := m.distance(m.next.X)
 	switch m.poor = !(ratio > 0.1); {
 	case math.Abs(ratio-1) < 0.01:
 		m.radius = max(m.radius/2, 10*length)
@@ -227,7 +230,7 @@ func (m *interpolationRoute) polish() error {
 		slack = m.noise
 	}
 	idle := !m.poor && m.watch.check(State{Objective: m.state.Objective, Stationarity: m.estimate}) != nil
-	if idle || m.stepLength() == 0 || m.radius == leastRadius {
+	if idle || m.distance(m.next.X) == 0 || m.radius == leastRadius {
 		return errStalled
 	}
 	moved, err := m.try(slack)

@@ -273,6 +273,24 @@ func TestValuesOfBadlyScaledVariables(t *testing.T) {
 	}
 }
 
+func TestValuesOfVariablesOnAnOffset(t *testing.T) {
+	for _, n := range valueRouteSizes {
+		for _, offset := range []float64{300, 1e6} {
+			in := byValues(t, "chained-cb3-2", n)
+			floats.AddConst(offset, in.Start)
+			eval := in.Problem.F.Eval
+			in.Problem.F.Eval = func(ctx context.Context, z, x []float64) error {
+				moved := slices.Clone(x)
+				floats.AddConst(-offset, moved)
+				return eval(ctx, z, moved)
+			}
+			if result := solveInstance(t, in, nil); gapAt(t, in, result.X) > 1e-9 || result.Evaluations > 100*(n+1) {
+				t.Errorf("n = %d, offset %g: %v after %d evaluations, want %v", n, offset, result.Objective, result.Evaluations, in.Minimum)
+			}
+		}
+	}
+}
+
 // The minimum of Σ (xⱼ − aⱼ)² + |xⱼ| is a shrunk by ½.
 func TestValuesWithAPenaltyGiveExactZeros(t *testing.T) {
 	for _, n := range append(valueRouteSizes, 1) {

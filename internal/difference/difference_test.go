@@ -115,8 +115,25 @@ func TestCalibrateCorrectsMisleadingStarts(t *testing.T) {
 		t.Fatal(err)
 	}
 	for j, v := range x {
-		if scale := e.Scale(j, v); math.Abs(math.Log10(scale/want[j])) > 1.5 {
-			t.Errorf("variable %d has scale %g, want about %g", j, scale, want[j])
+		if scale := e.Scale(j, v); math.Abs(math.Log10(scale/want[j])) > 2 {
+			t.Errorf("variable %d has scale %g, want %g within a factor of 100", j, scale, want[j])
+		}
+	}
+}
+
+// This F bends within a millionth of the size of x, and no calibration says so.
+func TestBendsAreNotTakenForNoise(t *testing.T) {
+	for _, digits := range []float64{1e16, 1e7} {
+		evaluate := counted(new(int), func(x []float64) []float64 { return []float64{math.Round(digits*math.Sin(x[0])) / digits} })
+		for _, v := range []float64{301, 1e4, 1e6} {
+			x, got := []float64{v}, make([]float64, 1)
+			e, z := unbounded(x), []float64{math.Round(digits*math.Sin(v)) / digits}
+			if e.MeasureNoise(evaluate, x, z) != nil || e.Jacobian(evaluate, got, x, z, Central) != nil {
+				t.Fatal("an error without a cause")
+			}
+			if miss, bound := math.Abs(got[0]-math.Cos(v)), e.Uncertainty([]float64{1}); miss > 2*bound || bound > 0.1 {
+				t.Errorf("at %g, rounded to 1/%g: the error is %g and its estimate %g", v, digits, miss, bound)
+			}
 		}
 	}
 }

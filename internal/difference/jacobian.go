@@ -66,6 +66,30 @@ func (e *Estimator) Jacobian(evaluate Evaluate, values, x, z []float64, order Or
 	if !grouped {
 		e.learnPattern(values)
 	}
+	if e.bias = nil; order == Central {
+		return e.check(evaluate, values, x)
+	}
+	return nil
+}
+
+// check compares a Jacobian with one more central difference, in all variables
+// at once and twice as wide. They part if the spacing is too wide for F's bends.
+func (e *Estimator) check(evaluate Evaluate, values, x []float64) error {
+	ahead, behind := slices.Clone(x), slices.Clone(x)
+	for j, v := range x {
+		move := 2 * (e.moved(x, []int{j}, 1, Central)[j] - v)
+		if e.lower[j] <= v-math.Abs(move) && v+math.Abs(move) <= e.upper[j] {
+			ahead[j], behind[j] = v+move, v-move
+		}
+	}
+	ends, err := evaluate([][]float64{ahead, behind})
+	if err != nil || ends[0] == nil || ends[1] == nil {
+		return err
+	}
+	across := floats.SubTo(make([]float64, len(x)), ahead, behind)
+	for i := range ends[0] {
+		e.bias = append(e.bias, ends[0][i]-ends[1][i]-floats.Dot(values[i*len(x):(i+1)*len(x)], across))
+	}
 	return nil
 }
 
@@ -73,12 +97,12 @@ func (e *Estimator) Jacobian(evaluate Evaluate, values, x, z []float64, order Or
 // spacing. A move that a bound forbids becomes a longer one the other way.
 func (e *Estimator) moved(x []float64, group []int, multiple float64, order Order) []float64 {
 	const longer, longest = 2.5, 5
-	share := math.Pow(e.precision, 1/float64(order+1))
+	share := e.fineness * math.Pow(e.precision, 1/float64(order+1))
 	point := slices.Clone(x)
 	for _, j := range group {
-		room := max(e.upper[j]-x[j], x[j]-e.lower[j])
-		// Narrow bounds shrink the scale, but not the rounding error of x.
-		step := multiple * min(share*max(e.floor[j], math.Abs(x[j])), room/longest)
+		// Narrow bounds and offsets shrink the scale, but not the rounding of x.
+		spacing := max(share*e.size(j, x[j]), 1000*epsilon*math.Abs(x[j]))
+		step := multiple * min(spacing, max(e.upper[j]-x[j], x[j]-e.lower[j])/longest)
 		if point[j] += step; point[j] != e.clip(j, point[j]) {
 			point[j] = e.clip(j, x[j]-longer*step)
 		}
@@ -111,12 +135,18 @@ func (e *Estimator) fillColumn(values []float64, j int, centre reading, readings
 	}
 }
 
-// Uncertainty bounds the error that noise puts into any entry of Jᵀ·weights, for
-// the latest Jacobian. It is +Inf if failures left a difference incomplete.
+// Uncertainty estimates the error, from noise and from truncation, in any entry of
+// Jᵀ·weights for the latest Jacobian. It is +Inf if failures left that incomplete.
 func (e *Estimator) Uncertainty(weights []float64) float64 {
 	gain := floats.Max(e.gain)
 	if math.IsInf(gain, 1) {
 		return gain
 	}
-	return gain * e.Noise(weights)
+	noise, bias := e.Noise(weights), 0.0
+	if e.bias != nil {
+		// The check adds up the noise of every column.
+		bias = max(math.Abs(floats.Dot(weights, e.bias))-3*noise*math.Sqrt(float64(len(e.gain))), 0)
+	}
+	// A column's truncation error shows in the check twelve spacings wide.
+	return gain * (noise + bias/8)
 }

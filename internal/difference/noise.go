@@ -12,44 +12,94 @@ import (
 // spacing could keep in step with the rounding of F, and hide it.
 var stations = []float64{0, 0.1180, 0.2679, 0.4142, 0.5413, 0.7071, 0.8739, 1}
 
+// shortLine is the length of the first line, as a share of the scales.
+const shortLine = 1e-4
+
+// A gauge is what lines from one point have shown of each component.
+type gauge struct {
+	noise []float64
+	// size is its value or its change over the scales, whichever is larger.
+	size []float64
+	// resolved says that it changed along the line, and so showed its rounding.
+	resolved []bool
+}
+
 // MeasureNoise estimates the noise of F near x, where F is z, from what a cubic
 // leaves unexplained along a short line, in the spirit of Moré and Wild (SIAM
-// J. Sci. Comput. 33, 2011). Rounding to a few digits counts as noise. If a
-// component hardly changes, its rounding may be coarser still, and a longer
-// line follows.
+// J. Sci. Comput. 33, 2011). Rounding to a few digits counts as noise.
+//
+// What vanishes on a shorter line is not noise: F then bends within a small share
+// of the scales. And if a component hardly changes, its rounding may be coarser
+// than the line shows, so a longer one follows.
 func (e *Estimator) MeasureNoise(evaluate Evaluate, x, z []float64) error {
-	noise, size, resolved := make([]float64, len(z)), make([]float64, len(z)), make([]bool, len(z))
-	for i, v := range z {
-		noise[i], size[i] = epsilon/4*math.Abs(v), math.Abs(v)
-	}
-	for _, length := range []float64{1e-4, -3e-3, 1e-1} {
-		values, err := evaluate(e.line(x, length))
-		if err != nil {
-			return err
-		}
-		positions, changes := changesFrom(z, values)
-		if len(positions) < len(stations)-2 {
-			continue
-		}
-		misfit := cubicMisfit(positions, changes)
-		for i := range z {
-			if resolved[i] {
-				continue
-			}
-			column := mat.Col(nil, i, changes)
-			noise[i] = max(noise[i], floats.Norm(mat.Col(nil, i, misfit), 2)/math.Sqrt(float64(len(positions)-4)))
-			size[i] = max(size[i], floats.Norm(column, math.Inf(1))/math.Abs(length))
-			resolved[i] = len(slices.Compact(column)) > len(positions)/2
-		}
-		if !slices.Contains(resolved, false) {
+	const length, leastFineness = shortLine, 1e-6
+	e.fineness = 1
+	g, err := e.gauge(evaluate, x, z, length)
+	for err == nil && g.share() > 10*epsilon && e.fineness > 2*leastFineness {
+		var near gauge
+		if near, err = e.gauge(evaluate, x, z, length*e.fineness/100); err != nil || !near.refutes(g) {
 			break
 		}
+		g, e.fineness = near, e.fineness/100
 	}
-	e.noise, e.precision = noise, epsilon
-	if share := floats.Sum(noise) / floats.Sum(size); share > epsilon {
-		e.precision = min(share, 1e-3)
+	for _, longer := range []float64{-30 * length, 1000 * length} {
+		if err == nil && slices.Contains(g.resolved, false) {
+			var far gauge
+			far, err = e.gauge(evaluate, x, z, longer*e.fineness)
+			g.complete(far)
+		}
 	}
-	return nil
+	if err == nil {
+		e.noise, e.precision = g.noise, min(max(g.share(), epsilon), 1e-3)
+	}
+	return err
+}
+
+// gauge measures along one line, whose length is a share of the scales.
+func (e *Estimator) gauge(evaluate Evaluate, x, z []float64, length float64) (gauge, error) {
+	g := gauge{make([]float64, len(z)), make([]float64, len(z)), make([]bool, len(z))}
+	for i, v := range z {
+		g.noise[i], g.size[i] = epsilon/4*math.Abs(v), math.Abs(v)
+	}
+	values, err := evaluate(e.line(x, length))
+	positions, changes := changesFrom(z, values)
+	if err != nil || len(positions) < len(stations)-2 {
+		return g, err
+	}
+	misfit := cubicMisfit(positions, changes)
+	for i := range z {
+		column := mat.Col(nil, i, changes)
+		g.noise[i] = max(g.noise[i], floats.Norm(mat.Col(nil, i, misfit), 2)/math.Sqrt(float64(len(positions)-4)))
+		g.size[i] = max(g.size[i], floats.Norm(column, math.Inf(1))/max(math.Abs(length), shortLine))
+		g.resolved[i] = len(slices.Compact(column)) > len(positions)/2
+	}
+	return g, nil
+}
+
+// share returns the noise as a share of the size.
+func (g gauge) share() float64 {
+	return floats.Sum(g.noise) / max(floats.Sum(g.size), math.SmallestNonzeroFloat64)
+}
+
+// refutes reports whether what a longer line took for noise is gone from this one.
+func (g gauge) refutes(longer gauge) bool {
+	var left float64
+	for i, resolved := range g.resolved {
+		if !resolved {
+			left += longer.noise[i]
+		}
+	}
+	return left+floats.Sum(g.noise) < floats.Sum(longer.noise)/20
+}
+
+// complete takes the components that are not yet resolved from a longer line.
+func (g gauge) complete(longer gauge) {
+	for i, resolved := range g.resolved {
+		if !resolved {
+			g.noise[i], g.size[i] = max(g.noise[i], longer.noise[i]), max(g.size[i], longer.size[i])
+			g.resolved[i] = longer.resolved[i]
+		}
+	}
 }
 
 // line returns the points at the stations after the first, in a direction that
@@ -103,7 +153,7 @@ func cubicMisfit(positions []float64, columns *mat.Dense) *mat.Dense {
 func (e *Estimator) Measured() bool { return e.noise != nil }
 
 // Resolution returns the share of the scales below which noise hides curvature.
-func (e *Estimator) Resolution() float64 { return math.Sqrt(e.precision) }
+func (e *Estimator) Resolution() float64 { return e.fineness * math.Sqrt(e.precision) }
 
 // Noise bounds the noise in the weighted sum of F's components.
 func (e *Estimator) Noise(weights []float64) float64 {

@@ -7,41 +7,47 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Calibrate moves each variable by a small share of its scale, and corrects the
-// scales that the start misjudged: a variable that begins near zero may have a
-// long way to go, and one that begins at zero says nothing of its size. A scale
-// is right when its effect on F, which is z at x, is like that of the others.
+// A probing is the search for one variable's scale.
+type probing struct {
+	variable int
+	// slopes are those of F over the latest probe, or nil if it failed.
+	slopes []float64
+	// narrowed says that the scale has been cut, from wider, and linear that the
+	// slopes stayed the same.
+	narrowed, linear bool
+	wider            float64
+}
+
+// Calibrate moves each variable by a share of its scale, at first the size of
+// its start, and corrects the scales that the start misjudged. A variable that
+// begins near zero may have a long way to go: it then has little effect on F,
+// which is z at x. One that begins at zero or on a large offset may have a short
+// way: it then has a huge effect, and F is not linear over the move.
 func (e *Estimator) Calibrate(evaluate Evaluate, x, z []float64, share float64) error {
-	const rounds = 6
-	var pending []int
+	const rounds = 7
+	var pending []probing
 	for j, v := range x {
 		if e.Scale(j, v) > 0 {
-			pending = append(pending, j)
+			pending = append(pending, probing{variable: j})
 		}
 	}
+	size := floats.Norm(z, 2)
 	var typical float64
-	shrunk := make([]bool, len(x))
 	for round := 0; round < rounds && len(pending) > 0; round++ {
-		effects, err := e.effects(evaluate, x, z, pending, share*float64(1-2*(round%2)))
+		// Alternate sides, in case F fails on one.
+		slopes, err := e.slopes(evaluate, x, z, pending, share*float64(1-2*(round%2)))
 		if err != nil {
 			return err
 		}
 		if round == 0 {
-			typical = max(floats.Norm(z, 2), lowerMedian(effects))
+			typical = max(size, e.medianEffect())
 		}
-		var again []int
-		for k, j := range pending {
-			e.slope[j] = effects[k] / e.Scale(j, x[j])
-			switch effect, scale := effects[k]/typical, e.Scale(j, x[j]); {
-			case math.IsInf(effects[k], 1) && round == 0: // The other side may do.
-			case effect > 100 && scale > 2*math.Abs(x[j]):
-				e.floor[j], shrunk[j] = scale/min(effect, 1000), true
-			case effect < 0.003 && scale < min(1, e.upper[j]-e.lower[j]) && !shrunk[j]:
-				e.floor[j] = min(1, scale/max(10*effect, 0.001))
-			default:
-				continue
+		var again []probing
+		for k, p := range pending {
+			p.linear = p.narrowed && agree(p.slopes, slopes[k])
+			if p.slopes = slopes[k]; p.slopes == nil && round == 0 || e.rescale(&p, x[p.variable], size, typical) {
+				again = append(again, p)
 			}
-			again = append(again, j)
 		}
 		pending = again
 	}
@@ -49,10 +55,68 @@ func (e *Estimator) Calibrate(evaluate Evaluate, x, z []float64, share float64) 
 	return nil
 }
 
+// rescale corrects the scale of a variable that starts at v by its latest probe,
+// and reports whether it needs another. F has that size, and a typical variable
+// moves it by typical.
+func (e *Estimator) rescale(p *probing, v, size, typical float64) bool {
+	j := p.variable
+	switch scale, slope := e.Scale(j, v), e.slope[j]; {
+	// A start at zero is no evidence for a scale out of line with the others.
+	case p.linear && (v != 0 || slope*p.wider <= 100*typical):
+		e.floor[j] = p.wider
+	case (p.narrowed || slope*scale > 20*size) && scale > leastScale(v):
+		p.narrowed, p.wider = true, scale
+		e.floor[j], e.origin[j] = max(scale/30, leastScale(v)), v
+		return true
+	case !p.narrowed && slope*scale < 0.003*typical && scale < min(1, e.upper[j]-e.lower[j]):
+		e.floor[j] = min(1, scale/max(10*slope*scale/typical, 0.001))
+		return true
+	}
+	return false
+}
+
+// leastScale limits the cuts to the scale of a variable that starts at v. Where
+// F and its slopes all vanish, no probe is short enough to look linear.
+func leastScale(v float64) float64 {
+	if v == 0 {
+		return 1e-7
+	}
+	return min(1e-3*math.Abs(v), max(1, 1e-7*math.Abs(v)))
+}
+
+func agree(a, b []float64) bool {
+	return a != nil && b != nil && floats.Distance(a, b, 2) <= 0.1*floats.Norm(b, 2)
+}
+
+// slopes probes each pending variable, and notes the norm of its slopes: +Inf
+// where F failed.
+func (e *Estimator) slopes(evaluate Evaluate, x, z []float64, pending []probing, share float64) ([][]float64, error) {
+	points := make([][]float64, len(pending))
+	for k, p := range pending {
+		points[k] = e.Neighbour(x, p.variable, share*e.Scale(p.variable, x[p.variable]))
+	}
+	values, err := evaluate(points)
+	slopes := make([][]float64, len(values))
+	for k, there := range values {
+		j := pending[k].variable
+		if e.slope[j] = math.Inf(1); there != nil {
+			slopes[k] = floats.SubTo(make([]float64, len(z)), there, z)
+			floats.Scale(1/(points[k][j]-x[j]), slopes[k])
+			e.slope[j] = floats.Norm(slopes[k], 2)
+		}
+	}
+	return slopes, err
+}
+
+// medianEffect returns how far a middling variable moves F over its scale.
+func (e *Estimator) medianEffect() float64 {
+	return lowerMedian(floats.MulTo(make([]float64, len(e.floor)), e.floor, e.slope))
+}
+
 // widen raises a scale that is below the median towards it, as far as the
 // variable then has no more than the median effect.
 func (e *Estimator) widen() {
-	scale, effect := lowerMedian(e.floor), lowerMedian(floats.MulTo(make([]float64, len(e.floor)), e.floor, e.slope))
+	scale, effect := lowerMedian(e.floor), e.medianEffect()
 	for j, slope := range e.slope {
 		if slope > 0 {
 			e.floor[j] = max(e.floor[j], min(scale, effect/slope, e.upper[j]-e.lower[j]))
@@ -79,29 +143,14 @@ func (e *Estimator) Units() []float64 {
 // InUnits returns a new estimator with the same scales, for the variables x/units.
 func (e *Estimator) InUnits(units []float64) *Estimator {
 	divided := func(v []float64) []float64 { return floats.DivTo(make([]float64, len(v)), v, units) }
-	return New(divided(e.floor), divided(e.lower), divided(e.upper))
-}
-
-// effects returns how far F would move over the whole scale of each of these
-// variables, judging by a share of it. It is +Inf where F failed.
-func (e *Estimator) effects(evaluate Evaluate, x, z []float64, variables []int, share float64) ([]float64, error) {
-	points := make([][]float64, len(variables))
-	for k, j := range variables {
-		points[k] = e.Neighbour(x, j, share*e.Scale(j, x[j]))
-	}
-	values, err := evaluate(points)
-	effects := make([]float64, len(values))
-	for k, there := range values {
-		if effects[k] = math.Inf(1); there != nil {
-			effects[k] = floats.Distance(there, z, 2) / math.Abs(share)
-		}
-	}
-	return effects, err
+	scaled := New(divided(e.floor), divided(e.lower), divided(e.upper))
+	scaled.origin = divided(e.origin)
+	return scaled
 }
 
 // lowerMedian is that of the positive and finite values, or 0 if there are none.
 func lowerMedian(values []float64) float64 {
-	sorted := slices.DeleteFunc(slices.Sorted(slices.Values(values)), func(v float64) bool { return v == 0 || math.IsInf(v, 1) })
+	sorted := slices.DeleteFunc(slices.Sorted(slices.Values(values)), func(v float64) bool { return !(v > 0) || math.IsInf(v, 1) })
 	if len(sorted) == 0 {
 		return 0
 	}

@@ -142,8 +142,9 @@ func (largestLog) Piece(grad []float64, j int, z []float64) float64 {
 	return math.Copysign(math.Log1p(math.Abs(z[i])), side*z[i])
 }
 
-// mifflinMinima has no closed form. Its values come from independent solvers.
-var mifflinMinima = map[int]float64{2: -1, 5: -2.9747308809, 10: -6.5146142107, 100: -70.1501877811}
+// mifflinMinima has no closed form. The problem is convex, and these are the
+// maxima of its Lagrangian dual, found by a barrier method.
+var mifflinMinima = map[int]float64{2: -1, 5: -2.9747308809, 10: -6.5146142107, 100: -70.1501877811, 1000: -706.5460085829}
 
 func chainedMifflin(n int) Instance {
 	var smooth link = func(a, b float64) (_, _, _ float64) { return -a + 2*(a*a+b*b-1), 4*a - 1, 4 * b }
