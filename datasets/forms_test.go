@@ -130,6 +130,7 @@ var forms = map[string][]transform{
 	"header in a comment":    {markedNA, replace(",", " "), around("# made by a program\n# ", "")},
 	"units":                  {header(cleanHeader + "kg,,,,1,m/s\n")},
 	"bracketed units":        {header(cleanHeader + "[kg],[-],[date],[-],[n],[m]\n")},
+	"dashes for units":       {header(cleanHeader + "-,,-,,-,-\n")},
 	"unknown units":          {header(cleanHeader + "u,u,u,u,u,u\n")},
 	"group names":            {around("Body,Place,Place,Place,Result,Result\n", "")},
 	"merged group names":     {around("Body,Place,,,Result,\n", "")},

@@ -59,6 +59,7 @@ func TestTargetChoice(t *testing.T) {
 		{"a,b,y", Roles{Target: "2"}, "b", "asked"},
 		{"2,b,y", Roles{Target: "2"}, "2", "asked"},
 		{"a,A,y", Roles{Target: "A"}, "A", "asked"},
+		{"a,Body Mass,y", Roles{Target: "body_mass"}, "Body Mass", "asked"},
 		{"a,b,c", Roles{Weights: "c"}, "b", "last"},
 		{"a,b,y", Roles{Drop: []string{"Y"}}, "b", "last"},
 	} {
@@ -187,6 +188,15 @@ func TestFirstColumnOfAHeaderlessFile(t *testing.T) {
 		}))
 		if d := must(Prepare(table, Roles{})); (len(d.LeftOut) == 1) != c.leftOut {
 			t.Errorf("%s: left out %v", name, d.LeftOut)
+		}
+	}
+}
+
+func TestLookalikeCategoriesAreNoted(t *testing.T) {
+	for _, slip := range []string{"OSLO", "Oslo.", "Ｏｓｌｏ"} {
+		d := must(Prepare(cycling("city", "Oslo", "Rome", slip), Roles{}))
+		if len(d.Classes) != 3 || len(d.Notes) != 1 || !strings.Contains(d.Notes[0], slip) {
+			t.Errorf("%s: classes %q, notes %q", slip, d.Classes, d.Notes)
 		}
 	}
 }

@@ -103,9 +103,9 @@ func (row Row) column(name string) *Column {
 }
 
 func keysLike[V any](values map[string]V, name string) (keys []string) {
-	name = cell.Fold(name)
+	name = nameKey(name)
 	for key := range values {
-		if cell.Fold(key) == name {
+		if nameKey(key) == name {
 			keys = append(keys, key)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/crease/crease/internal/cell"
 	"github.com/crease/crease/internal/tabular"
@@ -117,7 +118,12 @@ type nameIndex struct {
 	loosen       func(string) string
 }
 
-func newNameIndex(names []string) nameIndex { return newIndex(names, cell.Fold) }
+func newNameIndex(names []string) nameIndex { return newIndex(names, nameKey) }
+
+// nameKey is the same for "Body Mass", body_mass and R's body.mass.
+func nameKey(name string) string { return wordBreaks.Replace(cell.Fold(name)) }
+
+var wordBreaks = strings.NewReplacer("_", " ", ".", " ")
 
 func newIndex(names []string, loosen func(string) string) nameIndex {
 	x := nameIndex{make(map[string]int, len(names)), make(map[string]int, len(names)), loosen}

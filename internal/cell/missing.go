@@ -1,6 +1,12 @@
 package cell
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/width"
+)
 
 // WithMissing returns the column with the cells that hold one of the marks made
 // missing, and whether there were any. A mark that is a number matches that
@@ -35,11 +41,11 @@ func (c *Column) WithMissing(marks []string) (masked Column, changed bool) {
 }
 
 // Key returns a form of text that its other spellings share: 1, 1.0 and 01
-// have one key, and so have Paris and PARIS.
+// have one key, and so have "Paris", "PARIS" and "Paris.".
 func Key(text string) string {
 	text = Fold(text)
 	if q, _, ok := ParseEither(text); ok && q.Unit == "" && !(len(text) > 15 && allDigits(text)) {
 		return FormatNumber(q.Value + 0) // Adding zero turns -0 into 0.
 	}
-	return text
+	return width.Fold.String(cmp.Or(strings.TrimSuffix(text, "."), text))
 }

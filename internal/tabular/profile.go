@@ -168,6 +168,9 @@ func describesColumns(r record, profiles []profile) bool {
 			return false // $4 and 5% have a unit in them, but are values.
 		}
 	}
+	if r.filled() == 0 {
+		return len(r.fields) > 1
+	}
 	e := weigh(r, profiles)
 	if len(e.numbers) > 0 || e.recurs > 0 || e.words <= e.values {
 		return false
