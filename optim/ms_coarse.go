@@ -2,13 +2,13 @@ package optim
 
 import "math"
 
-// manyKinks reports whether H has so many blocks, on so large a Jacobian, that
-// a long step would cost the program far more than many short ones cost F.
+// manyKinks reports whether f has so many kinks, on so large a Jacobian, that a
+// long step would cost the program far more than many short ones cost F.
 func (p Problem) manyKinks(n int) bool {
 	if p.F == nil || p.F.jacobianSize(n) < 1<<17 {
 		return false
 	}
-	return len(p.H) >= 10*n || len(p.H) >= n && p.F.Pullback != nil
+	return len(p.H) >= 10*n || p.F.Pullback != nil && (len(p.H) >= n || n > 1000)
 }
 
 // A coarseStart goes ahead of the model route when H has many kinks. Seen from

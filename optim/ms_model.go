@@ -11,42 +11,6 @@ import (
 	"github.com/crease/crease/internal/sampling"
 )
 
-// The model route holds about five dense matrices of order n, and the Jacobian.
-const (
-	maxModelVariables  = 5000
-	maxJacobianEntries = 1 << 28
-)
-
-// fitsModelRoute refuses a problem of n variables that is too large for the route.
-func (p Problem) fitsModelRoute(n int) error {
-	if n > maxModelVariables {
-		return fmt.Errorf("with this structure it holds at most %d variables, and the problem has %d", maxModelVariables, n)
-	}
-	if p.F != nil && p.F.jacobianSize(n) > maxJacobianEntries {
-		return fmt.Errorf("it holds a Jacobian of at most %d entries, and F's has %d", maxJacobianEntries, p.F.jacobianSize(n))
-	}
-	return nil
-}
-
-// leastVariables returns how many variables the problem's structure mentions.
-func (p Problem) leastVariables() int {
-	n := max(len(p.Lower), len(p.Upper))
-	mention := func(index []int) {
-		if len(index) > 0 {
-			n = max(n, slices.Max(index)+1)
-		}
-	}
-	for _, b := range p.Penalty {
-		mention(b.Index)
-	}
-	if p.F != nil {
-		for _, row := range p.F.Pattern {
-			mention(row)
-		}
-	}
-	return n
-}
-
 // modelRoute is manifold sampling for any structure. Each step minimises a model
 // that has the nearby kinks of h in it and a quasi-Newton curvature.
 type modelRoute struct {
@@ -56,7 +20,7 @@ type modelRoute struct {
 	differentiate func(values, x, z []float64) (bool, error)
 
 	model     *sampling.Model
-	curvature *sampling.BFGS
+	curvature *sampling.Estimate
 	damping   float64
 	watch     progressWatch
 
@@ -78,7 +42,7 @@ type modelPoint struct {
 func newModelRoute(r *run) *modelRoute {
 	p, n := r.problem, len(r.state.X)
 	structure := sampling.Structure{Variables: n, H: p.H, Penalty: p.Penalty, Lower: p.Lower, Upper: p.Upper}
-	m := &modelRoute{run: r, curvature: sampling.NewBFGS(n, 1), watch: newProgressWatch(50), generator: make([]float64, n)}
+	m := &modelRoute{run: r, curvature: sampling.NewEstimate(n), watch: newProgressWatch(50), generator: make([]float64, n)}
 	if p.F != nil {
 		structure.Outputs, structure.Pattern = p.F.Outputs, p.F.Pattern
 		m.jacobian = make([]float64, p.F.jacobianSize(n))
@@ -97,6 +61,9 @@ func beginModelRoute(r *run) (func() error, error) {
 	}
 	if r.problem.manyKinks(len(r.state.X)) {
 		return beginCoarse(r)
+	}
+	if err := fitsInMotion(floats.Count(func(v float64) bool { return v != 0 }, r.state.X)); err != nil {
+		return nil, &UnsupportedError{Optimizer: "ms", Reason: err}
 	}
 	m := newModelRoute(r)
 	return m.iterate, m.begin()
@@ -153,7 +120,7 @@ func (m *modelRoute) forget() {
 
 // plan finds the next step, whose weights also give the stationarity here.
 func (m *modelRoute) plan() {
-	m.next, m.solved = m.model.Solve(m.curvature.Matrix(), sampling.Limits{Damping: m.damping, Abandon: m.outOfTime})
+	m.next, m.solved = m.model.SolveWith(m.curvature, sampling.Limits{Damping: m.damping, Abandon: m.outOfTime})
 	m.publish(m.model.Generator(m.generator))
 	// φ and each component of F may well be sums over all the variables.
 	size := m.here.size

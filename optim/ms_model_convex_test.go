@@ -38,6 +38,9 @@ func plantProblem(seed uint64) *plantedProblem {
 	n := 1 + rng.IntN(12)
 	p := &plantedProblem{rng: rng, minimiser: coarseNumbers(rng, n), subgradient: make([]float64, n)}
 	p.Penalty = p.plantBlocks(p.subgradient, p.minimiser, rng.IntN(2*n))
+	if seed%4 == 1 {
+		p.plantFusedLasso()
+	}
 	outputs := 1 + rng.IntN(3*n)
 	z, weights := coarseNumbers(rng, outputs), make([]float64, outputs)
 	p.H = p.plantBlocks(weights, z, 1+rng.IntN(outputs))
@@ -83,6 +86,33 @@ func (p *plantedProblem) plantBlocks(subgradient, z []float64, count int) (f pie
 		piecewise.Function{b}.AddSubgradient(subgradient, z)
 	}
 	return f
+}
+
+// plantFusedLasso replaces the Penalty by ties that form a tree, mostly a chain,
+// and absolute values of most variables.
+func (p *plantedProblem) plantFusedLasso() {
+	p.Penalty = nil
+	clear(p.subgradient)
+	slope := func(z float64) float64 {
+		if z == 0 {
+			return 1.8*p.rng.Float64() - 0.9
+		}
+		return math.Copysign(1, z)
+	}
+	for i := range p.minimiser {
+		if j := max(i-1-p.rng.IntN(5)/4, 0); j != i {
+			if p.rng.IntN(3) > 0 {
+				p.minimiser[i] = p.minimiser[j]
+			}
+			flow := slope(p.minimiser[i] - p.minimiser[j])
+			p.subgradient[i], p.subgradient[j] = p.subgradient[i]+flow, p.subgradient[j]-flow
+			p.Penalty = append(p.Penalty, piecewise.Block{Selection: piecewise.Distance{}, Index: []int{i, j}, Weight: 1})
+		}
+		if p.rng.IntN(4) > 0 {
+			p.subgradient[i] += slope(p.minimiser[i]) / 2
+			p.Penalty = append(p.Penalty, piecewise.Block{Selection: piecewise.Radial{Profile: piecewise.Norm{}}, Index: []int{i}, Weight: 0.5})
+		}
+	}
 }
 
 func (p *plantedProblem) plantBounds() {

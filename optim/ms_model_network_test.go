@@ -15,7 +15,7 @@ import (
 )
 
 // standardisedData takes a table's last column as the target.
-func standardisedData(t *testing.T, table *datasets.Table, scaleTarget bool) nn.Data {
+func standardisedData(t testing.TB, table *datasets.Table, scaleTarget bool) nn.Data {
 	t.Helper()
 	var columns [][]float64
 	for k, column := range table.Columns() {
@@ -34,7 +34,7 @@ func standardisedData(t *testing.T, table *datasets.Table, scaleTarget bool) nn.
 	return nn.Data{Inputs: columns[:len(columns)-1], Targets: columns[len(columns)-1]}
 }
 
-func penalisedNetwork(t *testing.T, data nn.Data, hidden []int, loss nn.Loss, r regularizers.Regularizer, lambda float64) (optim.Problem, []float64) {
+func penalisedNetwork(t testing.TB, data nn.Data, hidden []int, loss nn.Loss, r regularizers.Regularizer, lambda float64) (optim.Problem, []float64) {
 	t.Helper()
 	widths := slices.Concat([]int{len(data.Inputs)}, hidden, []int{1})
 	network, err := nn.New(widths, 0, 1)
@@ -120,5 +120,17 @@ func TestCoarseStartHandsOverToTheExactModel(t *testing.T) {
 	}
 	if nonzero := len(slices.DeleteFunc(got.X, func(w float64) bool { return w == 0 })); tight != nonzero || nonzero > 20 {
 		t.Errorf("%d rows are fitted exactly by %d nonzero parameters", tight, nonzero)
+	}
+}
+
+func TestModelRouteTakesWideProblemsWithSparseSolutions(t *testing.T) {
+	table, err := friedman.Table(30, 6000, 1, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, start := penalisedNetwork(t, standardisedData(t, table, true), nil, nn.Absolute{}, regularizers.L1{}, 0.2)
+	got := convergeByMS(t, p, start, 0)
+	if nonzero := len(slices.DeleteFunc(got.X, func(w float64) bool { return w == 0 })); nonzero < 2 || nonzero > 30 {
+		t.Errorf("%d parameters are nonzero; a vertex has at most one for each of the 30 rows", nonzero)
 	}
 }

@@ -18,7 +18,7 @@ import (
 
 // convergeByMS runs ms, and requires that it converges, that f never rises by
 // more than rounding error, and that the objective is that of the point.
-func convergeByMS(t *testing.T, p optim.Problem, x0 []float64, tolerance float64) optim.Result {
+func convergeByMS(t testing.TB, p optim.Problem, x0 []float64, tolerance float64) optim.Result {
 	t.Helper()
 	previous := math.Inf(1)
 	settings := &optim.Settings{Tolerance: tolerance, Recorder: func(s optim.State) {
@@ -37,7 +37,7 @@ func convergeByMS(t *testing.T, p optim.Problem, x0 []float64, tolerance float64
 	return result
 }
 
-func objectiveByHand(t *testing.T, p optim.Problem, x []float64) float64 {
+func objectiveByHand(t testing.TB, p optim.Problem, x []float64) float64 {
 	t.Helper()
 	var smooth float64
 	var phiErr, innerErr error
@@ -55,7 +55,7 @@ func objectiveByHand(t *testing.T, p optim.Problem, x []float64) float64 {
 	return smooth + p.H.Value(z) + p.Penalty.Value(x)
 }
 
-func catalogued(t *testing.T, name string, n int) problems.Instance {
+func catalogued(t testing.TB, name string, n int) problems.Instance {
 	t.Helper()
 	in, err := problems.New(name, n)
 	if err != nil {

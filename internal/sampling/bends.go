@@ -94,7 +94,7 @@ func (m *Model) bendCone(b *block) {
 // differences of its gradient. One probe in all components at once shows which
 // of them are curved at all; most pieces are linear.
 func (m *Model) differentiate(b *block, piece int, weight float64) {
-	if weight == 0 {
+	if weight == 0 || piece == apex {
 		return
 	}
 	c := &m.bends

@@ -12,6 +12,8 @@ type BFGS struct {
 	n       int
 	matrix  []float64
 	updates int
+	// scale is the curvature in directions that no update has touched.
+	scale float64
 	// steepest is the largest change of the gradient per unit of step so far.
 	steepest float64
 
@@ -20,9 +22,23 @@ type BFGS struct {
 
 // NewBFGS returns scale times the identity of order n.
 func NewBFGS(n int, scale float64) *BFGS {
-	b := &BFGS{n: n, matrix: make([]float64, n*n), product: make([]float64, n), damped: make([]float64, n)}
-	b.Reset(scale)
+	b := &BFGS{scale: scale}
+	b.grow(n)
 	return b
+}
+
+// grow adds variables until there are n.
+func (b *BFGS) grow(n int) {
+	if n == b.n {
+		return
+	}
+	matrix := make([]float64, n*n)
+	for i := range n {
+		if matrix[i*n+i] = b.scale; i < b.n {
+			copy(matrix[i*n:], b.row(i))
+		}
+	}
+	b.n, b.matrix, b.product, b.damped = n, matrix, make([]float64, n), make([]float64, n)
 }
 
 // Reset makes the estimate scale times the identity. The next update replaces
@@ -32,7 +48,7 @@ func (b *BFGS) Reset(scale float64) {
 	for i := range b.n {
 		b.matrix[i*b.n+i] = scale
 	}
-	b.updates, b.steepest = 0, 0
+	b.updates, b.scale, b.steepest = 0, scale, 0
 }
 
 // Matrix returns the estimate, row after row.
@@ -53,7 +69,7 @@ func (b *BFGS) Update(step, change []float64) {
 		return
 	}
 	if b.updates == 0 {
-		b.Reset(max(steepness, b.matrix[0]/100))
+		b.Reset(max(steepness, b.scale/100))
 	}
 	b.steepest = max(b.steepest, steepness)
 	for i := range b.product {
@@ -69,7 +85,7 @@ func (b *BFGS) Update(step, change []float64) {
 		factor := math.Pow(max(measured/expected, leastShare), 0.2)
 		floats.Scale(factor, b.matrix)
 		floats.Scale(factor, b.product)
-		expected *= factor
+		expected, b.scale = expected*factor, b.scale*factor
 	}
 	copy(b.damped, change)
 	if measured < leastShare*expected {

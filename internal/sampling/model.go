@@ -14,6 +14,7 @@ package sampling
 
 import (
 	"math"
+	"slices"
 
 	"github.com/crease/crease/internal/qp"
 	"github.com/crease/crease/piecewise"
@@ -49,8 +50,9 @@ type Point struct {
 type Model struct {
 	n, outputs   int
 	blocks       []block
-	holdable     []int // the blocks that may be held at zero, smallest first
+	holdable     []int // the radial blocks that may be held, smallest first
 	overlapping  bool  // whether some of them share a variable
+	forest       forest
 	lower, upper []float64
 	jacobian     jacobian
 
@@ -79,6 +81,9 @@ type block struct {
 	value   float64 // unweighted
 	active  int     // the piece that the others are measured against
 	samples []int
+	// A block of Penalty that is zero is held so, outside the program, until the
+	// gradient outweighs its kink.
+	holdable, held bool
 	cone
 }
 
@@ -104,6 +109,10 @@ func New(s Structure) *Model {
 		b.Index = index
 		m.addBlock(b, true)
 	}
+	m.forest.place = slices.Repeat([]int{fixed}, n)
+	if s.Lower == nil && s.Upper == nil {
+		m.plantForest()
+	}
 	m.findHoldable()
 	m.sub.allocate(n, size)
 	return m
@@ -111,10 +120,7 @@ func New(s Structure) *Model {
 
 func boundsOr(bounds []float64, n int, absent float64) []float64 {
 	if bounds == nil {
-		bounds = make([]float64, n)
-		for i := range bounds {
-			bounds[i] = absent
-		}
+		return slices.Repeat([]float64{absent}, n)
 	}
 	return bounds
 }
@@ -177,6 +183,12 @@ func (m *Model) activate(b *block) []float64 {
 	b.value = b.Selection.Value(local)
 	if b.profile != nil {
 		return m.activateCone(b, local)
+	}
+	// A tie on its kink has a slope of zero, and both pieces as samples.
+	if b.held = b.holdable && b.value == 0; b.held {
+		b.active = apex
+		clear(m.localSlope)
+		return m.localSlope
 	}
 	nearest := math.Inf(1)
 	b.active = 0

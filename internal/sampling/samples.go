@@ -34,6 +34,15 @@ type candidate struct {
 	fraction     float64
 }
 
+// activePiece is Piece for the active one.
+func (b *block) activePiece(grad, local []float64) float64 {
+	if b.active == apex {
+		clear(grad)
+		return 0
+	}
+	return b.Selection.Piece(grad, b.active, local)
+}
+
 // sample adds a piece of block k to the model, unless it is not finite here.
 func (m *Model) sample(k, piece int, weight float64) {
 	b := &m.blocks[k]
@@ -42,7 +51,7 @@ func (m *Model) sample(k, piece int, weight float64) {
 		return
 	}
 	local := m.gather(b, m.argument)
-	height := -b.Selection.Piece(m.localSlope, b.active, local)
+	height := -b.activePiece(m.localSlope, local)
 	active := append(m.sub.localSpare[:0], m.localSlope...)
 	m.sub.localSpare = active
 	height += b.Selection.Piece(m.localSlope, piece, local)
@@ -126,14 +135,16 @@ func (m *Model) explore(probe []float64, decrease float64) bool {
 	before := len(m.samples)
 	m.sub.candidates = m.sub.candidates[:0]
 	for k := range m.blocks {
-		if b := &m.blocks[k]; b.profile == nil {
+		switch b := &m.blocks[k]; {
+		case b.held:
+		case b.profile == nil:
 			m.exploreSelection(k, probe)
-		} else if !b.held {
+		default:
 			m.exploreCone(k, probe, decrease)
 		}
 	}
 	found := m.sub.candidates
-	if room := max(before, len(m.sub.free), 16); len(found) > room {
+	if room := max(before, m.sub.order, 16); len(found) > room {
 		slices.SortFunc(found, func(a, b candidate) int { return cmp.Compare(a.fraction, b.fraction) })
 		found = found[:room]
 	}
@@ -155,7 +166,7 @@ func (m *Model) explore(probe []float64, decrease float64) bool {
 func (m *Model) exploreSelection(k int, probe []float64) {
 	b := &m.blocks[k]
 	there := m.gather(b, probe)
-	value, top := b.Selection.Value(there), b.Selection.Piece(nil, b.active, there)
+	value, top := b.Selection.Value(there), b.activePiece(nil, there)
 	for _, s := range b.samples {
 		s := &m.samples[s]
 		top = max(top, b.Selection.Piece(nil, s.piece, there)-2*max(s.height, 0)/b.Weight)
@@ -185,5 +196,5 @@ func (m *Model) rise(s *sample, argument []float64) float64 {
 		return s.slope.Dot(argument) - s.slope.Dot(m.argument)
 	}
 	there := m.gather(b, argument)
-	return b.Weight*(b.Selection.Piece(nil, s.piece, there)-b.Selection.Piece(nil, b.active, there)) - s.height
+	return b.Weight*(b.Selection.Piece(nil, s.piece, there)-b.activePiece(nil, there)) - s.height
 }

@@ -14,8 +14,8 @@ const (
 // active at the point itself, so it costs little and tends to the least-norm
 // generator as the steps converge.
 func (m *Model) Generator(dst []float64) []float64 {
-	m.combine(dst, func(s *sample) bool { return !m.blocks[s.block].resting() && m.within(s, 0) })
-	m.absorb(dst, (*block).resting)
+	m.combine(dst, func(s *sample) bool { return !m.blocks[s.block].held && m.within(s, 0) })
+	m.absorb(dst)
 	return dst
 }
 
@@ -43,8 +43,8 @@ func (m *Model) LeastNorm(dst []float64, reach float64) []float64 {
 			break
 		}
 	}
-	m.combine(dst, func(s *sample) bool { return s.number != fixed && !m.blocks[s.block].resting() })
-	m.absorb(dst, (*block).resting)
+	m.combine(dst, func(s *sample) bool { return s.number != fixed })
+	m.absorb(dst)
 	return dst
 }
 

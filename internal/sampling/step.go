@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/qp"
 )
 
 // Limits keep a step, and the search for it, short. The zero value of each is no limit.
@@ -35,8 +37,29 @@ const maxRounds = 200
 // Solve minimises the model. The curvature is a symmetric positive semidefinite
 // matrix for φ + dᵀF, or nil for none; that of the pieces is added to it. Solve
 // may be called again at the same point, and reports false if the numbers
-// overflow, there is no curvature at all, or it is abandoned.
+// overflow, there is no curvature at all, more than MaxOrder variables are free,
+// or it is abandoned.
 func (m *Model) Solve(curvature []float64, limits Limits) (Step, bool) {
+	return m.SolveWith(denseCurvature{curvature, m.n}, limits)
+}
+
+// A Curvature is a symmetric positive semidefinite matrix.
+type Curvature interface{ Row(i int) qp.Vector }
+
+type denseCurvature struct {
+	entries []float64
+	n       int
+}
+
+func (d denseCurvature) Row(i int) qp.Vector {
+	if d.entries == nil {
+		return qp.Vector{}
+	}
+	return qp.Vector{Values: d.entries[i*d.n : (i+1)*d.n]}
+}
+
+// SolveWith is Solve for a curvature in any form.
+func (m *Model) SolveWith(curvature Curvature, limits Limits) (Step, bool) {
 	p := &m.sub
 	p.curvature, p.limits, p.program.Abandon = curvature, limits, limits.Abandon
 	m.release(m.combine(p.inner, func(s *sample) bool { return !m.blocks[s.block].held }), 0)
@@ -114,15 +137,16 @@ func (m *Model) combine(dst []float64, chosen func(*sample) bool) []float64 {
 // harder than on the free variables. Weaker pulls can wait for the next point.
 func (m *Model) releaseAfterStep() bool {
 	p := &m.sub
-	if len(p.free) == m.n {
+	if p.order == m.n {
 		return false
 	}
 	g := m.combine(p.inner, func(*sample) bool { return true })
-	var pull float64
-	for _, i := range p.free {
-		pull = max(pull, math.Abs(g[i]+p.wallWeights[2*i+1]-p.wallWeights[2*i]))
+	p.borne = zeros(p.borne, p.order)
+	p.addRestricted(p.borne, g)
+	for _, w := range p.walls {
+		p.borne[p.position[w.variable]] += signs[w.side][0] * p.program.Weight(w.number)
 	}
-	return m.release(g, 10*pull)
+	return m.release(g, 10*floats.Norm(p.borne, math.Inf(1)))
 }
 
 // pinGroups constrains to zero each group of Penalty that the step brings to the

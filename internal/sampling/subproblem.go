@@ -2,7 +2,6 @@ package sampling
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -14,11 +13,12 @@ import (
 type subproblem struct {
 	program   qp.Program
 	metric    qp.Metric
-	curvature []float64 // as given to Solve
+	curvature Curvature // as given to Solve
 	limits    Limits
 
 	free     []int
-	position []int     // of each variable in free, or fixed
+	position []int     // of each variable in the program, or fixed
+	order    int       // of the program, in which tied variables are one
 	matrix   []float64 // the curvature on them, in its lower triangle
 	ridge    float64   // what was added to its diagonal
 	linear   []float64
@@ -64,6 +64,9 @@ func (p *subproblem) allocate(n, arguments int) {
 func (m *Model) pose() bool {
 	p := &m.sub
 	m.chooseFree()
+	if p.order > MaxOrder {
+		return false
+	}
 	p.slopes.reset()
 	m.assemble()
 	if !p.factor() {
@@ -87,10 +90,8 @@ func (m *Model) pose() bool {
 // restart empties the program of all but its linear term.
 func (m *Model) restart(metric *qp.Metric) {
 	p := &m.sub
-	p.linear = p.linear[:0]
-	for _, i := range p.free {
-		p.linear = append(p.linear, m.gradient[i])
-	}
+	p.linear = zeros(p.linear, p.order)
+	p.addRestricted(p.linear, m.gradient)
 	p.program.Reset(p.linear, metric)
 	p.entered, p.walls, p.correcting = 0, p.walls[:0], false
 	clear(p.blockNumber)
@@ -100,108 +101,6 @@ func (m *Model) restart(metric *qp.Metric) {
 func (m *Model) addWall(i, side int, distance, guess float64) (number int) {
 	slope := qp.Vector{Index: m.jacobian.variables[m.sub.position[i]:][:1], Values: signs[side]}
 	return m.sub.program.AddConstraint(-distance, slope, guess)
-}
-
-func (m *Model) chooseFree() {
-	p := &m.sub
-	clear(p.position)
-	p.free, p.faceted = p.free[:0], 0
-	for k := range m.blocks {
-		if b := &m.blocks[k]; b.held {
-			for _, i := range b.Index {
-				p.position[i-m.outputs] = fixed
-			}
-		} else if b.faceted {
-			p.faceted++
-		}
-	}
-	for i := range p.position {
-		if p.position[i] == fixed || m.lower[i] == m.upper[i] {
-			p.position[i] = fixed
-			continue
-		}
-		p.position[i], p.free = len(p.free), append(p.free, i)
-	}
-}
-
-// assemble adds up the given curvature and that of the pieces.
-func (m *Model) assemble() {
-	p := &m.sub
-	n := len(p.free)
-	p.matrix = zeros(p.matrix, n*n)
-	if p.curvature != nil {
-		for row, i := range p.free {
-			from, to := p.curvature[i*m.n:], p.matrix[row*n:]
-			for column, j := range p.free[:row+1] {
-				to[column] = from[j]
-			}
-		}
-	}
-	for _, b := range m.bends.convex {
-		v := m.restrict(b.direction)
-		for k, entry := range v.Values {
-			if v.Index == nil {
-				qp.Vector{Values: v.Values[:k+1]}.AddTo(p.matrix[k*n:], b.size*entry)
-			} else {
-				v.AddTo(p.matrix[v.Index[k]*n:], b.size*entry)
-			}
-		}
-		p.slopes.reset()
-	}
-}
-
-// factor adds the damping to the diagonal, and more if the matrix is singular.
-func (p *subproblem) factor() bool {
-	n := len(p.free)
-	var largest float64
-	for i := range n {
-		largest = max(largest, p.matrix[i*n+i])
-	}
-	p.ridge = 0
-	for extra, tries := p.limits.Damping, 0; tries < 12; tries++ {
-		for i := range n {
-			p.matrix[i*n+i] += extra
-		}
-		if p.ridge += extra; p.metric.Factor(p.matrix, n) {
-			return true
-		}
-		extra = max(100*p.ridge, 1e-14*largest)
-	}
-	return false
-}
-
-// bending returns ½ sᵀHs for the step, without the ridge.
-func (p *subproblem) bending() float64 {
-	n, s := len(p.free), p.inner[:0]
-	var sum float64
-	for row, i := range p.free {
-		entries := p.matrix[row*n:]
-		sum += p.step[i] * (floats.Dot(entries[:row], s) + (entries[row]-p.ridge)*p.step[i]/2)
-		s = append(s, p.step[i])
-	}
-	return sum
-}
-
-// restrict returns the slope, in the free variables, of an outer slope.
-func (m *Model) restrict(outer qp.Vector) qp.Vector {
-	p := &m.sub
-	m.jacobian.pullSparse(p.scatter, 1, outer)
-	if m.jacobian.pattern == nil && slices.ContainsFunc(outer.Index, func(i int) bool { return i < m.outputs }) {
-		for _, i := range p.free {
-			p.slopes.values = append(p.slopes.values, p.scatter[i])
-		}
-		clear(p.scatter)
-		return p.slopes.finish()
-	}
-	for _, row := range outer.Index {
-		for _, i := range m.jacobian.row(row).Index {
-			if p.position[i] != fixed {
-				p.slopes.push(p.position[i], p.scatter[i])
-			}
-			p.scatter[i] = 0
-		}
-	}
-	return p.slopes.finish()
 }
 
 // enter gives the program a sample, and before a block's first its active piece.
@@ -239,8 +138,8 @@ func (m *Model) solveProgram() bool {
 	}
 	p.program.Solve()
 	clear(p.step)
-	for k, i := range p.free {
-		p.step[i] = p.program.Step()[k]
+	for _, i := range p.free {
+		p.step[i] = p.program.Step()[p.position[i]]
 	}
 	for i := range m.samples {
 		s := &m.samples[i]
