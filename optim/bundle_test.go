@@ -163,7 +163,7 @@ func TestNewtonTypeMethodsKeepToBudgets(t *testing.T) {
 		needed := runNamed(t, name, in.Problem, in.Start, 0).Evaluations
 		for budget := 1; budget < needed; budget += 1 + budget/3 {
 			result, err := optim.Minimize(t.Context(), in.Problem, in.Start, &optim.Settings{MaxEvaluations: budget}, method)
-			f := recomputeObjective(t, in.Problem, result.X)
+			f := objectiveByHand(t, in.Problem, result.X)
 			if err != nil || result.Evaluations > budget || result.Status == optim.Stalled || math.Abs(f/result.Objective-1) > 1e-13 {
 				t.Errorf("%s with %d evaluations: %+v, error %v", name, budget, result, err)
 			}

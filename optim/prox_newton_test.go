@@ -67,28 +67,10 @@ func runNamed(t *testing.T, name string, p optim.Problem, start []float64, toler
 	if err != nil {
 		t.Fatalf("%s: %v", name, err)
 	}
-	if f := recomputeObjective(t, p, result.X); math.Abs(f-result.Objective) > 1e-13*math.Abs(f) || f > lowest+1e-13*math.Abs(f) {
+	if f := objectiveByHand(t, p, result.X); math.Abs(f-result.Objective) > 1e-13*math.Abs(f) || f > lowest+1e-13*math.Abs(f) {
 		t.Errorf("%s returned f = %v at a point where it is %v, and had reached %v", name, result.Objective, f, lowest)
 	}
 	return result
-}
-
-func recomputeObjective(t *testing.T, p optim.Problem, x []float64) float64 {
-	t.Helper()
-	var smooth float64
-	var phiErr, innerErr error
-	if p.Phi != nil {
-		smooth, phiErr = p.Phi(make([]float64, len(x)), x)
-	}
-	z := x
-	if p.F != nil {
-		z = make([]float64, p.F.Outputs)
-		innerErr = p.F.Eval(t.Context(), z, x)
-	}
-	if err := errors.Join(phiErr, innerErr); err != nil {
-		t.Fatal(err)
-	}
-	return smooth + p.H.Value(z) + p.Penalty.Value(x)
 }
 
 // The squared cases were solved by scikit-learn 1.2.1, and the logistic ones by
