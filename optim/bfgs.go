@@ -36,10 +36,7 @@ func (m *BFGS) Start(ctx context.Context, p Problem, x0 []float64, settings *Set
 }
 
 func (m *BFGS) begin(r *run) (func() error, error) {
-	if err := checkDenseSize(m, len(r.state.X), 5000); err != nil {
-		return nil, err
-	}
-	s, err := newSampler(r)
+	s, err := newSampler(r, m, 5000)
 	if s == nil {
 		return nil, err
 	}

@@ -34,8 +34,8 @@ func (m *ProximalBundle) Start(ctx context.Context, p Problem, x0 []float64, set
 	return m.start(ctx, m, p, x0, settings)
 }
 
-func (*ProximalBundle) begin(r *run) (func() error, error) {
-	s, err := newSampler(r)
+func (m *ProximalBundle) begin(r *run) (func() error, error) {
+	s, err := newSampler(r, m, 50_000)
 	if s == nil {
 		return nil, err
 	}

@@ -35,15 +35,12 @@ func (m *BundleNewton) Start(ctx context.Context, p Problem, x0 []float64, setti
 }
 
 func (m *BundleNewton) begin(r *run) (func() error, error) {
-	if err := checkDenseSize(m, len(r.state.X), 1000); err != nil {
-		return nil, err
-	}
-	s, err := newSampler(r)
+	s, err := newSampler(r, m, 1000)
 	if s == nil {
 		return nil, err
 	}
 	s.strict = true
-	t := &twoPhases{sampler: s, first: newCuttingPhase(s), handover: 1e-4}
+	t := &twoPhases{sampler: s, first: newCuttingPhase(s), handover: max(1e-4, r.settings.Tolerance)}
 	return t.iterate, nil
 }
 
@@ -79,8 +76,11 @@ func (t *twoPhases) advance() error {
 	if err := t.newton.iterate(); err != errStalled && err != errNoCurvature {
 		return err
 	}
-	t.newton, t.handover = nil, t.state.Stationarity/10
-	if t.spent {
+	t.handover = max(t.state.Stationarity/10, t.settings.Tolerance)
+	if !t.newton.exact && t.state.Evaluations >= t.newton.deadline {
+		t.handover = 0 // First-order steps are too slow, and would be so again.
+	}
+	if t.newton = nil; t.spent {
 		return errStalled
 	}
 	t.first.recentre()
@@ -114,14 +114,17 @@ type newtonPhase struct {
 	stiffness float64 // ρ, which otherwise stands in for them
 	convexity float64 // η
 
-	steps    int     // taken in this sweep
-	goal     float64 // the stationarity that would be progress
-	setbacks int     // sweeps since the last that made any
+	steps int     // taken in this sweep
+	goal  float64 // the stationarity that would be progress
+	// First-order steps must make progress within this many evaluations, about
+	// as fast as the first phase did, or make way for it.
+	allowance, deadline int
 }
 
 func newNewtonPhase(s *sampler) *newtonPhase {
 	p := &newtonPhase{sampler: s, bundle: bundle.Initial(s.certificate.Samples, s.state.Stationarity), latest: s.best}
-	p.goal = s.state.Stationarity / 2
+	p.goal, p.allowance = s.state.Stationarity/4, max(s.state.Evaluations/4, 60)
+	p.deadline = s.state.Evaluations + p.allowance
 	p.stiffness = p.bundle.Theta() / max(s.state.Stationarity, 1e-100)
 	for _, member := range p.bundle.Samples {
 		// Some convexity is needed even between flat pieces: it pushes each new
@@ -162,7 +165,7 @@ func (p *newtonPhase) iterate() error {
 	p.steps++
 	// Once the bundle is tight, what is left of Θ needs a new Lagrangian.
 	size := len(p.bundle.Samples)
-	if p.steps >= 5*size || p.steps >= size && p.bundle.Diameter(trial) <= p.bundle.Theta()/100 {
+	if p.steps >= 5*size || !p.exact && p.state.Evaluations >= p.deadline || p.steps >= size && p.bundle.Diameter(trial) <= p.bundle.Theta()/100 {
 		return p.endSweep()
 	}
 	return nil
@@ -170,7 +173,7 @@ func (p *newtonPhase) iterate() error {
 
 func (p *newtonPhase) beginSweep() (err error) {
 	n, size := len(p.best.X), len(p.bundle.Samples)
-	affordable := size*(n+6) <= p.settings.MaxEvaluations-p.state.Evaluations
+	affordable := size*(n+1) <= 2*(p.settings.MaxEvaluations-p.state.Evaluations)/3
 	if p.exact = p.problem.hasHessian() && size <= n && affordable; p.exact {
 		if p.model, err = p.bundle.SecondOrder(p.hessian); err == nil {
 			p.convexity = max(p.convexity, 2*p.model.Nonconvexity)
@@ -187,16 +190,14 @@ func (p *newtonPhase) beginSweep() (err error) {
 }
 
 // endSweep gives up after one poor sweep with true Hessians. Without them
-// sweeps are cheap and their progress is uneven, so it allows a few.
+// sweeps are cheap and their progress is uneven, so it waits for the deadline.
 func (p *newtonPhase) endSweep() error {
 	p.steps = 0
 	if measure := p.bundle.Measure(p.latest); measure < p.goal {
-		p.goal, p.setbacks = measure/2, 0
+		p.goal, p.deadline = measure/4, p.state.Evaluations+p.allowance
 		kinks := len(p.bundle.Samples) - 1
 		p.state.Subspaces = &Subspaces{V: kinks, U: len(p.best.X) - kinks}
-		return nil
-	}
-	if p.setbacks++; p.exact || p.setbacks > 5 {
+	} else if p.exact || p.state.Evaluations >= p.deadline {
 		return errStalled
 	}
 	return nil

@@ -235,11 +235,11 @@ func TestNewtonTypeMethodsRefuseWhatTheyCannotSolve(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range []string{"bfgs", "bundle-newton", "dfo-vu"} {
+	for _, name := range kinkMethods {
 		method, _ := optim.New(name)
-		_, err := optim.Minimize(t.Context(), optim.Problem{H: piecewise.L1(6000)}, make([]float64, 6000), nil, method)
-		if err == nil || !strings.Contains(err.Error(), "not 6000") {
-			t.Errorf("%s with 6000 variables: error %v", name, err)
+		_, err := optim.Minimize(t.Context(), optim.Problem{H: piecewise.L1(60000)}, make([]float64, 60000), nil, method)
+		if err == nil || !strings.Contains(err.Error(), "not 60000") {
+			t.Errorf("%s with 60000 variables: error %v", name, err)
 		}
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/crease/crease/internal/bundle"
 )
 
-// checkDenseSize refuses more variables than a method with n×n matrices can
+// checkDenseSize refuses more variables than a method with dense matrices can
 // take. Check cannot, since a Problem does not know its size.
 func checkDenseSize(m Optimizer, n, most int) error {
 	if n > most {
@@ -44,8 +44,12 @@ type sampler struct {
 	strict bool
 }
 
-// newSampler evaluates the starting point.
-func newSampler(r *run) (*sampler, error) {
+// newSampler evaluates the starting point for a method that takes at most so
+// many variables. The sampler is nil if it cannot.
+func newSampler(r *run, m Optimizer, mostVariables int) (*sampler, error) {
+	if err := checkDenseSize(m, len(r.state.X), mostVariables); err != nil {
+		return nil, err
+	}
 	s := &sampler{blackBox: newBlackBox(r), lowest: math.Inf(1)}
 	if first, err := s.sample(slices.Clone(r.state.X)); first == nil {
 		return nil, err

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/crease/crease/internal/problems"
 	"github.com/crease/crease/optim"
@@ -28,14 +29,10 @@ func (b *bench) quadratics() error {
 	if err != nil {
 		return err
 	}
-	var dimensions []int
-	for range b.draws {
-		dimensions = append(dimensions, 3)
-	}
-	err = b.byValue("maxquad", b.scatter(maxquad), dimensions)
+	err = b.byValue("maxquad", b.scatter(maxquad), slices.Repeat([]int{3}, b.draws))
 	for n := 10; n <= 50 && err == nil; n += 10 {
 		var instances []problems.Instance
-		dimensions = dimensions[:0]
+		var dimensions []int
 		for _, dimV := range []int{n / 4, n / 2, 3 * n / 4} {
 			for _, in := range b.draw(func(seed uint64) problems.Instance { return problems.MaxQuadratics(n, dimV, seed) }) {
 				instances, dimensions = append(instances, in), append(dimensions, dimV)
