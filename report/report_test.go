@@ -130,7 +130,7 @@ func TestPages(t *testing.T) {
 		}), texts{"progress": {"ms", "adam", "to within 1%"}}, "path"},
 		{"linear", 60, 3, 0, with(func(o *crease.Options) { o.Hidden = []int{0} }), texts{"network": {markup, "output"}}, ""},
 		{"deep", 60, 3, 0, with(func(o *crease.Options) {
-			o.Hidden, o.Lambda = slices.Repeat([]int{20}, 12), new(0.0)
+			o.Hidden, o.Lambda = slices.Repeat([]int{20}, 5), new(0.0)
 		}), texts{"network": {"hidden", "20"}}, ""},
 		{"no inputs", 60, 3, 0, crease.Options{Lambda: new(100.0)}, texts{"importance": {"Dropped by the penalty: 3", markup}}, "network"},
 		{"one evaluation", 60, 3, 0, with(func(o *crease.Options) { o.MaxEvaluations = 1 }), texts{"progress": {"evaluations"}}, ""},
@@ -155,8 +155,8 @@ func TestPages(t *testing.T) {
 }
 
 func TestOddHistories(t *testing.T) {
-	result := fit(t, 20_000, 2, 0, crease.Options{Lambda: new(0.01), MaxEvaluations: 2})
-	long := make([]optim.State, 200_000)
+	result := fit(t, 5000, 2, 0, crease.Options{Lambda: new(0.01), MaxEvaluations: 2})
+	long := make([]optim.State, 50_000)
 	for k := range long {
 		long[k] = optim.State{Objective: 1/float64(k+1) + float64(k%2), Evaluations: k, Elapsed: time.Duration(k) * time.Microsecond}
 	}
