@@ -3,12 +3,13 @@ package optim
 import "math"
 
 // manyKinks reports whether f has so many kinks, on so large a Jacobian, that a
-// long step would cost the program far more than many short ones cost F.
-func (p Problem) manyKinks(n int) bool {
+// long step from a point with that many nonzeros would cost the program far more
+// than many short ones cost F.
+func (p Problem) manyKinks(n, nonzero int) bool {
 	if p.F == nil || p.F.jacobianSize(n) < 1<<17 {
 		return false
 	}
-	return len(p.H) >= 10*n || p.F.Pullback != nil && (len(p.H) >= n || n > 1000)
+	return len(p.H) >= 10*n || p.F.Pullback != nil && (len(p.H) >= n || nonzero > 1000)
 }
 
 // A coarseStart goes ahead of the model route when H has many kinks. Seen from

@@ -59,10 +59,11 @@ func beginModelRoute(r *run) (func() error, error) {
 	if err := r.problem.fitsModelRoute(len(r.state.X)); err != nil {
 		return nil, &UnsupportedError{Optimizer: "ms", Reason: err}
 	}
-	if r.problem.manyKinks(len(r.state.X)) {
+	nonzero := floats.Count(func(v float64) bool { return v != 0 }, r.state.X)
+	if r.problem.manyKinks(len(r.state.X), nonzero) {
 		return beginCoarse(r)
 	}
-	if err := fitsInMotion(floats.Count(func(v float64) bool { return v != 0 }, r.state.X)); err != nil {
+	if err := fitsInMotion(nonzero); err != nil {
 		return nil, &UnsupportedError{Optimizer: "ms", Reason: err}
 	}
 	m := newModelRoute(r)
