@@ -20,47 +20,61 @@ const sampleEvaluations = 500
 // plan lists the problems to solve in turn, ending with the job's own.
 func (s *session) plan() []stage {
 	job := s.job
-	var stages []stage
-	// A stage that only provides a start need not be solved closely.
-	next := stage{data: s.Data, loss: s.Loss, penalty: job.Penalty, tolerance: job.Tolerance}
-	loose := max(job.Tolerance, RoughTolerance(job.Penalty)/10)
-	add := func(tolerance float64) {
-		stages = append(stages, next)
-		stages[len(stages)-1].tolerance = tolerance
-	}
-	smoothed := s.accelerated() && !nn.IsSmooth(s.Loss)
+	own := stage{data: s.Data, loss: s.Loss, penalty: job.Penalty, tolerance: job.Tolerance}
+	// The leading stages work on the cheapest likeness of the problem.
+	cheap, condensed, smoothed := own, false, s.accelerated() && !nn.IsSmooth(s.Loss)
 	if smoothed {
-		next.loss = s.roughLoss(smoothings[0])
+		cheap.loss = s.roughLoss(smoothings[0])
+	} else if s.accelerated() {
+		cheap.data, condensed = s.condensed()
 	}
-	relaxed, nonconvex := Relax(job.Penalty)
+	if !condensed {
+		cheap.data = s.Data
+	}
+	var stages []stage
 	if job.Cold || s.resumed {
-		next.penalty, next.relaxed = relaxed, nonconvex
-		if job.Cold && s.accelerated() {
-			samples := sampleSizes(len(s.Data.Targets))
-			if s.Network.Layers() > 1 && !job.Rough && len(relaxed) > 0 {
-				stages = append(stages, s.warmUp(next, samples))
-			}
-			for _, rows := range samples {
-				next.data, next.most = prefix(s.Data, rows), sampleEvaluations
-				add(loose)
-			}
-			next.most = 0
-			next.data = s.Data
-		}
-		if nonconvex {
-			add(job.Tolerance)
-		}
-		next.penalty, next.relaxed = job.Penalty, false
+		stages = s.approach(cheap)
 	}
-	if smoothed && !job.Rough {
+	switch {
+	case job.Rough:
+		own = cheap
+	case condensed:
+		cheap.main = true
+		stages = append(stages, cheap)
+	case smoothed:
 		for _, width := range smoothings {
-			next.loss = s.roughLoss(width)
-			add(loose)
+			cheap.loss = s.roughLoss(width)
+			stages = append(stages, cheap.loosely())
 		}
-		next.loss = s.Loss
 	}
-	next.final = true
-	return append(stages, next)
+	own.main, own.final = true, true
+	return append(stages, own)
+}
+
+// approach lists the stages that take new weights to a start for the target.
+func (s *session) approach(target stage) (stages []stage) {
+	target.penalty, target.relaxed = Relax(target.penalty)
+	if s.job.Cold && s.accelerated() {
+		samples := sampleSizes(len(target.data.Targets))
+		if s.Network.Layers() > 1 && !s.job.Rough && len(target.penalty) > 0 {
+			stages = append(stages, s.warmUp(target, samples))
+		}
+		for _, rows := range samples {
+			sample := target.loosely()
+			sample.data, sample.most = prefix(s.Data, rows), sampleEvaluations
+			stages = append(stages, sample)
+		}
+	}
+	if target.relaxed {
+		stages = append(stages, target)
+	}
+	return stages
+}
+
+// loosely returns the stage with a tolerance that suits a mere start.
+func (st stage) loosely() stage {
+	st.tolerance = max(st.tolerance, RoughTolerance(st.penalty)/10)
+	return st
 }
 
 // warmUp lets a new network grow under a weaker penalty, before the real one

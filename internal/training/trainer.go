@@ -29,7 +29,8 @@ type Trainer struct {
 	// the evaluations counted from the start of the Job. X is nil.
 	Observe func(optim.State)
 
-	convex []float64 // the latest solution under a relaxed penalty
+	summary nn.Data   // see condensed
+	convex  []float64 // the latest solution under a relaxed penalty
 }
 
 // A Job is one minimisation.
@@ -55,6 +56,7 @@ type stage struct {
 	tolerance float64
 	most      int  // evaluations; 0 leaves it to the job
 	relaxed   bool // penalty stands in for a nonconvex one
+	main      bool // its objective is the job's own
 	final     bool
 }
 
@@ -80,10 +82,12 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 	}
 	stages := s.plan()
 	for k, stage := range stages {
-		// Each stage leaves at least half of what remains to those after it.
+		// A leading stage leaves at least half of what remains to those after it.
 		limit := job.MaxEvaluations
-		if !stage.final {
+		if !stage.main {
 			limit = s.spent + (limit-s.spent)/min(len(stages)-k, 3)
+		} else if !stage.final {
+			limit--
 		}
 		if limit > s.spent {
 			if state, err = s.solveStage(stage, limit); err != nil {
@@ -100,8 +104,9 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 // solveStage is solve within the stage's own limit. It counts evaluations on a
 // sample by the passes over all rows that they amount to.
 func (s *session) solveStage(st stage, limit int) (optim.State, error) {
-	before, perPass := s.spent, len(s.Data.Targets)/len(st.data.Targets)
+	before, perPass := s.spent, 1
 	if st.most > 0 {
+		perPass = len(s.Data.Targets) / len(st.data.Targets)
 		limit = before + min(min(limit-before, st.most)*perPass, st.most)
 	}
 	state, err := s.solve(st, limit)
@@ -144,7 +149,7 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 	if !s.job.Deadline.IsZero() {
 		settings.MaxTime = max(time.Until(s.job.Deadline), 1)
 	}
-	if st.final && s.Observe != nil {
+	if st.main && s.Observe != nil {
 		settings.Recorder = func(state optim.State) {
 			seen := s.total(state)
 			seen.Evaluations += state.Evaluations
