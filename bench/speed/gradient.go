@@ -5,7 +5,6 @@ import (
 	_ "embed"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
@@ -133,7 +132,7 @@ func compareGradient(ctx context.Context, b *bench, torch *peer, shape networkSh
 	}
 	t := &gradientTrial{shape: shape, network: network, gradient: make([]float64, len(network.Params))}
 	t.data, t.loss = shape.randomTask()
-	if t.file, err = b.writeFloats(slices.Concat(t.data.Inputs, [][]float64{t.data.Targets, network.Params})...); err != nil {
+	if t.file, err = b.writeData(t.data, network.Params); err != nil {
 		return err
 	}
 	var spun int

@@ -1,7 +1,7 @@
 // Command speed times crease and its peers in turn, on the same data, objective
 // and number of threads, and prints medians and ratios as Markdown tables.
 //
-//	go run ./bench/speed [-section NAME,NAME] [-rounds N]
+//	go run ./bench/speed [-section NAME,NAME] [-rounds N] [-data FOLDER]
 //
 // The peers are Debian's python3-torch, python3-sklearn and r-cran-glmnet, with
 // libopenblas0-pthread. Each times itself, so its start-up is left out.
@@ -9,6 +9,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -30,6 +31,7 @@ type bench struct {
 	out     io.Writer
 	rounds  int
 	python  string
+	data    string // a directory of public files
 	scratch string // a directory for the peers' files
 }
 
@@ -38,6 +40,7 @@ func main() {
 	names := flag.String("section", strings.Join(sectionNames(), ","), "the comparisons to run, separated by commas")
 	flag.IntVar(&b.rounds, "rounds", 9, "how many turns each contender takes")
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the Python that has the peers")
+	flag.StringVar(&b.data, "data", "", "a folder that holds housing.csv and colon-cancer.txt")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -69,7 +72,9 @@ func (b *bench) run(ctx context.Context, names []string) (err error) {
 		runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), kernel.Path(), b.rounds)
 	for _, name := range names {
 		fmt.Fprintf(b.out, "\n## %s\n\n", name)
-		if err := sections[name](ctx, b); err != nil {
+		if err := sections[name](ctx, b); errors.Is(err, errNoData) {
+			fmt.Fprintf(b.out, "\n(%v)\n", err)
+		} else if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 	}
