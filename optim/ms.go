@@ -3,6 +3,7 @@ package optim
 import (
 	"context"
 
+	"github.com/crease/crease/internal/lbfgs"
 	"github.com/crease/crease/internal/radial"
 )
 
@@ -13,7 +14,10 @@ import (
 //
 // It descends from Ma (2021) and from Khan, Larson and Wild (2018);
 // docs/manifold-sampling.md says how it differs.
-type ManifoldSampling struct{ run }
+type ManifoldSampling struct {
+	run
+	memory lbfgs.Memory // outlives a run, as a path starts many
+}
 
 var _ Optimizer = (*ManifoldSampling)(nil)
 
@@ -35,9 +39,9 @@ func (m *ManifoldSampling) Start(ctx context.Context, p Problem, x0 []float64, s
 	return m.start(ctx, m, p, x0, settings)
 }
 
-func (*ManifoldSampling) begin(r *run) (func() error, error) {
+func (m *ManifoldSampling) begin(r *run) (func() error, error) {
 	if r.problem.linearTime() {
-		return beginLinearTime(r)
+		return beginLinearTime(r, &m.memory)
 	}
 	if r.problem.derivativeFree() {
 		return beginDerivativeFree(r)

@@ -26,11 +26,12 @@ type linearTimeRoute struct {
 	direction         []float64 // on the manifold's free components
 }
 
-func beginLinearTime(r *run) (func() error, error) {
+func beginLinearTime(r *run, memory *lbfgs.Memory) (func() error, error) {
 	n := len(r.state.X)
+	memory.Init(n, pairsKept(n))
 	penalty, _ := radial.New(r.problem.Penalty, n)
 	m := &linearTimeRoute{
-		run: r, penalty: penalty, memory: lbfgs.New(n, pairsKept(n)), watch: newProgressWatch(100),
+		run: r, penalty: penalty, memory: memory, watch: newProgressWatch(100),
 		here: newPhiPoint(n), trial: newPhiPoint(n), best: newPhiPoint(n),
 		generator: make([]float64, n), direction: make([]float64, n),
 	}

@@ -2,6 +2,7 @@ package regularizers
 
 import (
 	"math"
+	"slices"
 
 	"github.com/crease/crease/piecewise"
 )
@@ -25,6 +26,7 @@ func eachWeight(l Layout, lambda float64, s shape) (piecewise.Function, error) {
 func appendSingles(f piecewise.Function, l Layout, indices []int, lambda float64, s shape) piecewise.Function {
 	var block piecewise.Block // reused while the strength stays the same
 	strength := 0.0
+	f = slices.Grow(f, len(indices))
 	for k, index := range indices {
 		if next := lambda * l.factor(index); next != strength {
 			weight, profile := s(next)

@@ -64,7 +64,7 @@ func (l Layout) factor(index int) float64 {
 
 // weights lists the penalised weights of the layers from the given one on.
 func (l Layout) weights(fromLayer int) []int {
-	var indices []int
+	indices := make([]int, 0, l.Size())
 	for layer := fromLayer; layer < l.layers(); layer++ {
 		for i := range l.Widths[layer] {
 			indices = l.appendOutgoing(indices, layer, i)

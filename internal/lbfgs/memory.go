@@ -20,13 +20,13 @@ type Known interface {
 }
 
 // A Memory holds the latest steps and the changes of gradient along them. It
-// allocates only when it is made.
+// allocates only in Init.
 type Memory struct {
 	pairs  []pair // oldest first; the spare capacity holds unused storage
 	subset []int
 	// curvature is the latest estimate of the Hessian's scale. It outlives the pairs.
-	curvature float64
-	scratch   []float64
+	curvature        float64
+	scratch, storage []float64
 }
 
 type pair struct {
@@ -41,15 +41,20 @@ type pair struct {
 	share   float64
 }
 
-// New returns an empty memory of up to size pairs of dim variables.
-func New(dim, size int) *Memory {
-	pairs := make([]pair, size)
-	for k := range pairs {
-		all := make([]float64, 5*dim)
-		next := func(n int) []float64 { return all[n*dim : (n+1)*dim : (n+1)*dim] }
-		pairs[k] = pair{step: next(0), change: next(1), subStep: next(2), subChange: next(3), total: next(4)}
+// Init empties the memory and sizes it for up to size pairs of dim variables. It
+// reuses the storage of an earlier run.
+func (m *Memory) Init(dim, size int) {
+	m.storage = slices.Grow(m.storage[:0], (5*size+1)*dim)
+	used := 0
+	next := func() []float64 {
+		used += dim
+		return m.storage[used-dim : used : used]
 	}
-	return &Memory{pairs: pairs[:0], subset: make([]int, 0, dim), scratch: make([]float64, dim)}
+	m.pairs = make([]pair, size)
+	for k := range m.pairs {
+		m.pairs[k] = pair{step: next(), change: next(), subStep: next(), subChange: next(), total: next()}
+	}
+	m.pairs, m.subset, m.scratch = m.pairs[:0], slices.Grow(m.subset[:0], dim), next()
 }
 
 // Len returns the number of pairs held.

@@ -32,7 +32,7 @@ func (t *Trainer) condensed() (nn.Data, bool) {
 
 // moments returns the weighted means of the columns and their covariance matrix.
 func moments(columns [][]float64, weights []float64) (means, covariance []float64) {
-	const tileRows = 256
+	const tileRows, bandRows = 256, 24
 	n, rows := len(columns), len(columns[0])
 	total := float64(rows)
 	if weights != nil {
@@ -45,27 +45,53 @@ func moments(columns [][]float64, weights []float64) (means, covariance []float6
 			means = append(means, floats.Dot(column, weights)/total)
 		}
 	}
-	covariance = make([]float64, n*n)
-	var tile kernel.Matrix
-	roots := make([]float64, tileRows)
-	for first := 0; first < rows; first += tileRows {
-		count := min(tileRows, rows-first)
-		tile.Resize(n, kernel.Pad(count))
-		for i := 0; weights != nil && i < count; i++ {
-			roots[i] = math.Sqrt(weights[first+i])
-		}
-		for j, column := range columns {
-			row := tile.Row(j)
-			clear(row[copy(row, column[first:first+count]):])
-			floats.AddConst(-means[j], row[:count])
-			if weights != nil {
-				kernel.Mul(row, row, roots[:len(row)])
-			}
-		}
-		kernel.AddDots(covariance, tile, tile)
+	// Band k holds the products of its columns with those up to its last: the
+	// lower triangle, and a little more.
+	var bands [][]float64
+	for first := 0; first < n; first += bandRows {
+		end := min(first+bandRows, n)
+		bands = append(bands, make([]float64, (end-first)*end))
 	}
-	floats.Scale(1/total, covariance)
+	var tile kernel.Matrix
+	for first := 0; first < rows; first += tileRows {
+		centreTile(&tile, columns, means, weights, first, min(first+tileRows, rows))
+		for k, band := range bands {
+			top := tile.Top(min((k+1)*bandRows, n))
+			own := kernel.Matrix{Data: top.Data[k*bandRows*top.Cols:], Rows: top.Rows - k*bandRows, Cols: top.Cols}
+			kernel.AddDots(band, own, top)
+		}
+	}
+	covariance = make([]float64, n*n)
+	for i := range n {
+		width := min((i/bandRows+1)*bandRows, n)
+		for j, product := range bands[i/bandRows][i%bandRows*width:][:i+1] {
+			covariance[i*n+j], covariance[j*n+i] = product/total, product/total
+		}
+	}
 	return means, covariance
+}
+
+// centreTile fills the tile with some rows' deviations from the means, times the
+// roots of their weights.
+func centreTile(tile *kernel.Matrix, columns [][]float64, means, weights []float64, first, end int) {
+	tile.Resize(len(columns)+1, kernel.Pad(end-first))
+	roots := tile.Row(len(columns))
+	for i := 0; weights != nil && i < end-first; i++ {
+		roots[i] = math.Sqrt(weights[first+i])
+	}
+	for j, column := range columns {
+		row := tile.Row(j)
+		if len(row) == end-first {
+			kernel.Fill(row, means[j])
+			kernel.Sub(row, column[first:end], row)
+		} else {
+			clear(row[copy(row, column[first:end]):])
+			floats.AddConst(-means[j], row[:end-first])
+		}
+		if weights != nil {
+			kernel.Mul(row, row, roots)
+		}
+	}
 }
 
 // withMoments returns columns that have the given means and covariance matrix,

@@ -14,7 +14,7 @@ import (
 func TestCondensedRowsHaveTheSameLossAndGradient(t *testing.T) {
 	for seed := range uint64(12) {
 		random := rand.New(rand.NewPCG(seed, 1))
-		data := sparseTask(150+random.IntN(600), 1+random.IntN(9), seed)
+		data := sparseTask(500+random.IntN(600), 1+random.IntN(55), seed)
 		rows := len(data.Targets)
 		// A repeated, a constant and a far-off column test the rank and the centring.
 		distant := slices.Clone(data.Targets)

@@ -49,8 +49,9 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 
 // saves reports whether a smaller network repays starting the method afresh.
 func saves(size, smaller, rows int) bool {
-	const leastWork = 60_000
-	return 10*smaller <= 7*size && (size-smaller)*rows >= leastWork
+	// The method's own work on a weight is about that of so many rows.
+	const leastWork, overheadRows = 60_000, 60
+	return 10*smaller <= 7*size && (size-smaller)*(rows+overheadRows) >= leastWork
 }
 
 // A part is some of the inputs and units of a network. The zero part is all.
@@ -107,9 +108,9 @@ func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (
 	for _, units := range p.units {
 		small.Widths = append(small.Widths, len(units))
 	}
-	place := make([]int, len(n.Params)) // from 1, so that 0 is absent
+	place := make([]int32, len(n.Params)) // from 1, so that 0 is absent
 	for k, index := range p.params {
-		small.Params, place[index] = append(small.Params, n.Params[index]), k+1
+		small.Params, place[index] = append(small.Params, n.Params[index]), int32(k+1)
 	}
 	inputs := make([][]float64, len(p.units[0]))
 	for k, input := range p.units[0] {
@@ -122,7 +123,7 @@ func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (
 		first := len(indices)
 		for _, index := range block.Index {
 			if place[index] > 0 {
-				indices = append(indices, place[index]-1)
+				indices = append(indices, int(place[index]-1))
 			}
 		}
 		if block.Index = indices[first:len(indices):len(indices)]; len(block.Index) > 0 {

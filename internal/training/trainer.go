@@ -18,7 +18,7 @@ import (
 const TallRows = 30_000
 
 // A Trainer moves its Network from one solution to the next. It is not safe for
-// concurrent use.
+// concurrent use, and its Data and its Network's shape must stay as they are.
 type Trainer struct {
 	Network *nn.Network
 	Data    nn.Data
@@ -29,8 +29,10 @@ type Trainer struct {
 	// the evaluations counted from the start of the Job. X is nil.
 	Observe func(optim.State)
 
-	summary nn.Data   // see condensed
-	convex  []float64 // the latest solution under a relaxed penalty
+	whole    optim.Problem
+	wholeKey problemKey
+	summary  nn.Data   // see condensed
+	convex   []float64 // the latest solution under a relaxed penalty
 }
 
 // A Job is one minimisation.
@@ -136,11 +138,32 @@ func (s *session) total(state optim.State) optim.State {
 	return state
 }
 
+// A problemKey tells apart the problems of a trainer's whole network, whose data
+// differ only in their number of rows.
+type problemKey struct {
+	rows, threads int
+	loss          nn.Loss
+}
+
+// problem makes a network's problem. It keeps the latest of the whole network,
+// which every fit on a path needs, and which holds a packed copy of the data.
+func (t *Trainer) problem(network *nn.Network, data nn.Data, loss nn.Loss) (optim.Problem, error) {
+	key := problemKey{len(data.Targets), t.Threads, loss}
+	if network == t.Network && key == t.wholeKey {
+		return t.whole, nil
+	}
+	problem, err := network.Problem(data, loss, t.Threads)
+	if network == t.Network && err == nil {
+		t.whole, t.wholeKey = problem, key
+	}
+	return problem, err
+}
+
 // run steps the method on part of the network until the run ends or leave says
 // so, and stores the weights.
 func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool) (optim.State, error) {
 	network, data, penalty := p.extract(s.Network, st.data, st.penalty)
-	problem, err := network.Problem(data, st.loss, s.Threads)
+	problem, err := s.problem(network, data, st.loss)
 	if err != nil {
 		return optim.State{}, err
 	}
