@@ -22,8 +22,8 @@ type differenceRoute struct {
 	units     []float64 // powers of two, so that nothing is lost either way
 	estimator *difference.Estimator
 	order     difference.Order
-	// measuredAt is the size of F where its noise was last measured.
-	measuredAt float64
+	// measuredSize is the size of F where its noise was last measured.
+	measuredSize float64
 }
 
 func newDifferenceRoute(s *survey) *differenceRoute {
@@ -67,11 +67,11 @@ func (p Problem) inUnits(units []float64) Problem {
 
 func (m *differenceRoute) difference(values, x, z []float64) (bool, error) {
 	// Rounding shrinks and grows with F.
-	if size := largest(z); !(size >= m.measuredAt/100 && size <= m.measuredAt*100) {
+	if size := largest(z); !(size >= m.measuredSize/100 && size <= m.measuredSize*100) {
 		if err := m.estimator.MeasureNoise(m.innerBatch, x, z); err != nil {
 			return false, err
 		}
-		m.measuredAt = size
+		m.measuredSize = size
 	}
 	err := m.estimator.Jacobian(m.innerBatch, values, x, z, m.order)
 	return err == nil, err
@@ -137,7 +137,7 @@ func (m *differenceRoute) unscaled(generator []float64) float64 {
 // restart measures the noise, and plans a step by differences of another order.
 func (m *differenceRoute) restart(order difference.Order) error {
 	// An idle iteration is too dear to allow many.
-	m.order, m.watch, m.damping, m.measuredAt, m.solved = order, newProgressWatch(4), 0, math.NaN(), false
+	m.order, m.watch, m.damping, m.measuredSize, m.solved = order, newProgressWatch(4), 0, math.NaN(), false
 	if ok, err := m.linearise(&m.here); !ok {
 		return cmp.Or(err, errStalled)
 	}

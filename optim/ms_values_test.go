@@ -216,6 +216,25 @@ func TestValuesReturnTheBestWithinAnyBudget(t *testing.T) {
 	}
 }
 
+func TestValuesStopWhenCancelled(t *testing.T) {
+	for _, n := range valueRouteSizes {
+		for _, last := range []int{2, n + 4, 4 * n} {
+			ctx, cancel := context.WithCancel(t.Context())
+			var calls int
+			in := afterEval(byValues(t, "chained-cb3-2", n), func(_, _ []float64) error {
+				if calls++; calls == last {
+					cancel()
+				}
+				return ctx.Err()
+			})
+			result, err := optim.Minimize(ctx, in.Problem, in.Start, nil, nil)
+			if cancel(); err != nil || result.Status != optim.Interrupted || calls != last {
+				t.Errorf("n = %d: %s and %v after %d calls, want an interruption after %d", n, result.Status, err, calls, last)
+			}
+		}
+	}
+}
+
 func TestValuesOfFewDigits(t *testing.T) {
 	for _, n := range valueRouteSizes {
 		for _, name := range []string{"chained-lq", "chained-cb3-2"} {

@@ -22,9 +22,10 @@ type Estimator struct {
 	origin       []float64 // from which its size is measured
 	slope        []float64 // of F along each variable at the start, in norm; 0 if unknown
 
-	noise     []float64 // the standard deviation of each component; nil until measured
-	precision float64   // the noise as a share of F's size
-	fineness  float64   // the share of the scales over which F is smooth where it was measured
+	measuredAt []float64 // where the noise was last measured
+	noise      []float64 // the standard deviation of each component; nil until measured
+	precision  float64   // the noise as a share of F's size
+	fineness   float64   // the share of the scales over which F is smooth where it was measured
 
 	// How much each column of the latest Jacobian magnifies the noise.
 	gain []float64

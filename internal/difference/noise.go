@@ -33,7 +33,10 @@ type gauge struct {
 // than the line shows, so a longer one follows.
 func (e *Estimator) MeasureNoise(evaluate Evaluate, x, z []float64) error {
 	const length, leastFineness = shortLine, 1e-6
-	e.fineness = 1
+	if slices.Equal(x, e.measuredAt) {
+		return nil
+	}
+	e.measuredAt, e.fineness = slices.Clone(x), 1
 	g, err := e.gauge(evaluate, x, z, length)
 	for err == nil && g.share() > 10*epsilon && e.fineness > 2*leastFineness {
 		var near gauge
