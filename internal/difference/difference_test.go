@@ -121,6 +121,15 @@ func TestCalibrateCorrectsMisleadingStarts(t *testing.T) {
 	}
 }
 
+func TestCalibrateKeepsTheScaleAtAMinimum(t *testing.T) {
+	x, count := []float64{0}, 0
+	e := unbounded(x)
+	square := counted(&count, func(x []float64) []float64 { return []float64{x[0] * x[0]} })
+	if err := e.Calibrate(square, x, []float64{0}, 0.01); err != nil || e.Scale(0, 0) != 1 || count > 2 {
+		t.Errorf("the scale is %g after %d probes (error %v), want 1 after 2", e.Scale(0, 0), count, err)
+	}
+}
+
 // This F bends within a millionth of the size of x, and no calibration says so.
 func TestBendsAreNotTakenForNoise(t *testing.T) {
 	for _, digits := range []float64{1e16, 1e7} {

@@ -7,15 +7,32 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A probing is the search for one variable's scale.
-type probing struct {
-	variable int
-	// slopes are those of F over the latest probe, or nil if it failed.
+// A probe is a move of one variable and F's slopes over it, or nil if F failed.
+type probe struct {
+	move   float64
 	slopes []float64
-	// narrowed says that the scale has been cut, from wider, and linear that the
-	// slopes stayed the same.
-	narrowed, linear bool
-	wider            float64
+}
+
+// explains reports whether a wider probe shows what this one does, were F linear
+// or, as at a minimum, purely quadratic.
+func (p probe) explains(wider probe) bool {
+	if p.slopes == nil || wider.slopes == nil {
+		return false
+	}
+	near := func(slopes []float64) bool {
+		return floats.Distance(slopes, wider.slopes, 2) <= 0.1*floats.Norm(slopes, 2)
+	}
+	return near(p.slopes) || near(floats.ScaleTo(make([]float64, len(p.slopes)), wider.move/p.move, p.slopes))
+}
+
+// A scaleSearch looks for the scale of one variable.
+type scaleSearch struct {
+	variable int
+	latest   probe
+	// narrowed says that the scale has been cut, from wider, and needless that
+	// this showed nothing new.
+	narrowed, needless bool
+	wider              float64
 }
 
 // Calibrate moves each variable by a share of its scale, at first the size of
@@ -25,27 +42,27 @@ type probing struct {
 // way: it then has a huge effect, and F is not linear over the move.
 func (e *Estimator) Calibrate(evaluate Evaluate, x, z []float64, share float64) error {
 	const rounds = 7
-	var pending []probing
+	var pending []scaleSearch
 	for j, v := range x {
 		if e.Scale(j, v) > 0 {
-			pending = append(pending, probing{variable: j})
+			pending = append(pending, scaleSearch{variable: j})
 		}
 	}
 	size := floats.Norm(z, 2)
 	var typical float64
 	for round := 0; round < rounds && len(pending) > 0; round++ {
 		// Alternate sides, in case F fails on one.
-		slopes, err := e.slopes(evaluate, x, z, pending, share*float64(1-2*(round%2)))
+		probes, err := e.probe(evaluate, x, z, pending, share*float64(1-2*(round%2)))
 		if err != nil {
 			return err
 		}
 		if round == 0 {
 			typical = max(size, e.medianEffect())
 		}
-		var again []probing
+		var again []scaleSearch
 		for k, p := range pending {
-			p.linear = p.narrowed && agree(p.slopes, slopes[k])
-			if p.slopes = slopes[k]; p.slopes == nil && round == 0 || e.rescale(&p, x[p.variable], size, typical) {
+			p.needless, p.latest = p.narrowed && probes[k].explains(p.latest), probes[k]
+			if p.latest.slopes == nil && round == 0 || e.rescale(&p, x[p.variable], size, typical) {
 				again = append(again, p)
 			}
 		}
@@ -58,11 +75,11 @@ func (e *Estimator) Calibrate(evaluate Evaluate, x, z []float64, share float64) 
 // rescale corrects the scale of a variable that starts at v by its latest probe,
 // and reports whether it needs another. F has that size, and a typical variable
 // moves it by typical.
-func (e *Estimator) rescale(p *probing, v, size, typical float64) bool {
+func (e *Estimator) rescale(p *scaleSearch, v, size, typical float64) bool {
 	j := p.variable
 	switch scale, slope := e.Scale(j, v), e.slope[j]; {
 	// A start at zero is no evidence for a scale out of line with the others.
-	case p.linear && (v != 0 || slope*p.wider <= 100*typical):
+	case p.needless && (v != 0 || slope*p.wider <= 100*typical):
 		e.floor[j] = p.wider
 	case (p.narrowed || slope*scale > 20*size) && scale > leastScale(v):
 		p.narrowed, p.wider = true, scale
@@ -84,28 +101,24 @@ func leastScale(v float64) float64 {
 	return min(1e-3*math.Abs(v), max(1, 1e-7*math.Abs(v)))
 }
 
-func agree(a, b []float64) bool {
-	return a != nil && b != nil && floats.Distance(a, b, 2) <= 0.1*floats.Norm(b, 2)
-}
-
-// slopes probes each pending variable, and notes the norm of its slopes: +Inf
+// probe moves each pending variable, and notes the norm of its slopes: +Inf
 // where F failed.
-func (e *Estimator) slopes(evaluate Evaluate, x, z []float64, pending []probing, share float64) ([][]float64, error) {
+func (e *Estimator) probe(evaluate Evaluate, x, z []float64, pending []scaleSearch, share float64) ([]probe, error) {
 	points := make([][]float64, len(pending))
 	for k, p := range pending {
 		points[k] = e.Neighbour(x, p.variable, share*e.Scale(p.variable, x[p.variable]))
 	}
 	values, err := evaluate(points)
-	slopes := make([][]float64, len(values))
+	probes := make([]probe, len(values))
 	for k, there := range values {
 		j := pending[k].variable
 		if e.slope[j] = math.Inf(1); there != nil {
-			slopes[k] = floats.SubTo(make([]float64, len(z)), there, z)
-			floats.Scale(1/(points[k][j]-x[j]), slopes[k])
-			e.slope[j] = floats.Norm(slopes[k], 2)
+			p := probe{points[k][j] - x[j], floats.SubTo(make([]float64, len(z)), there, z)}
+			floats.Scale(1/p.move, p.slopes)
+			probes[k], e.slope[j] = p, floats.Norm(p.slopes, 2)
 		}
 	}
-	return slopes, err
+	return probes, err
 }
 
 // medianEffect returns how far a middling variable moves F over its scale.
