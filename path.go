@@ -50,7 +50,10 @@ func (p *path) trace() error {
 	}
 	var earlier []pathPoint
 	for descent := 0; ; descent++ {
-		tooSparse, err := p.climb(descent < descents)
+		tooSparse, err := p.climb(func() bool {
+			// A descent that brought nothing is not repeated.
+			return descent < descents && (earlier == nil || leastLoss(p.points) < 0.99*leastLoss(earlier) || p.points[0].Nonzero == 0)
+		})
 		if err != nil || !tooSparse {
 			// A path that was cut short may not have caught up with the one before.
 			if p.status != optim.Running && earlier != nil && (p.points == nil || leastLoss(earlier) < leastLoss(p.points)) {
@@ -70,7 +73,7 @@ func (p *path) trace() error {
 
 // climb raises λ until the models are empty or far past their best. If it may,
 // it gives up as soon as the densest model looks too sparse.
-func (p *path) climb(mayGiveUp bool) (tooSparse bool, err error) {
+func (p *path) climb(mayGiveUp func() bool) (tooSparse bool, err error) {
 	const maxDecades = 14
 	for k := range maxDecades * p.perDecade {
 		point, err := p.visit(p.lambda(k), k == 0)
@@ -79,7 +82,7 @@ func (p *path) climb(mayGiveUp bool) (tooSparse bool, err error) {
 		}
 		p.points = append(p.points, point)
 		best, empty := choose(p.points, false), point.Nonzero == 0
-		if mayGiveUp && (empty && k == 0 || k == p.perDecade/5 && p.fallsTowardsDense()) {
+		if (empty && k == 0 || k == p.perDecade/5 && p.fallsTowardsDense()) && mayGiveUp() {
 			return true, nil
 		}
 		if empty || k-best >= 3*p.perDecade && p.smallEnough(point.Features) {

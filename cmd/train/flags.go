@@ -28,7 +28,7 @@ type command struct {
 	Q           *float64 `group:"Penalty" placeholder:"POWER" help:"The power of lq and group-lq, between 0 and 1. Default 0.5."`
 	L1Ratio     *float64 `group:"Penalty" name:"l1-ratio" placeholder:"SHARE" help:"The share of L1 in elasticnet. Default 0.5."`
 	Gamma       *float64 `group:"Penalty" placeholder:"NUMBER" help:"Where mcp (default 3) and scad (3.7) turn flat, in units of λ."`
-	Keep        []string `group:"Penalty" placeholder:"COLUMNS" help:"Inputs to leave unpenalised."`
+	Keep        []string `group:"Penalty" placeholder:"COLUMNS" help:"Inputs to leave unpenalised, and to use even if they look like identifiers."`
 	Lambda      string   `group:"Penalty" placeholder:"auto|NUMBER" help:"The penalty's strength. auto (default) cross-validates along a path; a number is one fit."`
 	Rule        string   `group:"Penalty" enum:"min,1se" default:"min" placeholder:"min|1se" help:"Choose the least cross-validated loss (default), or the sparsest model within one standard error of it."`
 	MaxFeatures *int     `group:"Penalty" placeholder:"K" help:"Choose the best model that uses at most K columns."`
