@@ -145,6 +145,10 @@ func (v *vuIteration) linearise(central bool) error {
 
 func (v *vuIteration) measure(central bool) (float64, error) {
 	gradients, err := v.slopes(v.here, v.spacing, central)
+	if gradients == nil && err == nil && v.spacing > finestSpacing {
+		v.spacing = finestSpacing // F failed on both sides.
+		return v.measure(central)
+	}
 	if gradients == nil {
 		return 0, cmp.Or(err, errStalled)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease/crease/internal/problems"
 	"github.com/crease/crease/optim"
+	"github.com/crease/crease/piecewise"
 )
 
 func TestDFOVUSolvesMaxquad(t *testing.T) {
@@ -71,5 +72,15 @@ func TestDFOVUOnRoundedValuesClaimsNoConvergence(t *testing.T) {
 				t.Errorf("%d pieces, seed %d: %s at %g", pieces, seed, result.Status, result.Objective)
 			}
 		}
+	}
+}
+
+func TestDFOVUWorksInADomainNarrowerThanItsFirstSpacing(t *testing.T) {
+	p := optim.Problem{H: piecewise.L1(1), F: &optim.Map{Outputs: 1, Eval: func(_ context.Context, z, x []float64) error {
+		z[0] = math.Asin(x[0] / 3e-4) // NaN outside
+		return nil
+	}}}
+	if result := runNamed(t, "dfo-vu", p, []float64{2e-4}, 0); result.Status != optim.Converged || result.Objective > 1e-9 {
+		t.Errorf("%+v", result)
 	}
 }
