@@ -113,7 +113,10 @@ func textbookFISTA(lasso problems.Lasso, name string, restarts bool) racer {
 	step := 1 / (2 * math.Pow(math.Sqrt(float64(len(lasso.Target)))+math.Sqrt(float64(n)), 2))
 	return racer{name, near, func(report func(optim.State) bool) error {
 		x, ahead, grad := make([]float64, n), make([]float64, n), make([]float64, n)
-		for evaluations, streak := 0, 0.0; !report(optim.State{X: x, Evaluations: evaluations, Stationarity: math.NaN()}) && evaluations < raceBudget; evaluations++ {
+		state, streak := optim.State{X: x, Stationarity: math.NaN()}, 0.0
+		for !report(state) && state.Evaluations < raceBudget {
+			state.Iterations++
+			state.Evaluations++
 			if _, err := p.Phi(grad, ahead); err != nil {
 				return err
 			}

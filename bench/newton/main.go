@@ -5,7 +5,8 @@
 //
 // The trace holds the convergence of each method on the first draw of each
 // problem, run on to rounding error. Its columns are section, problem,
-// optimizer, evaluations, seconds, gap, stationarity, theta and diameter.
+// optimizer, iteration, evaluations, seconds, gap, stationarity, theta and
+// diameter.
 package main
 
 import (
@@ -89,7 +90,7 @@ func (b *bench) run(names []string, tracePath string) (err error) {
 			b.trace.Flush()
 			err = errors.Join(err, b.trace.Error(), file.Close())
 		}()
-		b.record("section", "problem", "optimizer", "evaluations", "seconds", "gap", "stationarity", "theta", "diameter")
+		b.record("section", "problem", "optimizer", "iteration", "evaluations", "seconds", "gap", "stationarity", "theta", "diameter")
 	}
 	for _, s := range sections {
 		if b.section = s.name; slices.Contains(names, s.name) {

@@ -64,7 +64,7 @@ func (b *bench) recordState(problem, optimizer string, s optim.State, gap float6
 	if s.Bundle != nil {
 		theta, diameter = s.Bundle.Theta, s.Bundle.Diameter
 	}
-	cells := []string{b.section, problem, optimizer, fmt.Sprint(s.Evaluations)}
+	cells := []string{b.section, problem, optimizer, fmt.Sprint(s.Iterations), fmt.Sprint(s.Evaluations)}
 	for _, v := range []float64{s.Elapsed.Seconds(), max(gap, 0), s.Stationarity, theta, diameter} {
 		if cells = append(cells, ""); v < math.Inf(1) {
 			cells[len(cells)-1] = fmt.Sprintf("%.4g", v)
