@@ -115,7 +115,9 @@ func (m *Model) release(g []float64, threshold float64) bool {
 		if b := &m.blocks[k]; m.heldAlone(b) {
 			room -= len(b.Index)
 			if _, pull := descent(b); pull > threshold {
-				pulls = append(pulls, pull)
+				for range b.Index {
+					pulls = append(pulls, pull)
+				}
 			}
 		}
 	}

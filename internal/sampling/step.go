@@ -62,7 +62,10 @@ func (d denseCurvature) Row(i int) qp.Vector {
 func (m *Model) SolveWith(curvature Curvature, limits Limits) (Step, bool) {
 	p := &m.sub
 	p.curvature, p.limits, p.program.Abandon = curvature, limits, limits.Abandon
-	m.release(m.combine(p.inner, func(s *sample) bool { return !m.blocks[s.block].held }), 0)
+	// Before the first solve there are no weights on H's pieces to judge by.
+	if m.last.argument != nil || m.outputs == 0 {
+		m.release(m.combine(p.inner, func(s *sample) bool { return !m.blocks[s.block].held }), 0)
+	}
 	for {
 		if !m.pose() || !m.refine() {
 			return Step{}, false
