@@ -1,6 +1,9 @@
 package optim
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // manyKinks reports whether f has so many kinks, on so large a Jacobian, that a
 // long step from a point with that many nonzeros would cost the program far more
@@ -12,53 +15,77 @@ func (p Problem) manyKinks(n, nonzero int) bool {
 	return len(p.H) >= 10*n || p.F.Pullback != nil && (len(p.H) >= n || nonzero > 1000)
 }
 
-// A coarseStart goes ahead of the model route when H has many kinks. Seen from
+// A coarseStart goes ahead of the model route when f has many kinks. Seen from
 // afar they blur into curvature, so it treats φ + H∘F as smooth, and hands over
-// once that stops paying.
+// once that stops paying. If the model then finds a way off a plateau, it takes
+// over again.
 type coarseStart struct {
 	*run
-	exact Problem
-	step  func() error
+	exact, blurred Problem
+	route          *modelRoute
+	step           func() error // on the blurred problem; nil while route runs
+	turns          int
 	// The state when progress was last judged.
 	objective   float64
 	evaluations int
-	over        bool
 }
 
+const (
+	// A coarse turn lasts while each span of evaluations lowers f by a share.
+	coarseSpan, coarseGain = 40, 1e-4
+	// Another begins when one step of the model lowers f by this share.
+	longStepGain   = 5e-4
+	maxCoarseTurns = 10
+)
+
 func beginCoarse(r *run) (step func() error, err error) {
-	c := &coarseStart{run: r, exact: r.problem}
+	c := &coarseStart{run: r, exact: r.problem, route: newModelRoute(r)}
 	// The run counts the calls of Phi, so the box gets one without a budget.
-	box := newBlackBox(&run{problem: c.exact, settings: Settings{MaxEvaluations: math.MaxInt}, state: State{X: r.state.X}})
-	r.problem = Problem{Penalty: c.exact.Penalty, Lower: c.exact.Lower, Upper: c.exact.Upper}
-	r.problem.Phi = func(grad, x []float64) (float64, error) {
+	box := newBlackBox(&run{problem: c.exact, state: State{X: r.state.X}})
+	c.blurred = Problem{Penalty: c.exact.Penalty, Lower: c.exact.Lower, Upper: c.exact.Upper}
+	c.blurred.Phi = func(grad, x []float64) (float64, error) {
 		box.ctx, box.state.Evaluations, box.failure = r.ctx, 0, nil
 		value, _ := box.evaluateUnpenalised(grad, x)
 		return value, box.failure
 	}
-	c.step, err = new(ManifoldSampling).begin(r)
-	c.objective = r.state.Objective
-	return c.iterate, err
+	return c.iterate, c.beginTurn()
+}
+
+func (c *coarseStart) beginTurn() (err error) {
+	c.problem = c.blurred
+	c.turns++
+	before := c.state
+	c.step, err = new(ManifoldSampling).begin(c.run)
+	if !finite(c.state.Objective) {
+		c.state.X, c.state.Objective, c.state.Stationarity = before.X, before.Objective, before.Stationarity
+		return cmp.Or(err, c.exhausted(), errStalled)
+	}
+	c.objective, c.evaluations = c.state.Objective, c.state.Evaluations
+	return err
+}
+
+// gained reports whether f has fallen by that share since it was last asked, with
+// half of the evaluations still left for the exact model.
+func (c *coarseStart) gained(share float64) bool {
+	gain := c.objective - c.state.Objective
+	c.objective, c.evaluations = c.state.Objective, c.state.Evaluations
+	return gain > share*math.Abs(c.objective) && c.evaluations < c.settings.MaxEvaluations/2
 }
 
 func (c *coarseStart) iterate() error {
-	// Each span of evaluations must lower f by the worthwhile share.
-	const span, worthwhile = 40, 1e-4
-	err := c.step()
-	if c.over || err != nil && err != errStalled {
+	if c.step == nil {
+		err := c.route.iterate()
+		if err == nil && c.gained(longStepGain) && c.turns < maxCoarseTurns && c.state.Stationarity > c.settings.Tolerance {
+			return c.beginTurn()
+		}
 		return err
 	}
-	if err == nil {
-		if c.state.Evaluations < c.evaluations+span {
-			return nil
-		}
-		gain := c.objective - c.state.Objective
-		c.objective, c.evaluations = c.state.Objective, c.state.Evaluations
-		if gain > worthwhile*math.Abs(c.objective) && c.evaluations < c.settings.MaxEvaluations/2 {
-			return nil
-		}
+	switch err := c.step(); {
+	case err != nil && err != errStalled:
+		return err
+	case err == nil && (c.state.Evaluations < c.evaluations+coarseSpan || c.gained(coarseGain)):
+		return nil
 	}
-	c.problem, c.over = c.exact, true
-	route := newModelRoute(c.run)
-	c.step = route.iterate
-	return route.begin()
+	c.problem, c.step, c.objective = c.exact, nil, c.state.Objective
+	return c.route.begin()
 }

@@ -72,10 +72,10 @@ func beginModelRoute(r *run) (func() error, error) {
 
 func (m *modelRoute) begin() error {
 	if err := m.evaluate(&m.here, m.state.X); err != nil || !finite(m.here.objective) {
-		return cmp.Or(err, errStalled)
+		return cmp.Or(err, m.exhausted(), errStalled)
 	}
 	if ok, err := m.linearise(&m.here); !ok {
-		return cmp.Or(err, errStalled)
+		return cmp.Or(err, m.exhausted(), errStalled)
 	}
 	m.forget()
 	m.plan()
