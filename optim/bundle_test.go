@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -240,6 +241,31 @@ func TestNewtonTypeMethodsRefuseWhatTheyCannotSolve(t *testing.T) {
 		_, err := optim.Minimize(t.Context(), optim.Problem{H: piecewise.L1(60000)}, make([]float64, 60000), nil, method)
 		if err == nil || !strings.Contains(err.Error(), "not 60000") {
 			t.Errorf("%s with 60000 variables: error %v", name, err)
+		}
+	}
+}
+
+// Small whole coefficients breed ties, duplicate pieces and flat directions.
+func TestKinkMethodsAgreeWithManifoldSamplingOnDegenerateProblems(t *testing.T) {
+	for seed := range uint64(200) {
+		random := rand.New(rand.NewPCG(seed, 6))
+		n, m := 1+random.IntN(5), 1+random.IntN(7)
+		whole := func(count int) (values []float64) {
+			for range count {
+				values = append(values, float64(random.IntN(5)-2))
+			}
+			return values
+		}
+		p := optim.Problem{
+			F: affineMap(slices.Collect(slices.Chunk(whole(m*n), n)), whole(m)),
+			H: []piecewise.Function{piecewise.L1(m), piecewise.LInf(m), piecewise.MaxSquares(m)}[seed%3],
+		}
+		start := whole(n)
+		want := runNamed(t, "ms", p, start, 1e-9).Objective
+		for _, name := range kinkMethods {
+			if got := runNamed(t, name, p, start, 0); got.Status != optim.Converged || math.Abs(got.Objective-want) > 1e-5 {
+				t.Errorf("%s, seed %d: %s at %v with stationarity %g, want %v", name, seed, got.Status, got.Objective, got.Stationarity, want)
+			}
 		}
 	}
 }
