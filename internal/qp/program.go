@@ -51,7 +51,7 @@ type Program struct {
 
 	step, whiteStep []float64
 	values          []float64 // of each piece at step
-	pivots          int
+	pivots          int       // how many pieces have entered or left
 
 	entering, coordinates, rates, blockRates []float64
 	batch, batchCoordinates                  kernel.Matrix
@@ -115,9 +115,6 @@ func (p *Program) Weight(piece int) float64 { return p.pieces[piece].weight }
 
 // Value returns offset + slopeᵀs of a piece or constraint at the minimiser.
 func (p *Program) Value(piece int) float64 { return p.values[piece] }
-
-// Pivots returns how many pieces have entered or left since Reset.
-func (p *Program) Pivots() int { return p.pivots }
 
 // zeros returns n zeros, in dst's storage if it is large enough.
 func zeros(dst []float64, n int) []float64 {
