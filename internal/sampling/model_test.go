@@ -46,7 +46,7 @@ func TestStepIsTheSoftThreshold(t *testing.T) {
 	wantClose(t, "the decrease", []float64{step.Decrease}, []float64{24.3}, 1e-14)
 }
 
-func TestStepFindsUnsampledKinksWithinTheRadius(t *testing.T) {
+func TestStepFindsUnsampledKinks(t *testing.T) {
 	// max(z₀, z₁) with z = (1 + x, −x) has its kink at −1/2.
 	at := Point{X: []float64{0}, Z: []float64{1, 0}, Jacobian: []float64{1, -1}}
 	m := linearised(t, Structure{H: piecewise.Max(2)}, at)
@@ -54,7 +54,6 @@ func TestStepFindsUnsampledKinksWithinTheRadius(t *testing.T) {
 	wantClose(t, "the end", step.X, []float64{-0.5}, 1e-15)
 	wantClose(t, "d", step.Weights, []float64{0.55, 0.45}, 1e-15)
 	wantClose(t, "the generator", m.Generator(make([]float64, 1)), []float64{1}, 0)
-	wantClose(t, "the end within a radius", mustSolve(t, m, []float64{0.2}, Limits{Radius: 0.1}).X, []float64{-0.1}, 1e-15)
 	wantClose(t, "g within reach of the kink", m.LeastNorm(make([]float64, 1), 0.6), []float64{0}, 1e-15)
 	wantClose(t, "g out of its reach", m.LeastNorm(make([]float64, 1), 0.4), []float64{1}, 0)
 }

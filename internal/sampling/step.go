@@ -11,8 +11,6 @@ import (
 
 // Limits keep a step, and the search for it, short. The zero value of each is no limit.
 type Limits struct {
-	// Radius bounds every entry of the step.
-	Radius float64
 	// Damping is added to the diagonal of the curvature.
 	Damping float64
 	// Abandon is asked often whether to give up the search for the step.
@@ -174,8 +172,7 @@ func (m *Model) pinGroups() (pinned bool) {
 }
 
 func (m *Model) canReachZero(i int) bool {
-	radius := m.sub.limits.Radius
-	return m.lower[i] <= 0 && 0 <= m.upper[i] && (radius == 0 || math.Abs(m.x[i]) <= radius)
+	return m.lower[i] <= 0 && 0 <= m.upper[i]
 }
 
 func (m *Model) finish() Step {

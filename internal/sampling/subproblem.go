@@ -43,7 +43,7 @@ type subproblem struct {
 	scatter                  []float64 // all zero between uses
 }
 
-// A wall is a bound or the radius, on one side of a variable.
+// A wall is a bound on one side of a variable.
 type wall struct {
 	variable, side int // side 0 is below and 1 above
 	number         int // in the program
@@ -76,9 +76,6 @@ func (m *Model) pose() bool {
 	for _, i := range p.free {
 		room := [2]float64{m.x[i] - m.lower[i], m.upper[i] - m.x[i]}
 		for side, distance := range room {
-			if p.limits.Radius > 0 {
-				distance = min(distance, p.limits.Radius)
-			}
 			if finite(distance) {
 				p.walls = append(p.walls, wall{i, side, m.addWall(i, side, distance, p.wallWeights[2*i+side])})
 			}
