@@ -2,9 +2,6 @@ package crease
 
 import (
 	"fmt"
-
-	"github.com/crease/crease/nn"
-	"github.com/crease/crease/optim"
 )
 
 // assess scores the trained model and warns of what its user might miss.
@@ -25,12 +22,7 @@ func (f *fitter) assess(whole *learner) error {
 			return err
 		}
 	}
-	if len(model.inputs) == 0 && f.Lambda != nil && t.Lambda > 0 {
-		f.warn(fmt.Sprintf("λ = %g removes every input, so the model predicts a constant; use a smaller --lambda, or auto", t.Lambda))
-	}
-	if t.Status != optim.Converged && f.Activation == nn.ReLU && len(f.Hidden) > 0 {
-		f.warn("ReLU has a kink that the optimizer does not model, so the run cannot converge; softplus is its smooth form")
-	}
+	f.warnOfModel(model, whole)
 	return nil
 }
 
@@ -69,7 +61,9 @@ func (f *fitter) testRows(model *Model, whole *learner) (card scorecard, warning
 	for _, note := range applied.Notes {
 		warnings = append(warnings, "the test table: "+note)
 	}
-	card, err = model.scorecard(&applied.Matrix)
+	if card, err = model.scorecard(&applied.Matrix); len(card.targets) < f.Test.Len() {
+		warnings = append(warnings, fmt.Sprintf("the test score covers %d of %d rows; the others have no target, or a class that training lacked", len(card.targets), f.Test.Len()))
+	}
 	return card, warnings, err
 }
 

@@ -43,10 +43,12 @@ type fitter struct {
 	data    *datasets.Dataset
 	started time.Time
 
-	rows      datasets.Split // into training and test rows
-	layout    regularizers.Layout
-	penalised []int
+	rows          datasets.Split // into training and test rows
+	layout        regularizers.Layout
+	penalised     []int
+	scaleByMedian bool // see inspectTarget
 
+	steepest    float64 // the slope of the loss with no weights, once a path has measured it
 	evaluations int
 	result      Result
 }
@@ -181,5 +183,3 @@ func (f *fitter) report(stage string, fraction float64) {
 		f.Progress(Progress{Stage: stage, Fraction: min(fraction, 1)})
 	}
 }
-
-func (f *fitter) warn(sentence string) { f.result.Warnings = append(f.result.Warnings, sentence) }

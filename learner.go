@@ -22,7 +22,11 @@ type learner struct {
 	training.Trainer
 	encoding    *datasets.Encoding
 	train, held *datasets.Matrix
-	null        []float64 // the outputs of the model with no inputs
+	// null holds the outputs of the baseline, and level those that a new network
+	// starts from: the same, unless outliers could have carried the mean away.
+	null, level []float64
+	// For MaxFeatures: the weightiest columns, and those that alone may be used.
+	shortlist, confined []int
 }
 
 // newLearner encodes a split and sets the network to its starting weights. The
@@ -42,30 +46,38 @@ func (f *fitter) newLearner(split datasets.Split) (l *learner, err error) {
 	if l.train, err = l.encoding.Encode(nil, f.data, rows); err != nil {
 		return nil, err
 	}
-	if len(split.Test) > 0 {
-		if l.held, err = l.encoding.Encode(nil, f.data, split.Test); err != nil {
-			return nil, err
-		}
-	}
 	if f.layout.Widths == nil {
 		if err := f.settle(l); err != nil {
 			return nil, err
 		}
 	}
+	if f.scaleByMedian {
+		l.rescaleByMedian()
+		_, err = l.encoding.Encode(l.train, f.data, rows)
+	}
+	if err == nil && len(split.Test) > 0 {
+		l.held, err = l.encoding.Encode(nil, f.data, split.Test)
+	}
+	if err != nil {
+		return nil, err
+	}
 	l.Trainer = training.Trainer{
 		Data: nn.Data(*l.train), Loss: encodedLoss(f.Loss, l.encoding), Method: f.Optimizer(), Threads: f.Threads,
 	}
-	l.null = training.NullOutputs(l.Data, len(f.data.Classes))
+	l.null = training.NullOutputs(l.Data, f.classes(f.data))
+	if l.level = l.null; resistsOutliers(f.Loss) {
+		l.level = []float64{median(l.train.Targets)}
+	}
 	return l, f.restart(l, 0)
 }
 
 func (f *fitter) settle(l *learner) (err error) {
-	widths := slices.Concat([]int{len(l.encoding.Inputs)}, f.Hidden, []int{outputCount(f.data)})
-	if f.Init != nil && !slices.Equal(widths, f.Init.network.Widths) {
-		return fmt.Errorf("--init has widths %v, but this data needs %v; train afresh", f.Init.network.Widths, widths)
-	}
+	widths := slices.Concat([]int{len(l.encoding.Inputs)}, f.Hidden, []int{outputCount(f.classes(f.data))})
 	// An oversized network must be refused before anything of its size is made.
 	if _, err := nn.New(widths, f.Activation, 0); err != nil {
+		return err
+	}
+	if err := f.inspectTarget(l); err != nil {
 		return err
 	}
 	f.Loss = withDefaultDelta(f.Loss, l.encoding, l.train.Targets)
@@ -101,11 +113,18 @@ func (f *fitter) restart(l *learner, attempt int) (err error) {
 		return nil
 	}
 	// The stride keeps one seed's later attempts apart from the next seeds' first.
-	l.Network, err = training.NewNetwork(f.layout.Widths, f.Activation, f.Seed+uint64(attempt)<<32, l.null)
-	if err == nil && len(f.Hidden) > 0 && l.encoding.Scaling != datasets.ScaleAll {
+	if l.Network, err = training.NewNetwork(f.layout.Widths, f.Activation, f.Seed+uint64(attempt)<<32, l.level); err != nil {
+		return err
+	}
+	for i, column := range f.layout.Columns {
+		if l.excludes(column) {
+			clear(l.Network.Params[f.layout.Index(0, i, 0):f.layout.Index(0, i+1, 0)])
+		}
+	}
+	if len(f.Hidden) > 0 && l.encoding.Scaling != datasets.ScaleAll {
 		training.Unstandardise(l.Network, l.Data, f.data.Task == datasets.Regression)
 	}
-	return err
+	return nil
 }
 
 // model returns the learner's network as it is now.
@@ -132,8 +151,13 @@ func (f *fitter) advance(learners []*learner, penalty piecewise.Function, cold b
 	if cold {
 		effort *= 2
 	}
+	tolerance := training.RoughTolerance(penalty)
+	if f.steepest > 0 {
+		// Ridge is useful at a λ far above any slope that the loss has.
+		tolerance = min(tolerance, 0.003*f.steepest)
+	}
 	job := training.Job{
-		Penalty: penalty, Cold: cold, Rough: true, Tolerance: max(f.Tolerance, training.RoughTolerance(penalty)),
+		Penalty: penalty, Cold: cold, Rough: true, Tolerance: max(f.Tolerance, tolerance),
 		MaxEvaluations: max(min(limit, effort), 1), Deadline: f.deadline(f.started),
 	}
 	var group errgroup.Group

@@ -62,6 +62,15 @@ func ReadModel(r io.Reader) (*Model, error) {
 	return m, nil
 }
 
+// UnmarshalJSON reads what MarshalJSON gave.
+func (m *Model) UnmarshalJSON(text []byte) error {
+	read, err := ReadModel(bytes.NewReader(text))
+	if err == nil {
+		*m = *read
+	}
+	return err
+}
+
 // readObject returns text that starts like a JSON object. Anything else, such
 // as a large table given by mistake, is refused without being read.
 func readObject(r io.Reader) ([]byte, error) {

@@ -21,6 +21,8 @@ type Metrics struct {
 	Loss float64
 	// For regression. R2 is NaN if the target is constant in these rows.
 	R2, RMSE, MAE float64
+	// Coverage is the share of targets at or below the prediction, for the quantile loss.
+	Coverage float64
 	// For classification.
 	Accuracy, LogLoss float64
 }
@@ -31,6 +33,7 @@ type metricsJSON struct {
 	R2       *float64 `json:"r2,omitempty"`
 	RMSE     *float64 `json:"rmse,omitempty"`
 	MAE      *float64 `json:"mae,omitempty"`
+	Coverage *float64 `json:"coverage,omitempty"`
 	Accuracy *float64 `json:"accuracy,omitempty"`
 	LogLoss  *float64 `json:"log_loss,omitempty"`
 }
@@ -43,7 +46,7 @@ func (m Metrics) MarshalJSON() ([]byte, error) {
 		}
 		return &v
 	}
-	return json.Marshal(metricsJSON{m.Rows, known(m.Loss), known(m.R2), known(m.RMSE), known(m.MAE), known(m.Accuracy), known(m.LogLoss)})
+	return json.Marshal(metricsJSON{m.Rows, known(m.Loss), known(m.R2), known(m.RMSE), known(m.MAE), known(m.Coverage), known(m.Accuracy), known(m.LogLoss)})
 }
 
 // UnmarshalJSON implements json.Unmarshaler.
@@ -58,7 +61,7 @@ func (m *Metrics) UnmarshalJSON(data []byte) error {
 		}
 		return *v
 	}
-	*m = Metrics{j.Rows, value(j.Loss), value(j.R2), value(j.RMSE), value(j.MAE), value(j.Accuracy), value(j.LogLoss)}
+	*m = Metrics{j.Rows, value(j.Loss), value(j.R2), value(j.RMSE), value(j.MAE), value(j.Coverage), value(j.Accuracy), value(j.LogLoss)}
 	return nil
 }
 
@@ -168,7 +171,7 @@ func (c scorecard) meanLoss() (float64, error) {
 
 func (c scorecard) metrics() (Metrics, error) {
 	nan := math.NaN()
-	m := Metrics{Rows: len(c.targets), R2: nan, RMSE: nan, MAE: nan, Accuracy: nan, LogLoss: nan}
+	m := Metrics{Rows: len(c.targets), R2: nan, RMSE: nan, MAE: nan, Coverage: nan, Accuracy: nan, LogLoss: nan}
 	var err error
 	if m.Loss, err = c.meanLoss(); err != nil {
 		return m, err
@@ -181,16 +184,26 @@ func (c scorecard) metrics() (Metrics, error) {
 		return stat.Mean(scores, c.weights)
 	}
 	if c.task == datasets.Classification {
-		m.Accuracy = mean(func(miss float64) float64 { return 1 - min(math.Abs(miss), 1) })
+		m.Accuracy = mean(func(miss float64) float64 { return indicator(miss == 0) })
 		m.LogLoss, err = nn.MeanLoss(crossEntropy(len(c.outputs)), c.outputs, c.targets, c.weights)
 		return m, err
 	}
 	squares := mean(func(miss float64) float64 { return miss * miss })
 	m.RMSE, m.MAE = math.Sqrt(squares), mean(math.Abs)
+	if _, quantile := c.loss.(nn.Quantile); quantile {
+		m.Coverage = mean(func(miss float64) float64 { return indicator(miss >= 0) })
+	}
 	if slices.Min(c.targets) < slices.Max(c.targets) {
 		m.R2 = 1 - squares/stat.PopVariance(c.targets, c.weights)
 	}
 	return m, nil
+}
+
+func indicator(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
 }
 
 func crossEntropy(outputs int) nn.Loss {

@@ -56,7 +56,7 @@ type Options struct {
 	// Init is a model to go on from. It fixes the network's shape, the encoding
 	// and the scaling, and gives the defaults of Loss, Regularizer, Keep and Lambda.
 	Init *Model
-	// Seed fixes the starting weights and the splits.
+	// Seed fixes the starting weights and the splits. The train command's is 1.
 	Seed uint64
 	// Threads defaults to all cores. The result does not depend on it.
 	Threads int

@@ -41,6 +41,33 @@ func TestChoiceAlongThePath(t *testing.T) {
 	}
 }
 
+// BMI alone explains 0.344 of the target, and BMI with S5 0.459.
+func TestFewColumnsStillGiveAModel(t *testing.T) {
+	for _, hidden := range []int{0, 10} {
+		for most, want := range map[int][]string{1: {"BMI"}, 2: {"BMI", "S5"}} {
+			model := fitTable(t, datasets.Diabetes(), crease.Options{Hidden: []int{hidden}, MaxFeatures: most}).Model
+			if got := model.Training; !slices.Equal(model.Selected(), want) || got.Train.R2 < 0.25 || got.CV.R2 > got.Train.R2+0.02 {
+				t.Errorf("%d hidden units, at most %d: selects %v, %+v, CV %+v", hidden, most, model.Selected(), got, got.CV)
+			}
+		}
+	}
+}
+
+func TestRidgePathEndsOnceItHasFaded(t *testing.T) {
+	path := fitTable(t, datasets.Diabetes(), crease.Options{Hidden: []int{0}, Regularizer: regularizers.L2{}}).Path
+	if last := path[len(path)-1]; len(path) > 80 || last.CV.R2 > 0.05 {
+		t.Errorf("%d points, ending at %+v", len(path), last)
+	}
+}
+
+func TestSmallBudgetsStillTrain(t *testing.T) {
+	for _, budget := range []int{50, 100, 400, 1500} {
+		if got := fitTable(t, datasets.Diabetes(), crease.Options{MaxEvaluations: budget}).Model.Training; got.Train.R2 < 0.48 {
+			t.Errorf("%d evaluations: %+v", budget, got)
+		}
+	}
+}
+
 func TestKeptColumnsSurviveAnyLambda(t *testing.T) {
 	model := fitTable(t, datasets.Diabetes(), crease.Options{Hidden: []int{0}, Lambda: new(100.0), Keep: []string{"s2", "AGE"}}).Model
 	if got := model.Selected(); !slices.Equal(got, []string{"AGE", "S2"}) || model.Training.Weights != 8 {
@@ -138,7 +165,6 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		`"nope"`:                  {Keep: []string{"nope"}},
 		"more than --max-feature": {Keep: []string{"AGE", "BMI"}, MaxFeatures: 1},
 		"--lambda auto":           {Lambda: new(0.1), MaxFeatures: 2},
-		"at most 2 columns":       {Hidden: []int{0}, Regularizer: regularizers.L2{}, MaxFeatures: 2},
 		"; use ms":                {Loss: nn.Absolute{}, Compare: []optim.Optimizer{new(optim.Prox)}},
 		"by value":                {Loss: &nn.Squared{}},
 		"is empty":                {Init: new(crease.Model)},

@@ -4,8 +4,6 @@ import (
 	"math"
 	"strconv"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 )
@@ -71,8 +69,8 @@ func (p *path) trace() error {
 	}
 }
 
-// climb raises λ until the models are empty or far past their best. If it may,
-// it gives up as soon as the densest model looks too sparse.
+// climb raises λ until the models are empty or have faded. If it may, it gives up
+// as soon as the densest model looks too sparse.
 func (p *path) climb(mayGiveUp func() bool) (tooSparse bool, err error) {
 	const maxDecades = 14
 	for k := range maxDecades * p.perDecade {
@@ -81,28 +79,49 @@ func (p *path) climb(mayGiveUp func() bool) (tooSparse bool, err error) {
 			return false, err
 		}
 		p.points = append(p.points, point)
-		best, empty := choose(p.points, false), point.Nonzero == 0
-		if (empty && k == 0 || k == p.perDecade/5 && p.fallsTowardsDense()) && mayGiveUp() {
+		if p.startsTooSparse() && mayGiveUp() {
 			return true, nil
 		}
-		if empty || k-best >= 3*p.perDecade && p.smallEnough(point.Features) {
+		if point.Nonzero == 0 || p.faded() {
 			break
 		}
 	}
 	return false, nil
 }
 
-// fallsTowardsDense reports whether the densest model is better than the
-// sparsest so far by enough to be worth more weights, and may have them.
-func (p *path) fallsTowardsDense() bool {
-	densest, sparsest := p.points[0], p.points[len(p.points)-1]
-	return densest.CV.Loss < 0.99*sparsest.CV.Loss && p.smallEnough(densest.Features)
+// faded reports whether λ is large and no longer changes the score. A penalty
+// without zeros never empties the model, and ends this way.
+func (p *path) faded() bool {
+	last := len(p.points) - 1
+	if last < max(p.expected, p.perDecade) {
+		return false
+	}
+	now, before := p.points[last].CV.Loss, p.points[last-(p.perDecade+1)/2].CV.Loss
+	return math.Abs(now-before) <= 0.01*math.Abs(now-leastLoss(p.points))
+}
+
+// startsTooSparse reports whether the points so far show that a denser model
+// than the first would be better, and allowed.
+func (p *path) startsTooSparse() bool {
+	last := len(p.points) - 1
+	densest, latest := p.points[0], p.points[last]
+	fifth := max(p.perDecade/5, 1) // of a decade
+	switch {
+	case !p.smallEnough(densest.Features):
+		return false
+	case last == fifth:
+		return densest.CV.Loss < 0.99*latest.CV.Loss
+	case last == 3*fifth:
+		// The first fit began from nothing, and may have fallen just short of the second.
+		return choose(p.points, false) <= 2*fifth && densest.CV.Loss < 0.8*latest.CV.Loss
+	}
+	return densest.Nonzero == 0
 }
 
 // setGrid settles where the path starts and how it is spaced.
 func (p *path) setGrid() error {
-	limit, err := p.guide.LassoLimit(p.guide.null)
-	p.evaluations++
+	limit, err := p.guide.LassoLimit(p.guide.level)
+	p.evaluations, p.steepest = p.evaluations+1, limit
 	rows, inputs := float64(len(p.guide.train.Targets)), float64(p.layout.Widths[0])
 	// The best λ falls with the noise in the gradient, as 1/√rows.
 	depth := 0.03 / math.Sqrt(rows)
@@ -113,6 +132,9 @@ func (p *path) setGrid() error {
 	if len(p.Hidden) == 0 || p.MaxFeatures > 0 {
 		p.perDecade = 10
 	}
+	// A small budget buys fewer points, not worse ones.
+	affordable := 0.75 * float64(p.remaining()) / float64(len(p.learners())*pathEffort.least)
+	p.perDecade = int(max(min(float64(p.perDecade), affordable/-math.Log10(depth)), 1))
 	steps := func(ratio float64) int { return int(math.Round(math.Log10(ratio) * float64(p.perDecade))) }
 	p.first, p.expected = steps(max(limit*depth, 1e-100)), steps(1/depth)
 	return err
@@ -129,7 +151,7 @@ func (p *path) lambda(k int) float64 {
 // short it sets the status instead.
 func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
 	p.report("choosing λ", float64(len(p.points))/float64(p.expected+1))
-	if p.status = p.cutShort(len(p.learners()) + 1); p.status != optim.Running {
+	if p.status = p.cutShort(len(p.learners())*pathEffort.least + p.reserve()); p.status != optim.Running {
 		return point, nil
 	}
 	if err := p.step(lambda, cold); err != nil {
@@ -141,6 +163,11 @@ func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
 	guide := p.model(p.guide)
 	point.Lambda, point.Nonzero, point.Features = lambda, guide.Training.Nonzero, len(guide.Selected())
 	point.params = guide.network.Params
+	if p.MaxFeatures > 0 {
+		for _, l := range p.learners() {
+			p.updateShortlist(l)
+		}
+	}
 	card, parts, err := p.heldOut(p.model)
 	if point.CV, _, err = measure(card, err); err != nil {
 		return point, err
@@ -148,6 +175,9 @@ func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
 	point.StandardError, point.outcomes = standardError(parts), card.outcomes("cv")
 	return point, nil
 }
+
+// reserve is the part of a given budget that is kept for the chosen model.
+func (p *path) reserve() int { return p.MaxEvaluations/4 + 1 }
 
 // step advances every learner to one λ. The guide then takes over a fold's
 // weights if they fit all the rows better than its own, which gives the final
@@ -159,12 +189,11 @@ func (p *path) step(lambda float64, cold bool) error {
 		return err
 	}
 	learners := p.learners()
-	// A quarter of a given budget is kept for the chosen model.
-	share := p.remaining() / (len(learners) * (max(p.expected-len(p.points), 1) + p.expected/3))
+	share := max((p.remaining()-p.reserve())/(len(learners)*max(p.expected-len(p.points), 1)), pathEffort.least)
 	if err := p.advance(learners, penalty, cold, share); err != nil {
 		return err
 	}
-	if len(learners) == 1 || len(p.Hidden) == 0 || share < pathEffort.least || p.cutShort(share+len(learners)+1) != optim.Running {
+	if len(learners) == 1 || len(p.Hidden) == 0 || p.guide.confined != nil || p.cutShort(share+len(learners)+p.reserve()) != optim.Running {
 		return nil
 	}
 	var others []*nn.Network
@@ -177,39 +206,3 @@ func (p *path) step(lambda float64, cold bool) error {
 	}
 	return p.advance(learners[:1], penalty, false, share)
 }
-
-// heldOut scores a model of each fold on the rows that it did not see. It returns
-// them together and in parts; a single validation split is cut into five.
-func (p *path) heldOut(model func(*learner) *Model) (all scorecard, parts []scorecard, err error) {
-	for _, l := range p.folds {
-		card, err := model(l).scorecardOfAll(l.held)
-		if err != nil {
-			return all, nil, err
-		}
-		parts = append(parts, card)
-	}
-	all = pooled(parts)
-	if rows := len(all.targets); len(parts) == 1 {
-		parts = nil
-		for k := range defaultFolds {
-			parts = append(parts, all.slice(k*rows/defaultFolds, (k+1)*rows/defaultFolds))
-		}
-	}
-	return all, parts, nil
-}
-
-// standardError returns that of the mean loss of the parts that have one.
-func standardError(parts []scorecard) float64 {
-	var losses []float64
-	for _, part := range parts {
-		if loss, err := part.meanLoss(); err == nil {
-			losses = append(losses, loss)
-		}
-	}
-	if len(losses) < 2 {
-		return 0
-	}
-	return stat.StdErr(stat.StdDev(losses, nil), float64(len(losses)))
-}
-
-func leastLoss(points []pathPoint) float64 { return points[choose(points, false)].CV.Loss }

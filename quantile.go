@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease/nn"
 )
@@ -25,17 +24,11 @@ func (f *fitter) breakQuantileTies(l *learner) error {
 	solved, best, nearest := *bias, *bias, math.Inf(1)
 	for k := -reach; k <= reach; k++ {
 		*bias = solved + float64(k)*step
-		card, err := f.model(l).scorecardOfAll(l.train)
+		metrics, _, err := measure(f.model(l).scorecardOfAll(l.train))
 		if err != nil {
 			return err
 		}
-		covered := make([]float64, len(card.targets))
-		for i, target := range card.targets {
-			if target <= card.outputs[0][i] {
-				covered[i] = 1
-			}
-		}
-		if miss := math.Abs(stat.Mean(covered, card.weights) - quantile.Level); miss < nearest {
+		if miss := math.Abs(metrics.Coverage - quantile.Level); miss < nearest {
 			best, nearest = *bias, miss
 		}
 	}

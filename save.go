@@ -30,6 +30,13 @@ func (m *Model) WriteJSON(w io.Writer) error {
 	return err
 }
 
+// MarshalJSON gives the model's file, so that a model can be part of other JSON.
+func (m *Model) MarshalJSON() ([]byte, error) {
+	var text bytes.Buffer
+	err := m.WriteJSON(&text)
+	return text.Bytes(), err
+}
+
 // joinNumbers puts each array of numbers in indented JSON on one line, so that
 // a layer's weights look like a matrix.
 func joinNumbers(indented []byte) []byte {

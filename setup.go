@@ -22,7 +22,7 @@ func (o Options) resolved(data *datasets.Dataset) (Options, error) {
 		return o, err
 	}
 	if o.Init != nil {
-		if err := o.inherit(); err != nil {
+		if err := o.inherit(data); err != nil {
 			return o, err
 		}
 	}
@@ -40,8 +40,8 @@ func (o Options) resolved(data *datasets.Dataset) (Options, error) {
 	if _, none := o.Regularizer.(regularizers.None); none {
 		o.Lambda = new(0.0)
 	}
-	if o.Lambda != nil && (o.MaxFeatures > 0 || o.OneStandardError) {
-		return o, errors.New("--max-features and --rule choose along the λ path; they need a regularizer and --lambda auto, without --init")
+	if o.Lambda != nil && (o.MaxFeatures > 0 || o.OneStandardError || o.Folds > 0) {
+		return o, errors.New("--max-features, --rule and --folds choose along the λ path; they need a regularizer and --lambda auto, without --init")
 	}
 	if o.Lambda == nil && o.MaxEvaluations == 1 {
 		return o, errors.New("one evaluation cannot both choose λ and train; raise --max-evals or give --lambda")
@@ -52,7 +52,7 @@ func (o Options) resolved(data *datasets.Dataset) (Options, error) {
 	o.Tolerance = cmp.Or(o.Tolerance, 1e-6)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	var err error
-	o.Loss, err = lossFor(o.Loss, data)
+	o.Loss, err = lossFor(o.Loss, data, outputCount(o.classes(data)))
 	return o, err
 }
 
@@ -83,10 +83,13 @@ func (o Options) validate() error {
 }
 
 // inherit takes from Init whatever the options leave open.
-func (o *Options) inherit() (err error) {
+func (o *Options) inherit(data *datasets.Dataset) (err error) {
 	from := o.Init
 	if from.network == nil {
 		return errors.New("the model to go on from is empty; load or train one")
+	}
+	if task := from.encoding.Target.Task; task != data.Task {
+		return fmt.Errorf("--init is a model for %s, not for %s; train afresh", task, data.Task)
 	}
 	hidden := from.network.Widths[1:from.network.Layers()]
 	if o.Hidden != nil && !slices.Equal(slices.DeleteFunc(slices.Clone(o.Hidden), func(w int) bool { return w == 0 }), hidden) {
@@ -108,27 +111,36 @@ func (o *Options) inherit() (err error) {
 	return nil
 }
 
-// outputCount returns how many outputs a network needs for the data's target.
-func outputCount(data *datasets.Dataset) int {
-	if len(data.Classes) > 2 {
-		return len(data.Classes)
+// classes counts the classes that the model tells apart, which are Init's if
+// there is one; it is 0 for regression.
+func (o Options) classes(data *datasets.Dataset) int {
+	if o.Init != nil && data.Task == datasets.Classification {
+		return len(o.Init.encoding.Target.Levels)
+	}
+	return len(data.Classes)
+}
+
+// outputCount returns how many outputs a network needs for so many classes.
+func outputCount(classes int) int {
+	if classes > 2 {
+		return classes
 	}
 	return 1
 }
 
 // lossFor returns the default loss for the data's task, or checks the given one.
-func lossFor(loss nn.Loss, data *datasets.Dataset) (nn.Loss, error) {
+func lossFor(loss nn.Loss, data *datasets.Dataset, outputs int) (nn.Loss, error) {
 	classes := data.Task == datasets.Classification
 	forClasses := false
 	switch loss.(type) {
 	case nil:
 		if classes {
-			return crossEntropy(outputCount(data)), nil
+			return crossEntropy(outputs), nil
 		}
 		return nn.Squared{}, nil
 	case nn.Logistic, nn.Softmax:
 		if classes { // The two are one loss, for two classes and for more.
-			return crossEntropy(outputCount(data)), nil
+			return crossEntropy(outputs), nil
 		}
 		forClasses = true
 	case nn.Hinge:

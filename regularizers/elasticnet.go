@@ -30,7 +30,7 @@ func (L2) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
 
 // ElasticNet is L1Ratio times L1 plus the rest times L2 (Zou and Hastie 2005).
 type ElasticNet struct {
-	// L1Ratio is between 0 and 1.
+	// L1Ratio is between 0 and 1. It has no default: 0 is L2.
 	L1Ratio float64
 }
 

@@ -108,7 +108,7 @@ func (l Layout) validate(lambda float64) error {
 func (l Layout) validateFactors(factors []float64) error {
 	// A Vector has no bias, so its factors stop at the last weight.
 	if size := l.Size(); len(factors) > size || len(factors) < size-l.Widths[l.layers()] {
-		return fmt.Errorf("there are %d penalty factors for %d parameters; give one each", len(factors), size)
+		return fmt.Errorf("there are %d penalty factors for %d parameters; give one for each weight and each bias", len(factors), size)
 	}
 	for index, factor := range factors {
 		if !usableFactor(factor) {

@@ -34,7 +34,7 @@ type command struct {
 	MaxFeatures *int     `group:"Penalty" placeholder:"K" help:"Choose the best model that uses at most K columns."`
 	Folds       *int     `group:"Penalty" placeholder:"K" help:"Folds of cross-validation; 1 is a single validation split. Default 5, or 1 above 30,000 rows."`
 
-	Optimizer string         `group:"Optimizer" default:"ms" placeholder:"NAME" help:"ms (default), prox, prox-newton, prox-adam, gd, adam and others: see docs/optimizers.md."`
+	Optimizer string         `group:"Optimizer" default:"ms" placeholder:"NAME" help:"One of ${optimizers}. Default ms; docs/optimizers.md compares them."`
 	LR        *float64       `group:"Optimizer" name:"lr" placeholder:"NUMBER" help:"The learning rate of gd, adam and prox-adam. By default they find their own."`
 	Batch     *int           `group:"Optimizer" placeholder:"N" help:"Rows in a minibatch of prox-adam. Default 256."`
 	Tol       float64        `group:"Optimizer" default:"1e-6" help:"The stationarity at which a run has converged."`

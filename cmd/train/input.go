@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"strconv"
 
 	"github.com/crease/crease"
@@ -45,7 +46,18 @@ func (c *command) load(o *crease.Options, streams cli.Streams) (data *datasets.D
 	if data, err = datasets.Prepare(table, roles); err != nil {
 		return nil, nil, err
 	}
-	return data, append(table.Notes(), data.Notes...), c.loadTest(o, data, streams)
+	notes = append(table.Notes(), data.Notes...)
+	if o.Init != nil {
+		// The columns that inheritRoles dropped were not the user's choice.
+		data.LeftOut = slices.Clone(data.LeftOut)
+		for k, out := range data.LeftOut {
+			if slices.Contains(roles.Drop[len(c.Drop):], out.Column) {
+				data.LeftOut[k].Reason = "not in the model"
+			}
+		}
+		warnOfUnseen(o.Init.Encoding(), table, streams)
+	}
+	return data, notes, c.loadTest(o, data, streams)
 }
 
 // tightenMemory keeps garbage from doubling the memory of a large table. Its
@@ -56,48 +68,6 @@ func tightenMemory(table *datasets.Table) {
 		debug.SetGCPercent(garbagePercent)
 		debug.FreeOSMemory()
 	}
-}
-
-// loadInit loads the model to go on from, unless a flag contradicts it.
-func (c *command) loadInit(o *crease.Options) (*crease.Model, error) {
-	model, err := crease.Load(c.Init)
-	if err != nil {
-		return nil, err
-	}
-	if own := model.Network().Activation; c.Activation != "" && own != o.Activation {
-		return nil, fmt.Errorf("the model's activation is %s; leave out --activation", own)
-	}
-	if own := model.Encoding().Scaling; c.Scale != "" && own != o.Scaling {
-		return nil, fmt.Errorf("the model's scaling is %s; leave out --scale", own)
-	}
-	return model, nil
-}
-
-// inheritRoles gives the columns the roles that they had for a model, where no
-// flag says otherwise.
-func inheritRoles(roles datasets.Roles, from *datasets.Encoding, table *datasets.Table) datasets.Roles {
-	roles.Target, roles.Task = cmp.Or(roles.Target, from.Target.Name), cmp.Or(roles.Task, from.Target.Task)
-	roles.Weights = cmp.Or(roles.Weights, from.Weights)
-	used := map[*datasets.Column]bool{}
-	use := func(name string) bool {
-		column, err := table.Column(name)
-		used[column] = true
-		return err == nil
-	}
-	use(roles.Target)
-	use(roles.Weights)
-	for _, feature := range from.Features {
-		// Fit reports a column that is missing.
-		if use(feature.Name) && feature.Kind == datasets.Category {
-			roles.Categorical = append(roles.Categorical, feature.Name)
-		}
-	}
-	for _, column := range table.Columns() {
-		if !used[column] {
-			roles.Drop = append(roles.Drop, column.Name())
-		}
-	}
-	return roles
 }
 
 func (c *command) loadTest(o *crease.Options, data *datasets.Dataset, streams cli.Streams) (err error) {

@@ -8,10 +8,12 @@ package main
 
 import (
 	"os"
+	"strings"
 
 	"github.com/alecthomas/kong"
 
 	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/optim"
 )
 
 const description = `Train a small, sparse neural network on a table.
@@ -27,5 +29,5 @@ func main() {
 }
 
 func run(args []string, streams cli.Streams) int {
-	return cli.Run("train", &command{args: args}, args, streams, kong.Description(description))
+	return cli.Run("train", &command{args: args}, args, streams, kong.Description(description), kong.Vars{"optimizers": strings.Join(optim.Names(), ", ")})
 }

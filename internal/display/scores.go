@@ -33,6 +33,11 @@ func Scores(model *crease.Model) []Score {
 	case nn.Huber, nn.Quantile, nn.Hinge:
 		scores = append(scores, Score{loss.Name() + " loss", func(m crease.Metrics) string { return Size(m.Loss) }})
 	}
+	if _, quantile := model.Loss().(nn.Quantile); quantile {
+		// R² says little about a model that aims away from the mean.
+		coverage := Score{"coverage", func(m crease.Metrics) string { return share(m.Coverage) }}
+		scores = []Score{scores[len(scores)-1], coverage, scores[0]}
+	}
 	return scores
 }
 

@@ -60,6 +60,9 @@ func (t *Trainer) LassoLimit(nullOutputs []float64) (float64, error) {
 	value, err := problem.Phi(grad, linear.Params)
 	// A network may find what no straight line shows, as in a symmetric design.
 	// So the scale is at least about the slope that chance alone would give.
+	if loss != (nn.Squared{}) {
+		value = min(value, 1) // The slope is bounded, however far out a target lies.
+	}
 	chance := math.Sqrt(value / float64(len(t.Data.Targets)))
 	return max(floats.Norm(grad[:len(weights)], math.Inf(1)), chance), err
 }

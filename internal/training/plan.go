@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/crease/crease/internal/radial"
 	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -17,10 +19,14 @@ var smoothings = []float64{0.05, 0.01, 0.001}
 // sampleEvaluations is the most that a stage on a sample of the rows deserves.
 const sampleEvaluations = 500
 
+// denseParams is the size above which a rough fit under a penalty such as linf
+// is left to the proximal method, since each step of ms would cost its cube.
+const denseParams = 200
+
 // plan lists the problems to solve in turn, ending with the job's own.
 func (s *session) plan() []stage {
 	job := s.job
-	own := stage{data: s.Data, loss: s.Loss, penalty: job.Penalty, tolerance: job.Tolerance}
+	own := stage{data: s.Data, loss: s.Loss, penalty: job.Penalty, tolerance: job.Tolerance, method: s.Method}
 	// The leading stages work on the cheapest likeness of the problem.
 	cheap, condensed, smoothed := own, false, s.accelerated() && !nn.IsSmooth(s.Loss)
 	if smoothed {
@@ -30,6 +36,11 @@ func (s *session) plan() []stage {
 	}
 	if !condensed {
 		cheap.data = s.Data
+	}
+	if job.Rough && s.accelerated() && len(s.Network.Params) > denseParams && !radial.Applies(job.Penalty) {
+		if prox := new(optim.Prox); prox.Check(optim.Problem{Penalty: job.Penalty}) == nil {
+			cheap.method = prox
+		}
 	}
 	var stages []stage
 	if job.Cold || s.resumed {

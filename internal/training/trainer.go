@@ -56,7 +56,8 @@ type stage struct {
 	loss      nn.Loss
 	penalty   piecewise.Function
 	tolerance float64
-	most      int  // evaluations; 0 leaves it to the job
+	most      int // evaluations; 0 leaves it to the job
+	method    optim.Optimizer
 	relaxed   bool // penalty stands in for a nonconvex one
 	main      bool // its objective is the job's own
 	final     bool
@@ -180,16 +181,16 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 			s.Observe(seen)
 		}
 	}
-	if err := s.Method.Start(s.ctx, problem, network.Params, settings); err != nil {
+	if err := st.method.Start(s.ctx, problem, network.Params, settings); err != nil {
 		return optim.State{}, err
 	}
-	state, creeps := s.Method.State(), creeping(network)
-	for ; err == nil && state.Status == optim.Running && !leave(state); state = s.Method.State() {
+	state, creeps := st.method.State(), creeping(network)
+	for ; err == nil && state.Status == optim.Running && !leave(state); state = st.method.State() {
 		if creeps(state) {
 			state.Status = optim.Stalled
 			break
 		}
-		err = s.Method.Step(s.ctx)
+		err = st.method.Step(s.ctx)
 	}
 	p.store(s.Network, state.X)
 	s.spent, s.steps = s.spent+state.Evaluations, s.steps+state.Iterations

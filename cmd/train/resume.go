@@ -1,0 +1,68 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/cli"
+)
+
+// loadInit loads the model to go on from, unless a flag contradicts it.
+func (c *command) loadInit(o *crease.Options) (*crease.Model, error) {
+	model, err := crease.Load(c.Init)
+	if err != nil {
+		return nil, err
+	}
+	if own := model.Network().Activation; c.Activation != "" && own != o.Activation {
+		return nil, fmt.Errorf("the model's activation is %s; leave out --activation", own)
+	}
+	if own := model.Encoding().Scaling; c.Scale != "" && own != o.Scaling {
+		return nil, fmt.Errorf("the model's scaling is %s; leave out --scale", own)
+	}
+	return model, nil
+}
+
+// inheritRoles gives the columns the roles that they had for a model, where no
+// flag says otherwise.
+func inheritRoles(roles datasets.Roles, from *datasets.Encoding, table *datasets.Table) datasets.Roles {
+	roles.Target, roles.Task = cmp.Or(roles.Target, from.Target.Name), cmp.Or(roles.Task, from.Target.Task)
+	roles.Weights = cmp.Or(roles.Weights, from.Weights)
+	used := map[*datasets.Column]bool{}
+	use := func(name string) bool {
+		column, err := table.Column(name)
+		used[column] = true
+		return err == nil
+	}
+	use(roles.Target)
+	use(roles.Weights)
+	for _, feature := range from.Features {
+		// Fit reports a column that is missing.
+		if use(feature.Name) && feature.Kind == datasets.Category {
+			roles.Categorical = append(roles.Categorical, feature.Name)
+		}
+	}
+	for _, column := range table.Columns() {
+		if !used[column] {
+			roles.Drop = append(roles.Drop, column.Name())
+		}
+	}
+	return roles
+}
+
+// warnOfUnseen names the categories that a model has no input for.
+func warnOfUnseen(encoding *datasets.Encoding, table *datasets.Table, streams cli.Streams) {
+	levels := []int{}
+	for k, input := range encoding.Inputs {
+		if input.Level != "" {
+			levels = append(levels, k)
+		}
+	}
+	// Fit reports a table that does not fit.
+	if applied, err := encoding.Apply(table, levels); err == nil {
+		for _, unseen := range applied.Unseen {
+			streams.Warnf("%s", unseen)
+		}
+	}
+}
