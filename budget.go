@@ -16,6 +16,8 @@ type effort struct {
 
 var (
 	fullEffort = effort{least: 300, most: 10_000, work: 5e11}
+	// A small network can take long to leave its first plateau, and costs little.
+	coldEffort = effort{most: 2000, work: 1e8}
 	pathEffort = effort{least: 40, most: 200, work: 1e10}
 )
 

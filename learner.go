@@ -149,7 +149,7 @@ func (f *fitter) nullModel(l *learner) *Model {
 func (f *fitter) advance(learners []*learner, penalty piecewise.Function, cold bool, limit int) error {
 	effort := pathEffort.limit(learners[0])
 	if cold {
-		effort *= 2
+		effort = max(2*effort, coldEffort.limit(learners[0]))
 	}
 	tolerance := training.RoughTolerance(penalty)
 	if f.steepest > 0 {
