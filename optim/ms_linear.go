@@ -31,7 +31,7 @@ func beginLinearTime(r *run, memory *lbfgs.Memory) (func() error, error) {
 	memory.Init(n, pairsKept(n))
 	penalty, _ := radial.New(r.problem.Penalty, n)
 	m := &linearTimeRoute{
-		run: r, penalty: penalty, memory: memory, watch: newProgressWatch(100),
+		run: r, penalty: penalty, manifold: penalty.NewManifold(), memory: memory, watch: newProgressWatch(100),
 		here: newPhiPoint(n), trial: newPhiPoint(n), best: newPhiPoint(n),
 		generator: make([]float64, n), direction: make([]float64, n),
 	}

@@ -50,7 +50,7 @@ func (*ProxNewton) begin(r *run) (func() error, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &secondOrderProx{proximalGradient: first, radius: 1}
+	m := &secondOrderProx{proximalGradient: first, manifold: first.norms.NewManifold(), radius: 1}
 	m.watch = newProgressWatch(30)
 	unrationed := m.prox
 	m.prox = func(z []float64, step float64) {

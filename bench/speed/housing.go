@@ -28,7 +28,17 @@ type housingAnswer struct{ Seconds, R2 float64 }
 // compareHousing trains on four rows in five of the California census table,
 // against scikit-learn's default MLPRegressor on the same standardised matrix.
 func compareHousing(ctx context.Context, b *bench) error {
-	train, test, err := b.housingTables()
+	// The scores depend on which fifth is held out, so there are two.
+	if err := compareHousingSplit(ctx, b, 1); err != nil {
+		return err
+	}
+	fmt.Fprintln(b.out)
+	return compareHousingSplit(ctx, b, 5)
+}
+
+// compareHousingSplit holds out every fifth row from the first, counted from 1.
+func compareHousingSplit(ctx context.Context, b *bench, first int) error {
+	train, test, err := b.housingTables(first)
 	if err != nil {
 		return err
 	}
@@ -36,7 +46,7 @@ func compareHousing(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	b.header("model, on one thread", "test R²", "time", "ratio")
+	b.header(fmt.Sprintf("rows %d, %d, … held out; one thread", first, first+5), "test R²", "time", "ratio")
 	b.row("scikit-learn's default MLPRegressor", fmt.Sprintf("%.3f", theirs.R2), formatSeconds(theirs.Seconds), "")
 	data, err := datasets.Prepare(train, datasets.Roles{Target: housingTarget})
 	if err != nil {
@@ -46,10 +56,10 @@ func compareHousing(ctx context.Context, b *bench) error {
 		flags   string
 		options crease.Options
 	}{
-		{"--hidden 32 --activation tanh --lambda 3e-5 --max-evals 1000",
-			crease.Options{Hidden: []int{32}, Activation: nn.Tanh, Lambda: new(3e-5), MaxEvaluations: 1000}},
-		{"--hidden 100 --activation relu --reg l2 --lambda 1e-4 --max-evals 500",
-			crease.Options{Hidden: []int{100}, Activation: nn.ReLU, Regularizer: regularizers.L2{}, Lambda: new(1e-4), MaxEvaluations: 500}},
+		{"--hidden 24,16 --activation tanh --lambda 3e-5 --max-evals 350",
+			crease.Options{Hidden: []int{24, 16}, Activation: nn.Tanh, Lambda: new(3e-5), MaxEvaluations: 350}},
+		{"--hidden 100 --activation relu --reg l2 --lambda 1e-4 --max-evals 300",
+			crease.Options{Hidden: []int{100}, Activation: nn.ReLU, Regularizer: regularizers.L2{}, Lambda: new(1e-4), MaxEvaluations: 300}},
 		{"(the defaults, with cross-validation)", crease.Options{}},
 	} {
 		ours, err := medianOverSeeds(func(seed int) (housingAnswer, error) {
@@ -68,14 +78,14 @@ func compareHousing(ctx context.Context, b *bench) error {
 	return nil
 }
 
-func (b *bench) housingTables() (train, test *datasets.Table, err error) {
+func (b *bench) housingTables(first int) (train, test *datasets.Table, err error) {
 	table, err := b.publicTable("housing.csv")
 	if err != nil {
 		return nil, nil, err
 	}
 	var kept, held []int
 	for row := range table.Len() {
-		if row%5 == 4 {
+		if row%5 == first-1 {
 			held = append(held, row)
 		} else {
 			kept = append(kept, row)

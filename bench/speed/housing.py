@@ -3,13 +3,16 @@
 import json
 import sys
 import time
+import warnings
 
 import numpy as np
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 
 
 def main() -> None:
     """Answer requests until the input ends."""
+    warnings.simplefilter("ignore", ConvergenceWarning)
     for line in sys.stdin:
         job = json.loads(line)
         train, test = (

@@ -63,7 +63,7 @@ func (c *command) load(o *crease.Options, streams cli.Streams) (data *datasets.D
 // tightenMemory keeps garbage from doubling the memory of a large table. Its
 // columns hold no pointers, so collecting often costs little.
 func tightenMemory(table *datasets.Table) {
-	const largeCells, garbagePercent = 1 << 22, 8
+	const largeCells, garbagePercent = 1 << 22, 3
 	if table.Len()*len(table.Columns()) >= largeCells {
 		debug.SetGCPercent(garbagePercent)
 		debug.FreeOSMemory()

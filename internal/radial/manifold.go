@@ -25,19 +25,21 @@ type ray struct {
 	leaving       bool // the group is at the origin, and may move only along the ray
 }
 
+// NewManifold returns one with room for whatever Identify may find.
+func (s *Sum) NewManifold() Manifold {
+	dim, members := len(s.kink), 0
+	for _, b := range s.groups {
+		members += len(b.index)
+	}
+	return Manifold{
+		Free: make([]int, 0, dim), position: make([]int, dim), diagonal: make([]float64, dim),
+		rays: make([]ray, 0, len(s.groups)), places: make([]int, 0, members), units: make([]float64, 0, members),
+	}
+}
+
 // Identify sets m to the manifold at x, where the least-norm subgradient is g.
 // A component for which held returns true stays where it is.
 func (s *Sum) Identify(m *Manifold, x, g []float64, held func(i int) bool) {
-	if m.position == nil {
-		m.position = make([]int, len(x))
-		members := 0
-		for _, b := range s.groups {
-			members += len(b.index)
-		}
-		m.Free, m.diagonal = make([]int, 0, len(x)), make([]float64, len(x))
-		m.places, m.units = make([]int, 0, members), make([]float64, 0, members)
-		m.rays = make([]ray, 0, len(s.groups))
-	}
 	m.Free = m.Free[:0]
 	for i, v := range x {
 		m.position[i] = -1

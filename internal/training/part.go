@@ -13,36 +13,42 @@ import (
 // on the living part of the network wherever that saves time, but always ends
 // on the whole, so that the state it returns holds for every weight.
 func (s *session) solve(st stage, limit int) (optim.State, error) {
-	const checkEvery = 10
 	narrowable := s.accelerated() && radial.Applies(st.penalty)
-	// worthNarrowing reports whether a run on a part should give way to one on a smaller part.
-	worthNarrowing := func(p part, state optim.State) bool {
-		if !narrowable || state.Iterations%checkEvery != 1 || s.spent+state.Evaluations+2 >= limit {
-			return false
+	// narrower returns the living part, if that is worth leaving a run of this size for.
+	narrower := func(size, evaluations int) (part, bool) {
+		if !narrowable || s.spent+evaluations+2 >= limit {
+			return part{}, false
 		}
-		p.store(s.Network, state.X)
-		return saves(len(state.X), livingPart(s.Network).size(), len(st.data.Targets))
+		living := livingPart(s.Network)
+		return living, saves(size, living.size(), len(st.data.Targets))
 	}
-	stalledAt := 0 // the size of the part on which the method last stalled
-	for {
-		state, err := s.run(st, part{}, limit, func(state optim.State) bool { return worthNarrowing(part{}, state) })
-		if err != nil || state.Status != optim.Running {
+	// Along a path, the last solution's part is a good guess at this one's.
+	var current part
+	if living, ok := narrower(len(s.Network.Params), 0); ok && !s.job.Cold {
+		current = living
+	}
+	for stalledAt := 0; ; { // the size of the part on which the method last stalled
+		var next part
+		state, err := s.run(st, current, limit, func(state optim.State) (leave bool) {
+			// The first step on the whole wakes whatever was wrongly set aside.
+			if narrowable && state.Iterations%10 == 1 {
+				current.store(s.Network, state.X)
+				next, leave = narrower(len(state.X), state.Evaluations)
+			}
+			return leave
+		})
+		switch running := state.Status == optim.Running; {
+		case err != nil, !running && current.whole():
 			return state, err
-		}
-		if livingPart(s.Network).size() <= stalledAt {
+		case running && current.whole() && next.size() <= stalledAt:
 			state.Status = optim.Stalled
 			return state, nil
-		}
-		for state.Status == optim.Running {
-			living := livingPart(s.Network)
-			// One evaluation stays in hand for the check on the whole network.
-			state, err = s.run(st, living, limit-1, func(state optim.State) bool { return worthNarrowing(living, state) })
-			if err != nil {
-				return state, err
-			}
-			if state.Status == optim.Stalled {
-				stalledAt = living.size()
-			}
+		case running:
+			current = next
+		case state.Status == optim.Stalled:
+			current, stalledAt = part{}, current.size()
+		default:
+			current = part{}
 		}
 	}
 }
@@ -96,12 +102,14 @@ func livingPart(n *nn.Network) part {
 	return p
 }
 
+func (p part) whole() bool { return p.units == nil }
+
 func (p part) size() int { return len(p.params) }
 
 // extract returns the part as a problem of its own. Every weight that it leaves
 // out is zero, and so adds nothing to a norm.
 func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (*nn.Network, nn.Data, piecewise.Function) {
-	if p.units == nil {
+	if p.whole() {
 		return n, data, penalty
 	}
 	small := &nn.Network{Activation: n.Activation}
@@ -135,7 +143,7 @@ func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (
 
 // store writes the part's parameters into the whole network.
 func (p part) store(n *nn.Network, params []float64) {
-	if p.units == nil {
+	if p.whole() {
 		copy(n.Params, params)
 	}
 	for k, index := range p.params {

@@ -169,6 +169,9 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 		return optim.State{}, err
 	}
 	problem.Penalty = penalty
+	if !p.whole() {
+		limit-- // One evaluation stays in hand for the check on the whole network.
+	}
 	settings := &optim.Settings{Tolerance: st.tolerance, MaxEvaluations: limit - s.spent}
 	if !s.job.Deadline.IsZero() {
 		settings.MaxTime = max(time.Until(s.job.Deadline), 1)
