@@ -124,8 +124,7 @@ func TestFriedman(t *testing.T) {
 func TestAbsoluteLossResistsOutliers(t *testing.T) {
 	t.Parallel()
 	train, test := friedmanTables(t, 3)
-	targets := succeed(succeed(train.Column("y"))(t).Floats())(t)
-	targets = slices.Clone(targets)
+	targets := slices.Clone(succeed(succeed(train.Column("y"))(t).Floats())(t))
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, row := range random.Perm(len(targets))[:len(targets)/10] {
 		targets[row] = 100 * random.NormFloat64()
