@@ -127,12 +127,12 @@ func TestAbsoluteLossResistsOutliers(t *testing.T) {
 	targets := slices.Clone(succeed(succeed(train.Column("y"))(t).Floats())(t))
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, row := range random.Perm(len(targets))[:len(targets)/10] {
-		targets[row] = 100 * random.NormFloat64()
+		targets[row] = 500 * random.NormFloat64()
 	}
 	train = withColumn(t, train, "y", targets)
 	robust := fitTable(t, train, crease.Options{Test: test, Loss: nn.Absolute{}}).Model.Training.Test.R2
 	squared := fitTable(t, train, crease.Options{Test: test}).Model.Training.Test.R2
-	if robust < 0.75 || robust < squared+0.2 {
+	if robust < 0.85 || robust < squared+0.2 {
 		t.Errorf("test R² %.3f with the absolute loss and %.3f with the squared", robust, squared)
 	}
 }

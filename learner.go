@@ -65,8 +65,8 @@ func (f *fitter) newLearner(split datasets.Split) (l *learner, err error) {
 		Data: nn.Data(*l.train), Loss: encodedLoss(f.Loss, l.encoding), Method: f.Optimizer(), Threads: f.Threads,
 	}
 	l.null = training.NullOutputs(l.Data, f.classes(f.data))
-	if l.level = l.null; resistsOutliers(f.Loss) {
-		l.level = []float64{median(l.train.Targets)}
+	if l.level = l.null; training.ResistsOutliers(f.Loss) {
+		l.level = []float64{training.Median(l.train.Targets)}
 	}
 	return l, f.restart(l, 0)
 }

@@ -40,6 +40,18 @@ func (p *path) trace() error {
 	}
 }
 
+// retrace is trace from fresh weights, after a change to the learners' data.
+func (p *path) retrace() error {
+	if p.status = p.cutShort(1 + p.reserve()); p.status != optim.Running {
+		p.points = nil
+		return nil
+	}
+	if err := p.reset(0); err != nil {
+		return err
+	}
+	return p.trace()
+}
+
 // reset empties the path, moves its start by so many steps, and gives every
 // learner fresh weights.
 func (p *path) reset(steps int) error {

@@ -23,12 +23,9 @@ func (p *path) honourMaxFeatures() error {
 	}
 	first := *p
 	for _, l := range p.learners() {
-		if err := p.confine(l, l.shortlist); err != nil {
-			return err
-		}
+		p.confine(l, l.shortlist)
 	}
-	p.points = nil
-	if err := p.trace(); err != nil {
+	if err := p.retrace(); err != nil {
 		return err
 	}
 	before, after := first.eligible(), p.eligible()
@@ -37,7 +34,8 @@ func (p *path) honourMaxFeatures() error {
 		return nil
 	}
 	p.points = first.points
-	return p.confine(p.guide, nil)
+	p.confine(p.guide, nil)
+	return nil
 }
 
 // servesMaxFeatures reports whether the best model is within the limit, or some
@@ -79,9 +77,9 @@ func (f *fitter) updateShortlist(l *learner) {
 	}
 }
 
-// confine starts the learner afresh with only the listed columns, or all if the
+// confine leaves the learner only the listed columns, or all if the
 // list is nil. The others read as zero, so their weights get no gradient.
-func (f *fitter) confine(l *learner, columns []int) error {
+func (f *fitter) confine(l *learner, columns []int) {
 	data := l.Data
 	data.Inputs, l.confined = slices.Clone(l.train.Inputs), columns
 	zeros := make([]float64, len(data.Targets))
@@ -90,8 +88,7 @@ func (f *fitter) confine(l *learner, columns []int) error {
 			data.Inputs[i] = zeros
 		}
 	}
-	l.Trainer = training.Trainer{Data: data, Loss: l.Loss, Method: l.Method, Threads: l.Threads}
-	return f.restart(l, 0)
+	l.Trainer = training.Trainer{Data: data, Loss: l.Loss, Method: l.Method, Threads: l.Threads, Clip: l.Clip}
 }
 
 func (l *learner) excludes(column int) bool {

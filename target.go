@@ -4,28 +4,21 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/training"
 	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
 )
 
-// resistsOutliers reports whether a loss is one of regression that grows only
-// linearly.
-func resistsOutliers(loss nn.Loss) bool {
-	switch loss.(type) {
-	case nn.Huber, nn.Absolute, nn.Quantile, nn.Censored:
-		return true
-	}
-	return false
-}
+// mostInflation is how many median deviations a target's scale may be, under a
+// loss that resists outliers.
+const mostInflation = 10
 
 // inspectTarget looks at a numeric target's size, in the first learner's rows.
 // It refuses one that cannot be trained on, and decides whether outliers have
 // made its standard deviation useless as a scale.
 func (f *fitter) inspectTarget(l *learner) error {
-	const mostInflation, smallest, largest = 10, 1e-140, 1e140
+	const smallest, largest = 1e-140, 1e140
 	if f.data.Task != datasets.Regression {
 		return nil
 	}
@@ -43,22 +36,38 @@ func (f *fitter) inspectTarget(l *learner) error {
 		}
 		return nil
 	}
-	if f.Init == nil && resistsOutliers(f.Loss) && training.Spread(l.train.Targets) < 1.0/mostInflation {
+	if f.Init == nil && training.ResistsOutliers(f.Loss) && training.Spread(l.train.Targets) < 1.0/mostInflation {
 		f.scaleByMedian = true
-		f.warn("outliers dominate the target's standard deviation, so it was scaled by its median and median deviation instead")
+		f.warn("outliers dominate the target's standard deviation, so it was centred on its median and scaled by ten median deviations instead")
 	}
 	return nil
 }
 
-// rescaleByMedian changes the learner's encoding so that the bulk of the targets
-// has about unit size. Its matrices must then be encoded again.
+// rescaleByMedian changes the learner's encoding so that outliers do not decide
+// it. Its matrices must then be encoded again.
 func (l *learner) rescaleByMedian() {
-	const normalDeviation = 1.4826 // of a normal distribution, in median deviations
 	target := &l.encoding.Target
-	target.Center += target.Scale * median(l.train.Targets)
-	target.Scale *= normalDeviation * training.Spread(l.train.Targets)
+	target.Center += target.Scale * training.Median(l.train.Targets)
+	target.Scale *= mostInflation * training.Spread(l.train.Targets)
 }
 
-func median(values []float64) float64 {
-	return stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+// traceWithClipping traces a network's path again with wild targets clipped, and
+// keeps whichever path predicts the true ones better: a long tail may be real.
+func (p *path) traceWithClipping() error {
+	if p.status != optim.Running || !p.guide.HasWildTargets() {
+		return nil
+	}
+	clip := func(on bool) {
+		for _, l := range p.learners() {
+			l.Clip = on
+		}
+	}
+	first := p.points
+	clip(true)
+	if err := p.retrace(); err != nil || p.points != nil && leastLoss(p.points) < leastLoss(first) {
+		return err
+	}
+	clip(false)
+	p.points = first
+	return nil
 }

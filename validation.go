@@ -26,6 +26,9 @@ func (f *fitter) fitByValidation() (whole *learner, best candidate, err error) {
 		err = p.trace()
 	}
 	if err == nil {
+		err = p.traceWithClipping()
+	}
+	if err == nil {
 		err = p.honourMaxFeatures()
 	}
 	if err != nil {
@@ -99,13 +102,13 @@ func (p *path) release() (*learner, error) {
 	if p.guide, p.folds = nil, nil; !split {
 		return guide, nil
 	}
-	network, confined := guide.Network, guide.confined
+	network, confined, clip := guide.Network, guide.confined, guide.Clip
 	// The split's matrices are as large as the next one, which can reuse their memory.
 	runtime.GC()
 	whole, err := p.newLearner(p.rows)
 	if err == nil {
-		err = p.confine(whole, confined)
-		whole.Network = network
+		p.confine(whole, confined)
+		whole.Network, whole.Clip = network, clip
 	}
 	return whole, err
 }

@@ -72,7 +72,7 @@ func TestOneWildTargetDoesNotDefeatARobustLoss(t *testing.T) {
 	for _, loss := range []nn.Loss{nn.Absolute{}, nn.Huber{}} {
 		for _, hidden := range []int{0, 10} {
 			result := fitTable(t, table, crease.Options{Hidden: []int{hidden}, Loss: loss, Test: datasets.Diabetes()})
-			if r2 := result.Model.Training.Test.R2; r2 < 0.48 || !warns(result, "scaled by its median") {
+			if r2 := result.Model.Training.Test.R2; r2 < 0.48 || !warns(result, "centred on its median") {
 				t.Errorf("%s with %d hidden units: R² %.3f on the clean rows, warnings %q", loss.Name(), hidden, r2, result.Warnings)
 			}
 		}

@@ -1,6 +1,7 @@
 package training
 
 import (
+	"math"
 	"slices"
 
 	"github.com/crease/crease/internal/radial"
@@ -27,11 +28,13 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 	if living, ok := narrower(len(s.Network.Params), 0); ok && !s.job.Cold {
 		current = living
 	}
-	for stalledAt := 0; ; { // the size of the part on which the method last stalled
+	stalledAt := 0         // the size of the part on which the method last stalled
+	settled := math.Inf(1) // f where a run on a part last ended
+	for {
 		var next part
 		state, err := s.run(st, current, limit, func(state optim.State) (leave bool) {
-			// The first step on the whole wakes whatever was wrongly set aside.
-			if narrowable && state.Iterations%10 == 1 {
+			// A step on the whole that lowers f has woken what was wrongly set aside.
+			if narrowable && state.Iterations%10 == 1 && state.Objective*(1+1e-13) < settled {
 				current.store(s.Network, state.X)
 				next, leave = narrower(len(state.X), state.Evaluations)
 			}
@@ -46,9 +49,9 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 		case running:
 			current = next
 		case state.Status == optim.Stalled:
-			current, stalledAt = part{}, current.size()
+			current, settled, stalledAt = part{}, state.Objective, current.size()
 		default:
-			current = part{}
+			current, settled = part{}, state.Objective
 		}
 	}
 }

@@ -1,10 +1,7 @@
 package training
 
 import (
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease/internal/radial"
 	"github.com/crease/crease/nn"
@@ -34,8 +31,12 @@ func (s *session) plan() []stage {
 	} else if s.accelerated() {
 		cheap.data, condensed = s.condensed()
 	}
+	clipped := s.accelerated() && (s.Clip || job.Cold && !job.Rough) && s.HasWildTargets()
 	if !condensed {
 		cheap.data = s.Data
+	}
+	if clipped {
+		cheap.data.Targets = s.clipped
 	}
 	if job.Rough && s.accelerated() && len(s.Network.Params) > denseParams && !radial.Applies(job.Penalty) {
 		if prox := new(optim.Prox); prox.Check(optim.Problem{Penalty: job.Penalty}) == nil {
@@ -58,6 +59,10 @@ func (s *session) plan() []stage {
 			stages = append(stages, cheap.loosely())
 		}
 	}
+	if clipped && !job.Rough {
+		cheap.loss = s.Loss
+		stages = append(stages, cheap)
+	}
 	own.main, own.final = true, true
 	return append(stages, own)
 }
@@ -72,7 +77,7 @@ func (s *session) approach(target stage) (stages []stage) {
 		}
 		for _, rows := range samples {
 			sample := target.loosely()
-			sample.data, sample.most = prefix(s.Data, rows), sampleEvaluations
+			sample.data, sample.most = prefix(target.data, rows), sampleEvaluations
 			stages = append(stages, sample)
 		}
 	}
@@ -96,7 +101,7 @@ func (s *session) warmUp(st stage, samples []int) stage {
 	st.tolerance, st.relaxed = RoughTolerance(st.penalty), false
 	st.most = min(len(s.Network.Params)/5+1, sampleEvaluations)
 	if len(samples) > 0 {
-		st.data, st.most = prefix(s.Data, samples[0]), sampleEvaluations
+		st.data, st.most = prefix(st.data, samples[0]), sampleEvaluations
 	}
 	return st
 }
@@ -132,20 +137,4 @@ func (t *Trainer) roughLoss(width float64) nn.Loss {
 		return nn.Smoothed(t.Loss, 2*width)
 	}
 	return nn.Smoothed(t.Loss, width*Spread(t.Data.Targets))
-}
-
-// Spread returns a positive size of the values' deviations that outliers do not
-// inflate: the median distance from the median, of those that differ from it.
-func Spread(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	median := stat.Quantile(0.5, stat.Empirical, sorted, nil)
-	distances := slices.DeleteFunc(sorted, func(v float64) bool { return v == median })
-	if len(distances) == 0 {
-		return 1
-	}
-	for i, v := range distances {
-		distances[i] = math.Abs(v - median)
-	}
-	slices.Sort(distances)
-	return distances[len(distances)/2]
 }

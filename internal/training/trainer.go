@@ -25,12 +25,16 @@ type Trainer struct {
 	Loss    nn.Loss
 	Method  optim.Optimizer
 	Threads int
+	// Clip extends the clipping of wild targets from cold starts to all jobs.
+	Clip bool
 	// Observe, unless nil, sees each iteration on the stated objective, with
 	// the evaluations counted from the start of the Job. X is nil.
 	Observe func(optim.State)
 
 	whole    optim.Problem
 	wholeKey problemKey
+	clipped  []float64 // see HasWildTargets
+	wild     bool
 	summary  nn.Data   // see condensed
 	convex   []float64 // the latest solution under a relaxed penalty
 }
@@ -140,16 +144,17 @@ func (s *session) total(state optim.State) optim.State {
 }
 
 // A problemKey tells apart the problems of a trainer's whole network, whose data
-// differ only in their number of rows.
+// differ only in their targets and their number of rows.
 type problemKey struct {
 	rows, threads int
+	targets       *float64
 	loss          nn.Loss
 }
 
 // problem makes a network's problem. It keeps the latest of the whole network,
 // which every fit on a path needs, and which holds a packed copy of the data.
 func (t *Trainer) problem(network *nn.Network, data nn.Data, loss nn.Loss) (optim.Problem, error) {
-	key := problemKey{len(data.Targets), t.Threads, loss}
+	key := problemKey{len(data.Targets), t.Threads, &data.Targets[0], loss}
 	if network == t.Network && key == t.wholeKey {
 		return t.whole, nil
 	}
