@@ -104,6 +104,9 @@ func TestFlatPenaltiesDoNotOverfitAlongThePath(t *testing.T) {
 }
 
 func friedmanTables(t *testing.T, seed uint64) (train, test *datasets.Table) {
+	if testing.Short() {
+		t.Skip("a whole path on 50 inputs is slow under the race detector")
+	}
 	return succeed(friedman.Table(800, 50, 1, seed))(t), succeed(friedman.Table(2000, 50, 1, 1000+seed))(t)
 }
 
