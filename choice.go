@@ -19,24 +19,22 @@ func (p *path) finishBest(whole *learner) (best candidate, err error) {
 		k := choose(eligible, p.OneStandardError)
 		point := eligible[k]
 		copy(whole.Network.Params, point.params)
+		validated := p.model(whole)
 		if best, err = p.finish(whole, point.Lambda, false, 1+p.Restarts); err != nil {
 			return best, err
 		}
 		best.model.Training.CV, p.result.Outcomes = &point.CV, point.outcomes
-		train, _, err := measure(best.model.scorecardOfAll(whole.train))
-		small, collapsed := p.smallEnough(len(best.model.Selected())), p.collapsed(train, point)
+		collapsed, err := p.collapsed(whole, validated, best.model)
+		small := p.smallEnough(len(best.model.Selected()))
 		last := p.status != optim.Running || p.cutShort(1) != optim.Running
 		switch {
-		case err != nil || small && !collapsed:
+		case err != nil, small && !collapsed, !small && last:
 			return best, err
 		case small && (last || k == 0):
 			p.warn("the last fit lost much of the model, so the validated score does not describe it; try another --seed")
 			return best, nil
 		case small:
 			eligible = eligible[:k]
-		case last:
-			p.warn(fmt.Sprintf("the run ended before it found a model with at most %d columns", p.MaxFeatures))
-			return best, nil
 		default:
 			eligible = slices.Delete(eligible, k, k+1)
 		}
@@ -44,11 +42,18 @@ func (p *path) finishBest(whole *learner) (best candidate, err error) {
 	return best, fmt.Errorf("no model on the path of %s uses at most %d columns; use --reg l1, group or group-lq", p.Regularizer.Name(), p.MaxFeatures)
 }
 
-// collapsed reports whether a model fits its own rows clearly worse than the
-// point that it came from fitted rows that it had not seen.
-func (p *path) collapsed(train Metrics, point pathPoint) bool {
-	gain := p.result.Baseline.Loss - point.CV.Loss
-	return gain > 0 && train.Loss > point.CV.Loss+max(2*point.StandardError, gain/4)
+// collapsed reports whether a model has lost more than half of what the one that
+// was validated gains over a constant, on the learner's rows.
+func (f *fitter) collapsed(l *learner, validated, model *Model) (bool, error) {
+	var losses [3]float64
+	for k, m := range []*Model{f.levelModel(l), validated, model} {
+		var err error
+		if losses[k], err = l.trainLoss(m); err != nil {
+			return false, err
+		}
+	}
+	null, before, after := losses[0], losses[1], losses[2]
+	return len(validated.inputs) > 0 && before < null && after > (null+before)/2, nil
 }
 
 // choose returns the point with the least loss or, if lenient, the sparsest

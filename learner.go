@@ -66,7 +66,7 @@ func (f *fitter) newLearner(split datasets.Split) (l *learner, err error) {
 	}
 	l.null = training.NullOutputs(l.Data, f.classes(f.data))
 	if l.level = l.null; training.ResistsOutliers(f.Loss) {
-		l.level = []float64{training.Median(l.train.Targets)}
+		l.level = []float64{training.Level(f.Loss, l.Data)}
 	}
 	return l, f.restart(l, 0)
 }
@@ -140,8 +140,22 @@ func (f *fitter) model(l *learner) *Model {
 }
 
 // nullModel returns the model that ignores the inputs.
-func (f *fitter) nullModel(l *learner) *Model {
-	return newModel(l.encoding, &nn.Network{Widths: []int{0, len(l.null)}, Params: l.null}, f.Loss)
+func (f *fitter) nullModel(l *learner) *Model { return f.constantModel(l, l.null) }
+
+// levelModel is nullModel, but under a robust loss it ignores outliers too.
+func (f *fitter) levelModel(l *learner) *Model { return f.constantModel(l, l.level) }
+
+func (f *fitter) constantModel(l *learner, outputs []float64) *Model {
+	return newModel(l.encoding, &nn.Network{Widths: []int{0, len(outputs)}, Params: outputs}, f.Loss)
+}
+
+// trainLoss returns a model's mean loss on the learner's own rows.
+func (l *learner) trainLoss(model *Model) (float64, error) {
+	card, err := model.scorecardOfAll(l.train)
+	if err != nil {
+		return 0, err
+	}
+	return card.meanLoss()
 }
 
 // advance takes the learners, in parallel, roughly to their solutions at one λ,

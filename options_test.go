@@ -53,6 +53,19 @@ func TestFewColumnsStillGiveAModel(t *testing.T) {
 	}
 }
 
+func TestMaxFeaturesWithOtherControls(t *testing.T) {
+	for _, options := range []crease.Options{
+		{MaxFeatures: 1, Keep: []string{"SEX"}}, {MaxFeatures: 3, MaxEvaluations: 1000}, {MaxFeatures: 3, MaxEvaluations: 300},
+		{MaxFeatures: 1, Regularizer: regularizers.Lq{}, OneStandardError: true, Restarts: 3}, {MaxFeatures: 2, Folds: 1},
+	} {
+		result := fitTable(t, datasets.Diabetes(), options)
+		got := result.Model.Training
+		if len(result.Model.Selected()) > options.MaxFeatures && !warns(result, "--max-features") || got.CV != nil && got.CV.R2 > got.Train.R2+0.1 {
+			t.Errorf("%+v selects %v: %+v, CV %+v, warnings %q", options, result.Model.Selected(), got, got.CV, result.Warnings)
+		}
+	}
+}
+
 func TestRidgePathEndsOnceItHasFaded(t *testing.T) {
 	path := fitTable(t, datasets.Diabetes(), crease.Options{Hidden: []int{0}, Regularizer: regularizers.L2{}}).Path
 	if last := path[len(path)-1]; len(path) > 80 || last.CV.R2 > 0.05 {

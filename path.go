@@ -14,6 +14,9 @@ type path struct {
 	// or, with a validation split, the one fold.
 	guide *learner
 
+	// offsets holds what each held-out part costs whatever the model: see standardError.
+	offsets []scorecard
+
 	points []pathPoint // by rising λ
 	status optim.Status
 
@@ -57,18 +60,19 @@ func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
 			p.updateShortlist(l)
 		}
 	}
-	card, err := guide.scorecardOfAll(p.guide.train)
-	if err == nil {
-		point.trainLoss, err = card.meanLoss()
-	}
-	if err != nil {
+	if point.trainLoss, err = p.guide.trainLoss(guide); err != nil {
 		return point, err
 	}
-	card, parts, err := p.heldOut(p.model)
+	scored := p.model
+	if len(guide.inputs) == 0 {
+		// The folds may have held on to inputs, but their score is not this model's.
+		scored = p.levelModel
+	}
+	card, parts, err := p.heldOut(scored)
 	if point.CV, _, err = measure(card, err); err != nil {
 		return point, err
 	}
-	point.StandardError, point.outcomes = standardError(parts), card.outcomes("cv")
+	point.StandardError, point.outcomes = standardError(parts, p.offsets), card.outcomes("cv")
 	return point, nil
 }
 

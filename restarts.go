@@ -35,8 +35,16 @@ func (f *fitter) tryStart(l *learner, best candidate, attempt int, approach []fl
 	if err != nil {
 		return best, err
 	}
-	if now := &next.model.Training; now.Objective < was.Objective && f.smallEnough(len(next.model.Selected())) {
-		now.CV, now.Folds, best = was.CV, was.Folds, next
+	now := &next.model.Training
+	if now.Objective >= was.Objective || !f.smallEnough(len(next.model.Selected())) {
+		return best, nil
 	}
-	return best, nil
+	if was.CV != nil {
+		// An empty network can have the lowest objective, and none of the validated score.
+		if collapsed, err := f.collapsed(l, best.model, next.model); err != nil || collapsed {
+			return best, err
+		}
+	}
+	now.CV, now.Folds = was.CV, was.Folds
+	return next, nil
 }

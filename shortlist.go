@@ -39,14 +39,19 @@ func (p *path) honourMaxFeatures() error {
 }
 
 // servesMaxFeatures reports whether the best model is within the limit, or some
-// model uses all of it and has at least half the best one's gain.
+// model uses all of it and has most of the best one's gain.
 func (p *path) servesMaxFeatures() bool {
 	best, eligible := p.points[choose(p.points, false)], p.eligible()
 	if p.smallEnough(best.Features) || len(eligible) == 0 {
 		return len(eligible) > 0
 	}
 	chosen := eligible[choose(eligible, false)]
-	return chosen.Features == p.MaxFeatures && chosen.CV.Loss <= (best.CV.Loss+p.result.Baseline.Loss)/2
+	share := 0.85
+	if len(p.Hidden) == 0 {
+		share = 0.5 // Users of a lasso expect its own solution, shrunk as it is.
+	}
+	null := p.result.Baseline.Loss
+	return chosen.Features == p.MaxFeatures && null-chosen.CV.Loss >= share*(null-best.CV.Loss)
 }
 
 func (p *path) eligible() []pathPoint {
@@ -88,7 +93,7 @@ func (f *fitter) confine(l *learner, columns []int) {
 			data.Inputs[i] = zeros
 		}
 	}
-	l.Trainer = training.Trainer{Data: data, Loss: l.Loss, Method: l.Method, Threads: l.Threads, Clip: l.Clip}
+	l.Trainer = training.Trainer{Network: l.Network, Data: data, Loss: l.Loss, Method: l.Method, Threads: l.Threads, Clip: l.Clip}
 }
 
 func (l *learner) excludes(column int) bool {

@@ -36,11 +36,16 @@ func (f *fitter) inspectTarget(l *learner) error {
 		}
 		return nil
 	}
-	if f.Init == nil && training.ResistsOutliers(f.Loss) && training.Spread(l.train.Targets) < 1.0/mostInflation {
+	if f.Init != nil || !training.ResistsOutliers(f.Loss) {
+		return nil
+	}
+	// The outliers may be among the rows that a validation split holds out.
+	all, err := f.data.Learn(f.rows.Train, f.Scaling)
+	if err == nil && all.Target.Scale > mostInflation*scale*training.Spread(l.train.Targets) {
 		f.scaleByMedian = true
 		f.warn("outliers dominate the target's standard deviation, so it was centred on its median and scaled by ten median deviations instead")
 	}
-	return nil
+	return err
 }
 
 // rescaleByMedian changes the learner's encoding so that outliers do not decide

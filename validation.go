@@ -22,7 +22,10 @@ func (f *fitter) fitByValidation() (whole *learner, best candidate, err error) {
 		return nil, best, err
 	}
 	baseline, _, err := p.heldOut(f.nullModel)
-	if f.result.Baseline, _, err = measure(baseline, err); err == nil {
+	if f.result.Baseline, _, err = measure(baseline, err); err == nil && training.ResistsOutliers(f.Loss) {
+		_, p.offsets, err = p.heldOut(f.levelModel)
+	}
+	if err == nil {
 		err = p.trace()
 	}
 	if err == nil {
@@ -49,11 +52,17 @@ func (f *fitter) fitByValidation() (whole *learner, best candidate, err error) {
 		best.model.Training.Folds = folds
 		best, err = f.tryRestarts(whole, best, p.below(best.model.Training.Lambda))
 	}
-	if err == nil && p.status != optim.Running {
+	if err != nil {
+		return nil, best, err
+	}
+	if p.status != optim.Running {
 		best.model.Training.Status = p.status
 		f.warn(cutShort)
 	}
-	return whole, best, err
+	if !f.smallEnough(len(best.model.Selected())) {
+		f.warn(fmt.Sprintf("the run ended before it found a model within --max-features %d", f.MaxFeatures))
+	}
+	return whole, best, nil
 }
 
 func (f *fitter) newPath() (*path, error) {
@@ -133,13 +142,21 @@ func (p *path) heldOut(model func(*learner) *Model) (all scorecard, parts []scor
 	return all, parts, nil
 }
 
-// standardError returns that of the mean loss of the parts that have one.
-func standardError(parts []scorecard) float64 {
+// standardError returns that of the mean loss of the parts that have one. Unless
+// offsets is nil, each loss is first reduced by that of its offset, a constant
+// model on the same rows: one outlier would otherwise swamp every difference.
+func standardError(parts, offsets []scorecard) float64 {
 	var losses []float64
-	for _, part := range parts {
-		if loss, err := part.meanLoss(); err == nil {
-			losses = append(losses, loss)
+	for k, part := range parts {
+		loss, err := part.meanLoss()
+		if err != nil {
+			continue
 		}
+		if offsets != nil {
+			offset, _ := offsets[k].meanLoss() // It has the same rows, and so a loss.
+			loss -= offset
+		}
+		losses = append(losses, loss)
 	}
 	if len(losses) < 2 {
 		return 0

@@ -79,6 +79,19 @@ func TestOneWildTargetDoesNotDefeatARobustLoss(t *testing.T) {
 	}
 }
 
+// Over these seeds the outlier falls on both sides of the split.
+func TestOneWildTargetDoesNotMisleadValidation(t *testing.T) {
+	targets := diabetesTargets(t)
+	targets[7] = 1e9
+	table := withColumn(t, datasets.Diabetes(), "Y", targets)
+	for seed := range uint64(12) {
+		options := crease.Options{Hidden: []int{0}, Loss: nn.Huber{}, Folds: 1 + 4*int(seed/10), OneStandardError: true, Seed: seed, Test: datasets.Diabetes()}
+		if result := fitTable(t, table, options); result.Model.Training.Test.R2 < 0.3 || warns(result, "lost much") {
+			t.Errorf("seed %d: R² %.3f on the clean rows, warnings %q", seed, result.Model.Training.Test.R2, result.Warnings)
+		}
+	}
+}
+
 func TestTargetsOfExtremeSize(t *testing.T) {
 	for factor, want := range map[float64]string{1e200: "power of ten", 1e-200: "power of ten", 1e-12: "use --scale all"} {
 		targets := diabetesTargets(t)

@@ -89,7 +89,7 @@ func (d *Dataset) chooseTask(cast *cast, asked Task) error {
 	if d.Task, d.TaskReason = asked, "as asked"; asked == "" {
 		if d.Task, d.TaskReason = d.guessTask(c, categorical, len(levels)); d.Task == "" {
 			return fmt.Errorf("the target %s (%s) has %d whole values from %s to %s, which could be classes or amounts; "+
-				"say which with --task classification or --task regression", name, d.TargetReason, len(levels), levels[0], levels[len(levels)-1])
+				"say which with --task classification or --task regression, or name another column with --target", name, d.TargetReason, len(levels), levels[0], levels[len(levels)-1])
 		}
 	}
 	if d.Task == Classification {

@@ -16,6 +16,7 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 	if err = cmp.Or(err, c.checkOutputs()); err != nil {
 		return cli.BadInput(err)
 	}
+	c.warnOfUnused(streams)
 	data, notes, err := c.load(options, streams)
 	if err != nil {
 		return cli.BadInput(err)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/cli"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
@@ -24,7 +25,7 @@ func (c *command) options() (*crease.Options, error) {
 		Restarts: c.Restarts, Seed: c.Seed, Threads: c.Threads,
 	}
 	return o, cmp.Or(
-		c.checkPositive(), c.checkUsed(),
+		c.checkPositive(),
 		o.Activation.UnmarshalText([]byte(cmp.Or(c.Activation, "sigmoid"))),
 		c.setLambda(o), c.setLoss(o), c.setRegularizer(o), c.setOptimizers(o),
 	)
@@ -50,8 +51,8 @@ func positive[T ~int | ~int64 | ~float64](name string, flag *T) error {
 	return nil
 }
 
-// checkUsed refuses a flag that would have no effect, since its user expects one.
-func (c *command) checkUsed() error {
+// warnOfUnused names the flags that have no effect, since their user expects one.
+func (c *command) warnOfUnused(streams cli.Streams) {
 	methods := append([]string{c.Optimizer}, c.Compare...)
 	for _, flag := range []struct {
 		name, owner   string
@@ -68,10 +69,15 @@ func (c *command) checkUsed() error {
 		{"--batch", "--optimizer", c.Batch != nil, methods, []string{"prox-adam"}},
 	} {
 		if flag.given && !slices.ContainsFunc(flag.chosen, func(name string) bool { return slices.Contains(flag.users, name) }) {
-			return fmt.Errorf("%s applies only with %s %s", flag.name, flag.owner, strings.Join(flag.users, " or "))
+			streams.Warnf("%s is ignored: it applies only with %s %s", flag.name, flag.owner, strings.Join(flag.users, " or "))
 		}
 	}
-	return nil
+	if c.Reg == "none" && (c.Lambda != "" || c.Keep != nil) {
+		streams.Warnf("--reg none has no penalty for --lambda or --keep to change")
+	}
+	if c.Activation != "" && slices.Equal(c.Hidden, []int{0}) {
+		streams.Warnf("--activation is ignored: a linear model has no hidden units")
+	}
 }
 
 func (c *command) setLambda(o *crease.Options) error {

@@ -19,6 +19,18 @@ func ResistsOutliers(loss nn.Loss) bool {
 	return false
 }
 
+// Level returns about the best constant under such a loss: the median of the
+// targets, or the quantile that the loss asks for.
+func Level(loss nn.Loss, data nn.Data) float64 {
+	level := 0.5
+	if quantile, ok := loss.(nn.Quantile); ok && quantile.Level > 0 && quantile.Level < 1 {
+		level = quantile.Level
+	}
+	targets, weights := slices.Clone(data.Targets), slices.Clone(data.Weights)
+	stat.SortWeighted(targets, weights)
+	return stat.Quantile(level, stat.Empirical, targets, weights)
+}
+
 // Median returns the middle value, or the lower of two.
 func Median(values []float64) float64 {
 	return stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
