@@ -110,6 +110,9 @@ func (m *differenceRoute) descend() (stationarity float64, err error) {
 	if !m.solved {
 		return math.Inf(1), err
 	}
+	if m.spent(err) && m.branch(func() bool { return m.spent(nil) }) {
+		err = nil
+	}
 	if !m.spent(err) {
 		return unverified(m.unscaled(m.generator), m.settings.Tolerance), err
 	}

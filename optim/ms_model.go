@@ -29,6 +29,7 @@ type modelRoute struct {
 	next                sampling.Step // from here
 	solved              bool          // whether there is a next
 	noise               float64       // the rounding error of f here
+	branchedAt          float64       // f where the branches were last tried
 }
 
 // A modelPoint is an evaluated point, with F there.
@@ -42,7 +43,7 @@ type modelPoint struct {
 func newModelRoute(r *run) *modelRoute {
 	p, n := r.problem, len(r.state.X)
 	structure := sampling.Structure{Variables: n, H: p.H, Penalty: p.Penalty, Lower: p.Lower, Upper: p.Upper}
-	m := &modelRoute{run: r, curvature: sampling.NewEstimate(n), watch: newProgressWatch(50), generator: make([]float64, n)}
+	m := &modelRoute{run: r, curvature: sampling.NewEstimate(n), watch: newProgressWatch(50), generator: make([]float64, n), branchedAt: math.Inf(1)}
 	if p.F != nil {
 		structure.Outputs, structure.Pattern = p.F.Outputs, p.F.Pattern
 		m.jacobian = make([]float64, p.F.jacobianSize(n))
@@ -79,7 +80,11 @@ func (m *modelRoute) begin() error {
 	}
 	m.forget()
 	m.plan()
-	return nil
+	return m.settleDown()
+}
+
+func (m *modelRoute) modelAt(p *modelPoint, branch *sampling.Branch) sampling.Point {
+	return sampling.Point{X: p.x, Gradient: p.grad, Z: p.z, Jacobian: m.jacobian, Branch: branch}
 }
 
 func (m *modelRoute) evaluate(p *modelPoint, x []float64) error {
@@ -105,7 +110,7 @@ func (m *modelRoute) linearise(p *modelPoint) (bool, error) {
 			return false, err
 		}
 	}
-	if !m.model.Linearise(sampling.Point{X: p.x, Gradient: p.grad, Z: p.z, Jacobian: m.jacobian}) {
+	if !m.model.Linearise(m.modelAt(p, nil)) {
 		return m.usable(errNotFinite, nil), nil
 	}
 	return true, nil
@@ -141,23 +146,15 @@ func (m *modelRoute) publish(generator []float64) {
 	m.state.X, m.state.Objective, m.state.Stationarity = m.here.x, m.here.objective, largest(generator)
 }
 
-// iterate takes a step. A small gradient need not mean an accurate f where the
-// problem is flat, so before it lets the run converge it takes those further
-// steps from which the model still expects a real gain.
 func (m *modelRoute) iterate() error {
-	const maxExtraSteps = 50
-	tolerance := m.settings.Tolerance
 	err := m.advance()
-	for range maxExtraSteps {
-		if err != nil || m.state.Stationarity > tolerance || m.next.Decrease <= max(tolerance*tolerance/10, m.noise) {
-			break
-		}
-		err = m.advance()
+	if err == nil {
+		err = m.settleDown()
 	}
 	if err == nil {
 		err = m.watch.check(m.state)
 	}
-	if err == errStalled && m.state.Stationarity > tolerance {
+	if err == errStalled && !m.stationary() {
 		m.state.Stationarity = min(m.state.Stationarity, largest(m.model.LeastNorm(m.generator, 0)))
 	}
 	return err
@@ -176,7 +173,7 @@ func (m *modelRoute) advance() error {
 			return nil
 		case err != nil:
 			return err
-		case m.curvature.Updates() == 0 || m.state.Stationarity <= m.settings.Tolerance:
+		case m.curvature.Updates() == 0 || m.stationary():
 			return errStalled
 		}
 		m.forget()

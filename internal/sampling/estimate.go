@@ -1,6 +1,10 @@
 package sampling
 
-import "github.com/crease/crease/internal/qp"
+import (
+	"math"
+
+	"github.com/crease/crease/internal/qp"
+)
 
 // MaxOrder is the most variables that can be in motion at once. The model and
 // its Estimate hold about five dense matrices of that order.
@@ -36,23 +40,50 @@ func (e *Estimate) Reset(scale float64) {
 // Updates returns the number of updates since Reset.
 func (e *Estimate) Updates() int { return e.bfgs.updates }
 
-// Update is like that of BFGS.
-func (e *Estimate) Update(step, change []float64) {
-	for i, distance := range step {
-		if distance != 0 && e.slot[i] == fixed {
+// admit gives a row to each variable whose mark is not zero. If that makes too
+// many it starts afresh, and reports false.
+func (e *Estimate) admit(marks []float64) bool {
+	for i, mark := range marks {
+		if mark != 0 && e.slot[i] == fixed {
 			e.slot[i], e.moved = len(e.moved), append(e.moved, i)
 		}
 	}
 	if len(e.moved) > MaxOrder {
 		e.Reset(e.bfgs.scale)
-		return
+		return false
 	}
 	e.bfgs.grow(len(e.moved))
+	return true
+}
+
+// Update is like that of BFGS.
+func (e *Estimate) Update(step, change []float64) {
+	if !e.admit(step) {
+		return
+	}
 	e.step, e.change = e.step[:0], e.change[:0]
 	for _, i := range e.moved {
 		e.step, e.change = append(e.step, step[i]), append(e.change, change[i])
 	}
 	e.bfgs.Update(e.step, e.change)
+}
+
+// Soften lowers the curvature of each variable whose limit is positive to at most
+// that. It scales the row and the column, so the estimate stays positive definite.
+func (e *Estimate) Soften(limits []float64) {
+	if !e.admit(limits) {
+		return
+	}
+	b := &e.bfgs
+	for k, i := range e.moved {
+		if limits[i] > 0 && b.row(k)[k] > limits[i] {
+			factor := math.Sqrt(limits[i] / b.row(k)[k])
+			for j := range b.n {
+				b.row(k)[j] *= factor
+				b.row(j)[k] *= factor
+			}
+		}
+	}
 }
 
 // Row implements Curvature.

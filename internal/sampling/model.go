@@ -40,6 +40,8 @@ type Point struct {
 	Gradient []float64
 	// Z is F(X), and Jacobian its derivative, row after row.
 	Z, Jacobian []float64
+	// Branch, unless nil, is the side to take of a concave kink that X is on.
+	Branch *Branch
 }
 
 // A Model is the model of f about one point at a time. It remembers the pieces
@@ -158,7 +160,13 @@ func (m *Model) Linearise(p Point) bool {
 	for k := range m.blocks {
 		b := &m.blocks[k]
 		b.samples = b.samples[:0]
-		for c, slope := range m.activate(b) {
+		slopes := m.activate(b)
+		if p.Branch != nil && p.Branch.block == k {
+			b.active = p.Branch.piece
+			b.activePiece(slopes, m.gather(b, m.argument))
+			m.last.pieces = slices.DeleteFunc(m.last.pieces, func(used usedPiece) bool { return used.block == k })
+		}
+		for c, slope := range slopes {
 			m.activeSlope[b.Index[c]] += b.Weight * slope
 		}
 	}

@@ -111,9 +111,14 @@ func (m *Model) rememberPieces() {
 
 // sampleIf is sample, undone unless the new sample is wanted.
 func (m *Model) sampleIf(k, piece int, weight float64, wanted func(*sample) bool) {
+	m.addIf(k, func() { m.sample(k, piece, weight) }, wanted)
+}
+
+// addIf lets add give block k a sample, and undoes that unless it is wanted.
+func (m *Model) addIf(k int, add func(), wanted func(*sample) bool) {
 	b := &m.blocks[k]
 	samples, sampled, own, slopes := len(m.samples), len(m.sampled), len(b.samples), m.outerSlopes
-	if m.sample(k, piece, weight); len(m.samples) > samples && !wanted(&m.samples[samples]) {
+	if add(); len(m.samples) > samples && !wanted(&m.samples[samples]) {
 		m.samples, m.sampled, b.samples, m.outerSlopes = m.samples[:samples], m.sampled[:sampled], b.samples[:own], slopes
 	}
 }

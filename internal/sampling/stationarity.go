@@ -1,6 +1,10 @@
 package sampling
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 const (
 	epsilon = 0x1p-52
@@ -28,7 +32,7 @@ func (m *Model) LeastNorm(dst []float64, reach float64) []float64 {
 	for k := range m.blocks {
 		m.sampleAll(k, reach)
 	}
-	for {
+	for round := 1; ; round++ {
 		m.chooseFree()
 		p.slopes.reset()
 		m.restart(nil)
@@ -39,13 +43,40 @@ func (m *Model) LeastNorm(dst []float64, reach float64) []float64 {
 				s.weight = p.program.Weight(s.number)
 			}
 		}
-		if !m.release(m.combine(dst, func(s *sample) bool { return s.number != fixed }), 0) {
+		released := m.release(m.combine(dst, func(s *sample) bool { return s.number != fixed }), 0)
+		if !released && (round >= maxRounds || !m.cutApexes(dst, reach)) {
 			break
 		}
 	}
 	m.combine(dst, func(s *sample) bool { return s.number != fixed })
 	m.absorb(dst)
 	return dst
+}
+
+// cutApexes samples the round cones whose apexes are within reach, where they
+// rise along −g faster than their samples show. It reports whether any did.
+func (m *Model) cutApexes(g []float64, reach float64) bool {
+	before, fall := len(m.samples), floats.Dot(g, g)
+	change := m.sub.probe
+	m.jacobian.push(change, g)
+	floats.Scale(-1, change)
+	for k := range m.blocks {
+		b := &m.blocks[k]
+		if b.held || b.profile == nil || len(b.Index) == 1 || b.radius > nearApex {
+			continue
+		}
+		var top float64
+		for _, i := range b.samples {
+			if s := &m.samples[i]; s.number != fixed {
+				top = max(top, s.slope.Dot(change))
+			}
+		}
+		direction := m.gather(b, change)
+		m.addIf(k, func() { m.sampleDirection(k, cut, direction, 0) }, func(s *sample) bool {
+			return fall > 1e-24*b.Weight*b.Weight && s.slope.Dot(change)-top > fall/100 && m.within(s, reach)
+		})
+	}
+	return len(m.samples) > before
 }
 
 // enterWithin gives the program the samples within reach, all tied, and the

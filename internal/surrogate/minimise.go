@@ -116,7 +116,27 @@ func (m *Minimiser) Minimise() sampling.Step {
 	if usable {
 		here = m.descend(start)
 	}
+	if least := 1e-12 * max(1, math.Abs(start.rough)); usable && start.above(here) <= least {
+		here = m.branch(start, here, least)
+	}
 	return sampling.Step{X: here.X, Decrease: start.above(here), Weights: m.weights}
+}
+
+// branch descends across the concave kinks that start is on. It returns the
+// first end that gains more than least, or else the fallback.
+func (m *Minimiser) branch(start, fallback estimate, least float64) estimate {
+	weights := m.weights
+	m.moveTo(start)
+	for _, branch := range m.kinks.Branches() {
+		if start.Branch = &branch; !m.moveTo(start) {
+			continue
+		}
+		if end := m.descend(start); start.above(end) > least {
+			return end
+		}
+	}
+	m.weights = weights
+	return fallback
 }
 
 func (m *Minimiser) descend(start estimate) estimate {
