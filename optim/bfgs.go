@@ -17,7 +17,7 @@ import (
 //
 // Its stationarity is that of State.Bundle, a set of points near X: the largest
 // entry of the least-norm combination of their gradients, or their diameter if
-// that is larger.
+// that is larger. Where f is very steep, its change among them counts too.
 type BFGS struct{ run }
 
 var _ Optimizer = (*BFGS)(nil)

@@ -77,6 +77,9 @@ func (b *blackBox) evaluateUnpenalised(subgradient, x []float64) (float64, error
 	if err := b.spend(); err != nil {
 		return math.Inf(1), err
 	}
+	if !b.usable(nil, x) {
+		return math.Inf(1), nil // A step has overflowed.
+	}
 	value := b.phi(subgradient, x)
 	if b.problem.F == nil || !finite(value) {
 		return value, nil

@@ -61,13 +61,12 @@ func (g *greyBox) atEach(xs [][]float64) ([]*greyPoint, error) {
 			missing, places = append(missing, x), append(places, k)
 		}
 	}
-	inner, err := g.innerValues(missing)
+	fresh, err := g.evaluateEach(missing)
 	if err != nil {
 		return nil, err
 	}
 	for k, x := range missing {
-		points[places[k]] = g.complete(x, inner[k])
-		g.newer[cacheKey(x)] = points[places[k]]
+		points[places[k]], g.newer[cacheKey(x)] = fresh[k], fresh[k]
 	}
 	return points, nil
 }
@@ -80,18 +79,25 @@ func cacheKey(x []float64) string {
 	return string(key)
 }
 
-// innerValues spends an evaluation on each point and returns F there, which is
-// the point itself if there is no F.
-func (g *greyBox) innerValues(xs [][]float64) ([][]float64, error) {
+// evaluateEach spends an evaluation on each point.
+func (g *greyBox) evaluateEach(xs [][]float64) ([]*greyPoint, error) {
+	inner, err := xs, error(nil)
 	if g.problem.F != nil {
-		return g.innerBatch(xs)
-	}
-	for range xs {
-		if err := g.spend(); err != nil {
+		if inner, err = g.innerBatch(xs); err != nil {
 			return nil, err
 		}
 	}
-	return xs, nil
+	points := make([]*greyPoint, len(xs))
+	for k, x := range xs {
+		// Without an F the cost lies in φ, so the budgets are consulted here.
+		if g.problem.F == nil {
+			if err = g.spend(); err != nil {
+				return nil, err
+			}
+		}
+		points[k] = g.complete(x, inner[k])
+	}
+	return points, nil
 }
 
 // complete makes the point x, at which F is z or has failed.

@@ -15,7 +15,7 @@ type Optimizer interface {
 	// Check returns nil if the method applies to p, and otherwise the reason.
 	Check(p Problem) error
 	// Start evaluates p at a copy of x0, moved within the bounds. Nil settings
-	// are the defaults.
+	// are the defaults. It may already improve a start that meets the tolerance.
 	Start(ctx context.Context, p Problem, x0 []float64, settings *Settings) error
 	// Step takes one iteration, or does nothing once the status is not Running.
 	// A spent budget or a cancelled ctx is a status and not an error.
@@ -104,6 +104,11 @@ func Minimize(ctx context.Context, p Problem, x0 []float64, settings *Settings, 
 	if method == nil {
 		method = new(ManifoldSampling)
 	}
+	if !checksItself(method) {
+		if err := Supports(method, p); err != nil {
+			return Result{}, err
+		}
+	}
 	if err := method.Start(ctx, p, x0, settings); err != nil {
 		return Result{}, err
 	}
@@ -114,4 +119,11 @@ func Minimize(ctx context.Context, p Problem, x0 []float64, settings *Settings, 
 	result := Result{State: method.State()}
 	result.X = slices.Clone(result.X)
 	return result, err
+}
+
+// checksItself reports whether Start calls Check, as it does in this package
+// once it has validated the problem.
+func checksItself(o Optimizer) bool {
+	_, ours := o.(method)
+	return ours
 }

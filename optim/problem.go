@@ -26,7 +26,7 @@ type Problem struct {
 	// Batches describes φ as a mean over samples, for minibatch methods.
 	Batches *Batches
 
-	// F is the smooth inner map. Nil is the identity.
+	// F is the smooth inner map, which needs an H. Nil is the identity.
 	F *Map
 	// H is the nonsmooth outer function of F(x).
 	H piecewise.Function

@@ -42,8 +42,12 @@ func (e *UnsupportedError) Error() string {
 }
 
 // Supports returns nil if method applies to p, and otherwise an
-// *UnsupportedError that names the methods that do. It evaluates nothing.
+// *UnsupportedError that names the methods that do. It evaluates nothing. A nil
+// method is manifold sampling.
 func Supports(method Optimizer, p Problem) error {
+	if method == nil {
+		method = new(ManifoldSampling)
+	}
 	reason := method.Check(p)
 	if reason == nil {
 		return nil

@@ -43,6 +43,9 @@ type run struct {
 
 func (r *run) start(ctx context.Context, m method, p Problem, x0 []float64, settings *Settings) error {
 	*r = run{problem: p.normalized(), ctx: ctx, started: time.Now()}
+	if p.F != nil && len(p.H) == 0 {
+		return errors.New("the problem has an F but no H to apply to it; set H, since Penalty is a function of x")
+	}
 	if err := r.problem.validate(x0); err != nil {
 		return err
 	}
@@ -73,6 +76,9 @@ func (r *run) configure(settings *Settings, n int) error {
 	s := &r.settings
 	if !(s.Tolerance >= 0) || s.MaxEvaluations < 0 || s.MaxTime < 0 {
 		return errors.New("the tolerance and the budgets must not be negative; 0 gives the default")
+	}
+	if math.IsInf(s.Tolerance, 1) {
+		return errors.New("the tolerance must be finite; 0 gives the default")
 	}
 	budget := 10_000
 	if r.problem.derivativeFree() {
@@ -117,6 +123,9 @@ func (r *run) settle(err error) error {
 		status, err = Interrupted, nil
 	default:
 		status = Stalled
+	}
+	if math.IsNaN(r.state.Stationarity) {
+		r.state.Stationarity = math.Inf(1) // Its terms have overflowed.
 	}
 	if r.state.Stationarity <= r.settings.Tolerance {
 		status = Converged

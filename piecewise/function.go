@@ -20,7 +20,7 @@ type Selection interface {
 }
 
 // A Block is one term of a Function: Weight times a Selection of the
-// components that Index lists.
+// components that Index lists. Weight has no default: 0 turns the block off.
 type Block struct {
 	Selection Selection
 	Index     []int

@@ -44,9 +44,15 @@ func (c Certificate) Diameter(with *Sample) float64 {
 }
 
 // Measure returns the stationarity that the certificate shows at a sample: the
-// largest entry of the aggregate, or the diameter if that is larger.
+// largest entry of the aggregate, or the diameter if that is larger. A short
+// distance is no evidence where f is very steep, so it is also at least a
+// thousandth of the relative gap between f and the samples' tangent planes.
 func (c Certificate) Measure(at *Sample) float64 {
-	return max(floats.Norm(c.Aggregate, math.Inf(1)), c.Diameter(at))
+	var gap float64
+	for j, s := range c.Samples {
+		gap += c.Weights[j] * math.Abs(s.Shortfall(at))
+	}
+	return max(floats.Norm(c.Aggregate, math.Inf(1)), c.Diameter(at), gap/max(1, math.Abs(at.Value))/1000)
 }
 
 // Tightest returns about the best certificate that the samples give at centre.

@@ -1,0 +1,114 @@
+package optim_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/piecewise"
+)
+
+// forEachAccepting runs a test on each method that takes the problem.
+func forEachAccepting(t *testing.T, p optim.Problem, test func(t *testing.T, method optim.Optimizer)) {
+	for _, name := range optim.Names() {
+		method, err := optim.New(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if optim.Supports(method, p) == nil {
+			t.Run(name, func(t *testing.T) { test(t, method) })
+		}
+	}
+}
+
+func TestNothingIsEvaluatedAfterCancellation(t *testing.T) {
+	p := optim.Problem{Phi: bowlAt(3), Penalty: piecewise.L1(10)}
+	forEachAccepting(t, p, func(t *testing.T, method optim.Optimizer) {
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		var calls int
+		p.Phi = func(grad, x []float64) (float64, error) {
+			if calls++; calls == 2 {
+				cancel()
+			}
+			return bowlAt(3)(grad, x)
+		}
+		result, err := optim.Minimize(ctx, p, make([]float64, 10), nil, method)
+		if err != nil || calls != 2 || result.Evaluations != 2 {
+			t.Errorf("%d calls, %d counted, error %v; want 2", calls, result.Evaluations, err)
+		}
+	})
+}
+
+func TestAFailedGradientNeverLeadsToANaNPoint(t *testing.T) {
+	p := optim.Problem{Phi: bowlAt(3), Penalty: piecewise.L1(2)}
+	forEachAccepting(t, p, func(t *testing.T, method optim.Optimizer) {
+		var calls int
+		p.Phi = func(grad, x []float64) (float64, error) {
+			if slices.ContainsFunc(x, math.IsNaN) {
+				t.Fatalf("asked for %v", x)
+			}
+			value, err := bowlAt(3)(grad, x)
+			if calls++; calls%2 == 0 {
+				grad[0] = math.NaN()
+			}
+			return value, err
+		}
+		if _, err := optim.Minimize(t.Context(), p, []float64{9, -9}, &optim.Settings{MaxEvaluations: 300}, method); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
+func TestOverflowLeavesNoNaNInTheResult(t *testing.T) {
+	dome := func(grad, x []float64) (float64, error) {
+		grad[0], grad[1] = -x[0], -x[1]
+		return -x[0]*x[0]/2 - x[1]*x[1]/2, nil
+	}
+	p := optim.Problem{Phi: dome, Penalty: piecewise.L1(2)}
+	forEachAccepting(t, p, func(t *testing.T, method optim.Optimizer) {
+		result, err := optim.Minimize(t.Context(), p, []float64{3, 1}, &optim.Settings{MaxEvaluations: 1000}, method)
+		if err != nil || !(result.Stationarity > 1) || !(result.Objective < -1) {
+			t.Errorf("f = %v, stationarity %v, error %v", result.Objective, result.Stationarity, err)
+		}
+	})
+}
+
+func TestNearbyGradientsDoNotCertifyASteepPoint(t *testing.T) {
+	// The minimum, 0, is 3e-8 from the start, where f is 3.
+	p := optim.Problem{F: affineMap([][]float64{{1e8}}, []float64{3}), H: piecewise.L1(1)}
+	for _, name := range []string{"bundle", "bfgs", "bundle-newton"} {
+		if result := runNamed(t, name, p, []float64{0}, 1e-6); result.Objective > 1e-3 {
+			t.Errorf("%s ended %s at f = %v", name, result.Status, result.Objective)
+		}
+	}
+}
+
+// A choosyOptimizer is a user's own, and refuses everything.
+type choosyOptimizer struct{ optim.Optimizer }
+
+func (choosyOptimizer) Check(optim.Problem) error { return errors.New("it is choosy") }
+
+func TestMinimizeRefuses(t *testing.T) {
+	bowl := optim.Problem{Phi: bowlAt(1)}
+	for want, c := range map[string]struct {
+		problem  optim.Problem
+		settings *optim.Settings
+		method   optim.Optimizer
+	}{
+		"an F but no H":            {problem: optim.Problem{F: affineMap([][]float64{{1}}, []float64{3}), Penalty: piecewise.L1(1)}},
+		"tolerance must be finite": {problem: bowl, settings: &optim.Settings{Tolerance: math.Inf(1)}},
+		"it is choosy; use ms":     {problem: bowl, method: choosyOptimizer{new(optim.BFGS)}},
+	} {
+		if _, err := optim.Minimize(t.Context(), c.problem, []float64{0}, c.settings, c.method); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("the error is %v; want %q", err, want)
+		}
+	}
+	if err := optim.Supports(nil, bowl); err != nil {
+		t.Errorf("the default method refuses a bowl: %v", err)
+	}
+}
