@@ -60,13 +60,15 @@ func countLearnables(cost *gorgonia.Node, learnables gorgonia.Nodes) (int, error
 	if len(learnables) == 0 {
 		return 0, errors.New("there are no learnables; list the nodes to train")
 	}
-	size := 0
+	size, used := 0, cost.Graph().SubgraphRoots(cost).AllNodes()
 	for i, node := range learnables {
 		switch {
 		case node == nil || node.Graph() != cost.Graph():
 			return 0, fmt.Errorf("learnable %d is not a node of the cost's graph", i)
 		case slices.Index(learnables, node) < i:
 			return 0, fmt.Errorf("learnable %q is listed twice; Gorgonia merges inputs of equal shape and name, so give each its own name", node.Name())
+		case !slices.Contains(used, node):
+			return 0, fmt.Errorf("the cost does not depend on learnable %q; leave it out", node.Name())
 		case entriesOf(node.Value()) == nil:
 			return 0, fmt.Errorf("learnable %q has no dense float64 value; create it with tensor.Float64 and WithInit or WithValue", node.Name())
 		}
@@ -145,10 +147,10 @@ func (g *Graph) Phi(grad, x []float64) (cost float64, err error) {
 	g.turn.Lock()
 	defer g.turn.Unlock()
 	defer recoverAs(&err, "running the graph")
-	if err := (sized{"the gradient", grad, g.size}).check(); err != nil {
+	if err := g.setParams(x); err != nil {
 		return 0, err
 	}
-	if err := g.setParams(x); err != nil {
+	if err := (sized{"the gradient", grad, g.size}).check(); err != nil {
 		return 0, err
 	}
 	if err := g.run(); err != nil {

@@ -66,18 +66,19 @@ func TestBadGraphsAreExplained(t *testing.T) {
 	unset := gorgonia.NewMatrix(g, tensor.Float64, gorgonia.WithName("unset"), gorgonia.WithShape(2, 2))
 	cost := gorgonia.Must(gorgonia.Sum(gorgonia.Must(gorgonia.HadamardProd(w, unset))))
 	wantErrors(t, map[string]error{
-		"scalar float64":         errorOf(FromGraph(w, w)),
-		"no learnables":          errorOf(FromGraph(cost)),
-		"listed twice":           errorOf(FromGraph(cost, w, w)),
-		"no dense float64 value": errorOf(FromGraph(cost, unset)),
-		"not a node of":          errorOf(FromGraph(cost, matrixNode(gorgonia.NewGraph(), "w", 2, make([]float64, 4)))),
-		"unused":                 errorOf(FromGraph(cost, unused)),
+		"scalar float64":                        errorOf(FromGraph(w, w)),
+		"no learnables":                         errorOf(FromGraph(cost)),
+		"listed twice":                          errorOf(FromGraph(cost, w, w)),
+		"no dense float64 value":                errorOf(FromGraph(cost, unset)),
+		"not a node of":                         errorOf(FromGraph(cost, matrixNode(gorgonia.NewGraph(), "w", 2, make([]float64, 4)))),
+		`does not depend on learnable "unused"`: errorOf(FromGraph(cost, unused)),
 	})
 	graph, err := FromGraph(cost, w)
 	must(t, err)
 	wantErrors(t, map[string]error{
-		"No value bound": errorOf(graph.Phi(make([]float64, 4), make([]float64, 4))),
-		"has 3 entries":  graph.SetParams(make([]float64, 3)),
+		"No value bound":  errorOf(graph.Phi(make([]float64, 4), make([]float64, 4))),
+		"the point has 5": errorOf(graph.Phi(make([]float64, 5), make([]float64, 5))),
+		"has 3 entries":   graph.SetParams(make([]float64, 3)),
 	})
 }
 

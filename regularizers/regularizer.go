@@ -29,10 +29,15 @@ type Layout struct {
 	// Factors multiplies λ for each parameter, and 0 leaves it unpenalised.
 	// Nil is 1 for all. The entries of biases are ignored.
 	Factors []float64
+
+	plain bool // it is a Vector, and has no bias
 }
 
+// maxSize keeps a mistaken layout from overflowing an int or exhausting memory.
+const maxSize = 1 << 28
+
 // Vector returns the layout of a plain vector of n numbers, all penalised.
-func Vector(n int) Layout { return Layout{Widths: []int{n, 1}} }
+func Vector(n int) Layout { return Layout{Widths: []int{n, 1}, plain: true} }
 
 // Index returns the place among the parameters of the weight from input i to
 // output j of a layer, all counted from 0.
@@ -49,6 +54,9 @@ func (l Layout) Size() int {
 	size := 0
 	for k := range l.layers() {
 		size += (l.Widths[k] + 1) * l.Widths[k+1]
+	}
+	if l.plain {
+		size--
 	}
 	return size
 }
@@ -91,10 +99,15 @@ func (l Layout) validate(lambda float64) error {
 	if len(l.Widths) < 2 {
 		return fmt.Errorf("the layout has widths %v; it needs at least inputs and outputs", l.Widths)
 	}
+	var size, inputs float64
 	for _, width := range l.Widths {
 		if width < 0 {
 			return fmt.Errorf("the layout has a negative width in %v", l.Widths)
 		}
+		size, inputs = size+inputs*float64(width), float64(width)+1
+	}
+	if size > maxSize {
+		return fmt.Errorf("the layout's widths %v make %g parameters; the limit is %d", l.Widths, size, maxSize)
 	}
 	if l.Columns != nil && len(l.Columns) != l.Widths[0] {
 		return fmt.Errorf("the layout names the columns of %d inputs, but has %d", len(l.Columns), l.Widths[0])
@@ -106,8 +119,9 @@ func (l Layout) validate(lambda float64) error {
 }
 
 func (l Layout) validateFactors(factors []float64) error {
-	// A Vector has no bias, so its factors stop at the last weight.
-	if size := l.Size(); len(factors) > size || len(factors) < size-l.Widths[l.layers()] {
+	// The last biases may be left out.
+	last := l.layers() - 1
+	if size := l.Size(); len(factors) > size || len(factors) < l.Index(last, l.Widths[last], 0) {
 		return fmt.Errorf("there are %d penalty factors for %d parameters; give one for each weight and each bias", len(factors), size)
 	}
 	for index, factor := range factors {

@@ -17,6 +17,8 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		{L1{}, network, math.NaN(), "lambda is NaN"},
 		{L1{}, Layout{}, 1, "at least inputs and outputs"},
 		{Group{}, Layout{Widths: []int{3, 1}, Columns: []int{0}}, 1, "columns of 1 inputs"},
+		{None{}, Layout{Widths: []int{1 << 30, 1 << 30}}, 1, "the limit is"},
+		{Weighted(L1{}, []float64{1, 2}), Vector(3), 1, "2 penalty factors for 3"},
 		{Lq{Q: 1}, network, 1, "q is 1"},
 		{GroupLq{Q: -0.5}, network, 1, "q is -0.5"},
 		{ElasticNet{L1Ratio: 1.5}, network, 1, "l1-ratio is 1.5"},
@@ -44,6 +46,9 @@ func TestVectorPenalisesEveryEntryAndNoMore(t *testing.T) {
 	}
 	if got := h.Value([]float64{1, -1, 1}); got != 12 {
 		t.Errorf("penalty %v, want 12", got)
+	}
+	if got := Vector(3).Size(); got != 3 {
+		t.Errorf("size %d, want 3", got)
 	}
 }
 

@@ -21,6 +21,7 @@ import (
 type Log struct {
 	mutex     sync.Mutex
 	file      *logFile
+	variables int
 	records   map[string]record // by formatPoint
 	earlier   map[string]bool   // the points of earlier runs not yet asked for
 	replayed  int
@@ -37,7 +38,7 @@ func OpenLog(path, problem string, variables int) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Log{file: file, records: map[string]record{}, earlier: map[string]bool{}}
+	l := &Log{file: file, variables: variables, records: map[string]record{}, earlier: map[string]bool{}}
 	for _, r := range records {
 		key := string(formatPoint(r.X))
 		l.records[key], l.earlier[key] = r, true
@@ -90,6 +91,9 @@ func (l *Log) fill(ctx context.Context, z, x []float64, evaluate func() ([]float
 func (l *Log) answer(ctx context.Context, x []float64, evaluate func() ([]float64, error)) ([]float64, error) {
 	if l == nil {
 		return evaluate()
+	}
+	if len(x) != l.variables {
+		return nil, fmt.Errorf("the log was opened for %d variables, but the point has %d", l.variables, len(x))
 	}
 	key := string(formatPoint(x))
 	if r, ok := l.recall(key); ok {

@@ -141,3 +141,14 @@ func TestEvaluationsOutliveAFailedWrite(t *testing.T) {
 		t.Errorf("got %v, %v and the log's error %v", z, err, log.Err())
 	}
 }
+
+func TestLogRefusesAPointOfAnotherLength(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "log")
+	var calls int
+	f := open(t, path).Wrap(sampleMap(&calls))
+	before := read(t, path)
+	err := f.Eval(t.Context(), make([]float64, 2), []float64{1, 2, 3})
+	if err == nil || !strings.Contains(err.Error(), "opened for 2 variables") || calls > 0 || read(t, path) != before {
+		t.Errorf("error %v after %d calls, and the log holds %q", err, calls, read(t, path))
+	}
+}

@@ -75,6 +75,8 @@ func (f *flags) advice(result optim.Result) string {
 		return fmt.Sprintf("stationary to within %g", f.Tol)
 	case status != optim.Interrupted && result.Objective < bottomless:
 		return "the objective seems to have no minimum; check --h, or set --lower and --upper"
+	case status == optim.Stalled && 4*result.Failures > result.Evaluations:
+		return "many evaluations failed; if F has a limited domain, give it as --lower and --upper"
 	case status == optim.Stalled && f.Exec != "":
 		return "no step helps, but --tol is not met; is F noisy, or printed with few digits?"
 	case status == optim.Stalled:
@@ -100,7 +102,7 @@ func (r report) print(w io.Writer) error {
 		row("known minimum", "%.12g", *r.KnownMinimum)
 	}
 	if infinite(float64(r.Stationarity)) {
-		row("stationarity", "not measured yet")
+		row("stationarity", "not measured")
 	} else {
 		row("stationarity", "%.2g", r.Stationarity)
 	}
