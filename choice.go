@@ -85,3 +85,8 @@ func (p *path) below(lambda float64) (lambdas []float64) {
 }
 
 func leastLoss(points []pathPoint) float64 { return points[choose(points, false)].CV.Loss }
+
+// beats reports whether some points hold a better model than any of the others.
+func beats(points, others []pathPoint) bool {
+	return len(points) > 0 && (len(others) == 0 || leastLoss(points) < leastLoss(others))
+}

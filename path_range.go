@@ -24,7 +24,7 @@ func (p *path) trace() error {
 		})
 		if err != nil || !tooSparse {
 			// A path that was cut short may not have caught up with the one before.
-			if p.status != optim.Running && earlier != nil && (p.points == nil || leastLoss(earlier) < leastLoss(p.points)) {
+			if p.status != optim.Running && beats(earlier, p.points) {
 				p.points = earlier
 			}
 			if err == nil {
@@ -50,6 +50,27 @@ func (p *path) retrace() error {
 		return err
 	}
 	return p.trace()
+}
+
+// traceWithClipping traces a network's path again with wild targets clipped, and
+// keeps whichever path predicts the true ones better: a long tail may be real.
+func (p *path) traceWithClipping() error {
+	if p.status != optim.Running || !p.guide.HasWildTargets() {
+		return nil
+	}
+	clip := func(on bool) {
+		for _, l := range p.learners() {
+			l.Clip = on
+		}
+	}
+	first := p.points
+	clip(true)
+	if err := p.retrace(); err != nil || beats(p.points, first) {
+		return err
+	}
+	clip(false)
+	p.points = first
+	return nil
 }
 
 // reset empties the path, moves its start by so many steps, and gives every
@@ -79,10 +100,10 @@ func (p *path) climbAfresh() error {
 	if err == nil {
 		_, err = p.climb(func() bool { return false })
 	}
-	if p.points == nil || leastLoss(first) <= leastLoss(p.points) {
-		p.points = first
-	} else {
+	if beats(p.points, first) {
 		p.points = append(first[:steps], p.points...)
+	} else {
+		p.points = first
 	}
 	return err
 }

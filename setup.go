@@ -82,35 +82,6 @@ func (o Options) validate() error {
 	return nil
 }
 
-// inherit takes from Init whatever the options leave open.
-func (o *Options) inherit(data *datasets.Dataset) (err error) {
-	from := o.Init
-	if from.network == nil {
-		return errors.New("the model to go on from is empty; load or train one")
-	}
-	if task := from.encoding.Target.Task; task != data.Task {
-		return fmt.Errorf("--init is a model for %s, not for %s; train afresh", task, data.Task)
-	}
-	hidden := from.network.Widths[1:from.network.Layers()]
-	if o.Hidden != nil && !slices.Equal(slices.DeleteFunc(slices.Clone(o.Hidden), func(w int) bool { return w == 0 }), hidden) {
-		return fmt.Errorf("--init has hidden layers %v and not %v; leave out --hidden", hidden, o.Hidden)
-	}
-	o.Hidden, o.Activation, o.Scaling = hidden, from.network.Activation, from.encoding.Scaling
-	o.Lambda = cmp.Or(o.Lambda, new(from.Training.Lambda))
-	if o.Loss == nil {
-		o.Loss = from.loss
-	}
-	if o.Keep == nil {
-		o.Keep = from.Training.Keep
-	}
-	if o.Regularizer == nil {
-		if o.Regularizer, err = regularizers.Parse(from.Training.Regularizer); err != nil {
-			return fmt.Errorf("%w; give the regularizer again", err)
-		}
-	}
-	return nil
-}
-
 // classes counts the classes that the model tells apart, which are Init's if
 // there is one; it is 0 for regression.
 func (o Options) classes(data *datasets.Dataset) int {

@@ -28,8 +28,7 @@ func (p *path) honourMaxFeatures() error {
 	if err := p.retrace(); err != nil {
 		return err
 	}
-	before, after := first.eligible(), p.eligible()
-	if len(after) > 0 && (len(before) == 0 || leastLoss(after) < leastLoss(before)) {
+	if beats(p.eligible(), first.eligible()) {
 		p.warn(fmt.Sprintf("the λ path has no good model within --max-features %d, so it was traced again on the columns that lasted longest", p.MaxFeatures))
 		return nil
 	}

@@ -7,7 +7,6 @@ import (
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/training"
 	"github.com/crease/crease/nn"
-	"github.com/crease/crease/optim"
 )
 
 // mostInflation is how many median deviations a target's scale may be, under a
@@ -54,25 +53,4 @@ func (l *learner) rescaleByMedian() {
 	target := &l.encoding.Target
 	target.Center += target.Scale * training.Median(l.train.Targets)
 	target.Scale *= mostInflation * training.Spread(l.train.Targets)
-}
-
-// traceWithClipping traces a network's path again with wild targets clipped, and
-// keeps whichever path predicts the true ones better: a long tail may be real.
-func (p *path) traceWithClipping() error {
-	if p.status != optim.Running || !p.guide.HasWildTargets() {
-		return nil
-	}
-	clip := func(on bool) {
-		for _, l := range p.learners() {
-			l.Clip = on
-		}
-	}
-	first := p.points
-	clip(true)
-	if err := p.retrace(); err != nil || p.points != nil && leastLoss(p.points) < leastLoss(first) {
-		return err
-	}
-	clip(false)
-	p.points = first
-	return nil
 }

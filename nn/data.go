@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/kernel"
 )
 
@@ -37,13 +38,13 @@ func (d Data) totalWeight() (float64, error) {
 	}
 	var total compensatedSum
 	for row, weight := range d.Weights {
-		if weight < 0 || notFinite(weight) {
+		if weight < 0 || finite.Not(weight) {
 			return 0, fmt.Errorf("the weight of row %d is %g; it must be finite and not negative", row, weight)
 		}
 		total.add(weight)
 	}
 	sum := total.value()
-	if notFinite(sum) || math.IsInf(1/sum, 0) {
+	if finite.Not(sum) || math.IsInf(1/sum, 0) {
 		return 0, errors.New("the row weights must have a positive, finite sum; rescale them")
 	}
 	return sum, nil
@@ -52,10 +53,10 @@ func (d Data) totalWeight() (float64, error) {
 // checkInputs reports the first input that is NaN or infinite.
 func (d Data) checkInputs() error {
 	for i, column := range d.Inputs {
-		if !notFinite(floats.Sum(column)) { // far quicker than a search
+		if !finite.Not(floats.Sum(column)) { // far quicker than a search
 			continue
 		}
-		if row := slices.IndexFunc(column, notFinite); row >= 0 {
+		if row := slices.IndexFunc(column, finite.Not); row >= 0 {
 			return fmt.Errorf("input %d of row %d is %g; fill in or drop such values", i, row, column[row])
 		}
 	}
@@ -161,7 +162,7 @@ func (c *compensatedSum) add(v float64) {
 }
 
 func (c compensatedSum) value() float64 {
-	if notFinite(c.sum) {
+	if finite.Not(c.sum) {
 		return c.sum
 	}
 	return c.sum + c.lost

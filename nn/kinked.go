@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/piecewise"
 )
@@ -46,7 +47,7 @@ type smoothed struct {
 func (s smoothed) Name() string { return "smoothed " + s.loss.Name() }
 
 func (s smoothed) check(outputs int, targets []float64) error {
-	if s.width <= 0 || notFinite(s.width) {
+	if s.width <= 0 || finite.Not(s.width) {
 		return fmt.Errorf("the width is %g; it must be positive and finite", s.width)
 	}
 	return s.loss.check(outputs, targets)
@@ -148,7 +149,7 @@ type Censored struct{ Floor float64 }
 func (Censored) Name() string { return "censored" }
 
 func (c Censored) check(outputs int, targets []float64) error {
-	if notFinite(c.Floor) {
+	if finite.Not(c.Floor) {
 		return fmt.Errorf("the floor is %g; it must be finite", c.Floor)
 	}
 	return checkValues(outputs, targets)

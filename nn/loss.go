@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/kernel"
 )
 
@@ -104,7 +105,7 @@ func checkValues(outputs int, targets []float64) error {
 		return fmt.Errorf("the network must have one output, not %d", outputs)
 	}
 	for row, target := range targets {
-		if notFinite(target) {
+		if finite.Not(target) {
 			return fmt.Errorf("the target of row %d is %g; it must be finite", row, target)
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 // The largest networks that this package accepts.
@@ -79,7 +81,7 @@ func (n *Network) Validate() error {
 	if err := n.validateShape(); err != nil {
 		return err
 	}
-	if i := slices.IndexFunc(n.Params, notFinite); i >= 0 {
+	if i := slices.IndexFunc(n.Params, finite.Not); i >= 0 {
 		return fmt.Errorf("parameter %d of the network is %g; all must be finite", i, n.Params[i])
 	}
 	return nil
@@ -95,8 +97,6 @@ func (n *Network) validateShape() error {
 	}
 	return n.Activation.validate()
 }
-
-func notFinite(v float64) bool { return v-v != 0 }
 
 // Layers returns the number of layers of weights, which is 1 for a linear model.
 func (n *Network) Layers() int { return len(n.Widths) - 1 }

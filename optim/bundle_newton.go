@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/bundle"
+	"github.com/crease/crease/internal/finite"
 )
 
 // BundleNewton is the method "bundle-newton" of Wylie (2019), for a black box
@@ -181,7 +182,7 @@ func (p *newtonPhase) beginSweep() (err error) {
 		return err
 	}
 	if p.model != nil {
-		if secant := p.bundle.FirstOrder(0).Secant(p.model); secant > 0 && finite(secant) {
+		if secant := p.bundle.FirstOrder(0).Secant(p.model); secant > 0 && finite.Is(secant) {
 			p.stiffness = secant
 		}
 	}

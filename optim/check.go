@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -104,7 +105,7 @@ func (c derivativeChecker) composition() error {
 	if err := f.Eval(c.ctx, z, c.x); err != nil {
 		return fmt.Errorf("cannot evaluate F: %w", err)
 	}
-	if i := slices.IndexFunc(z, func(v float64) bool { return !finite(v) }); i >= 0 {
+	if i := slices.IndexFunc(z, func(v float64) bool { return !finite.Is(v) }); i >= 0 {
 		return fmt.Errorf("output %d of F is %g, or was not written", i, z[i])
 	}
 	return errors.Join(c.jacobian(f), c.pullback(f), c.blocks("H", c.problem.H, z))
@@ -172,7 +173,7 @@ func (c derivativeChecker) pieces(block string, s piecewise.Selection, z []float
 		return nil
 	})
 	for j := range claim.rows {
-		if grad := unwritten(len(z)); finite(s.Piece(grad, j, z)) {
+		if grad := unwritten(len(z)); finite.Is(s.Piece(grad, j, z)) {
 			claim.addRow(j, nil, grad)
 		}
 	}
@@ -190,7 +191,7 @@ func (c derivativeChecker) coverage(block string, s piecewise.Selection, z []flo
 		for _, j := range piecewise.Active(nil, s, probe, 0) {
 			gap = math.Abs(s.Piece(nil, j, probe) - value)
 		}
-		if finite(value) && gap > 1e-10*max(math.Abs(value), 1e-3*largest(probe)) {
+		if finite.Is(value) && gap > 1e-10*max(math.Abs(value), 1e-3*largest(probe)) {
 			return fmt.Errorf("no piece in %s equals its value %g at %.6g; the nearest is %.3g away", block, value, probe, gap)
 		}
 		for k := range probe {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 // A derivativeClaim is a function together with what a user says that its
@@ -57,7 +59,7 @@ func (c *derivativeClaim) verify(ctx context.Context, x []float64, bounds func(i
 			claimed[entry.row] += entry.value
 		}
 		for row, slope := range slopes {
-			if !finite(claimed[row]) {
+			if !finite.Is(claimed[row]) {
 				return fmt.Errorf("%s is %g, or was not written", name(row, column), claimed[row])
 			}
 			tolerance := 1e-5*math.Abs(slope.value) + 10*slope.uncertainty + 1e-9*c.scales[row]
@@ -120,7 +122,7 @@ func (c *derivativeClaim) difference(x []float64, column int, step, lower, upper
 		if err := c.eval(values, moved); err != nil {
 			return nil, err
 		}
-		if !slices.ContainsFunc(values, finite) {
+		if !slices.ContainsFunc(values, finite.Is) {
 			return nil, errNotFinite
 		}
 		for row, value := range values {

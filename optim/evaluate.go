@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 var errNotFinite = errors.New("the objective or its gradient is NaN or infinite")
@@ -12,7 +14,7 @@ var errNotFinite = errors.New("the objective or its gradient is NaN or infinite"
 // usable reports whether an evaluation succeeded with finite values, and
 // records it as a failure if not.
 func (r *run) usable(err error, values []float64) bool {
-	if err == nil && allFinite(values) {
+	if err == nil && finite.All(values) {
 		return true
 	}
 	if err == nil {
@@ -31,7 +33,7 @@ func (r *run) phi(grad, x []float64) float64 {
 		return 0
 	}
 	value, err := r.problem.Phi(grad, x)
-	if err == nil && !finite(value) {
+	if err == nil && !finite.Is(value) {
 		err = errNotFinite
 	}
 	if !r.usable(err, grad) {
@@ -81,7 +83,7 @@ func (b *blackBox) evaluateUnpenalised(subgradient, x []float64) (float64, error
 		return math.Inf(1), nil // A step has overflowed.
 	}
 	value := b.phi(subgradient, x)
-	if b.problem.F == nil || !finite(value) {
+	if b.problem.F == nil || !finite.Is(value) {
 		return value, nil
 	}
 	if !b.inner(b.z, x) {
@@ -89,7 +91,7 @@ func (b *blackBox) evaluateUnpenalised(subgradient, x []float64) (float64, error
 	}
 	clear(b.weights)
 	value += b.problem.H.AddSubgradient(b.weights, b.z)
-	if !b.usable(b.pullback(x), b.pulled) || !finite(value) {
+	if !b.usable(b.pullback(x), b.pulled) || !finite.Is(value) {
 		return math.Inf(1), nil
 	}
 	floats.Add(subgradient, b.pulled)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/vu"
 	"github.com/crease/crease/piecewise"
 )
@@ -37,7 +38,7 @@ func newGreyBox(r *run) *greyBox {
 
 // at evaluates one point.
 func (g *greyBox) at(x []float64) (*greyPoint, error) {
-	if !allFinite(x) {
+	if !finite.All(x) {
 		return &greyPoint{x: x, objective: math.Inf(1)}, nil
 	}
 	points, err := g.atEach([][]float64{x})
@@ -109,7 +110,7 @@ func (g *greyBox) complete(x, z []float64) *greyPoint {
 	smooth := g.phi(make([]float64, len(x)), x)
 	p := &greyPoint{x: x, objective: smooth + g.problem.H.Value(z) + g.problem.Penalty.Value(x)}
 	p.values = vu.AppendPieces(vu.AppendPieces([]float64{smooth}, g.problem.H, z), g.problem.Penalty, x)
-	if !finite(smooth) || !g.usable(nil, append(p.values, p.objective)) {
+	if !finite.Is(smooth) || !g.usable(nil, append(p.values, p.objective)) {
 		return failed
 	}
 	return p

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -43,7 +44,7 @@ func (r *run) phiHessian(x, grad []float64) hessianProduct {
 		default:
 			step := differenceStep(x, v)
 			moved = append(moved[:0], x...)
-			if floats.AddScaled(moved, step, v); !finite(r.phi(dst, moved)) {
+			if floats.AddScaled(moved, step, v); !finite.Is(r.phi(dst, moved)) {
 				return errNoCurvature
 			}
 			floats.Sub(dst, grad)

@@ -3,6 +3,8 @@ package optim
 import (
 	"cmp"
 	"math"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 // manyKinks reports whether f has so many kinks, on so large a Jacobian, that a
@@ -56,7 +58,7 @@ func (c *coarseStart) beginTurn() (err error) {
 	c.turns++
 	before := c.state
 	c.step, err = new(ManifoldSampling).begin(c.run)
-	if !finite(c.state.Objective) {
+	if !finite.Is(c.state.Objective) {
 		c.state.X, c.state.Objective, c.state.Stationarity = before.X, before.Objective, before.Stationarity
 		return cmp.Or(err, c.exhausted(), errStalled)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/difference"
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/sampling"
 	"github.com/crease/crease/internal/surrogate"
 )
@@ -208,7 +209,7 @@ func (m *interpolationRoute) verify() error {
 	record := func(points [][]float64) ([][]float64, error) {
 		values, err := m.innerBatch(points)
 		for k, z := range values {
-			if sample, objective := m.complete(points[k], z); finite(objective) {
+			if sample, objective := m.complete(points[k], z); finite.Is(objective) {
 				m.fresh = append(m.fresh, sample)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/lbfgs"
 	"github.com/crease/crease/internal/radial"
 )
@@ -163,7 +164,7 @@ func (m *linearTimeRoute) place(length float64) (predicted float64, distinct boo
 		predicted += m.generator[i] * (trial[i] - x[i])
 		distinct = distinct || trial[i] != x[i]
 	}
-	return predicted, distinct && finite(predicted)
+	return predicted, distinct && finite.Is(predicted)
 }
 
 // changeOnManifold returns how much f rose from one point to another that
@@ -183,7 +184,7 @@ func changeOnManifold(from, to *phiPoint, free []int, predicted float64) float64
 // backtrack returns the factor that takes a failed step to the minimum of the
 // parabola with that predicted and actual change, within safe limits.
 func backtrack(predicted, change float64) float64 {
-	if !finite(change) {
+	if !finite.Is(change) {
 		return 0.1
 	}
 	return min(max(-predicted/(2*(change-predicted)), 0.1), 0.5)

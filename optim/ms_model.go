@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/sampling"
 )
 
@@ -72,7 +73,7 @@ func beginModelRoute(r *run) (func() error, error) {
 }
 
 func (m *modelRoute) begin() error {
-	if err := m.evaluate(&m.here, m.state.X); err != nil || !finite(m.here.objective) {
+	if err := m.evaluate(&m.here, m.state.X); err != nil || !finite.Is(m.here.objective) {
 		return cmp.Or(err, m.exhausted(), errStalled)
 	}
 	if ok, err := m.linearise(&m.here); !ok {
@@ -94,7 +95,7 @@ func (m *modelRoute) evaluate(p *modelPoint, x []float64) error {
 	copy(p.x, x)
 	p.objective = math.Inf(1)
 	smooth := m.phi(p.grad, p.x)
-	if !finite(smooth) || m.problem.F != nil && !m.inner(p.z, p.x) {
+	if !finite.Is(smooth) || m.problem.F != nil && !m.inner(p.z, p.x) {
 		return nil
 	}
 	if rest := m.model.Value(p.x, p.z); m.usable(nil, []float64{smooth + rest}) {
@@ -193,7 +194,7 @@ func (m *modelRoute) search() (moved bool, err error) {
 		return false, err
 	}
 	corrected := m.next.X
-	if m.ratio(1) < good && finite(m.trial.objective) {
+	if m.ratio(1) < good && finite.Is(m.trial.objective) {
 		if corrected, err = m.correct(); err != nil {
 			return false, err
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/difference"
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/surrogate"
 	"github.com/crease/crease/piecewise"
 )
@@ -73,7 +74,7 @@ func (s *survey) visit(points [][]float64) ([][]float64, error) {
 	values, err := s.innerBatch(points)
 	for k, z := range values {
 		sample, objective := s.complete(points[k], z)
-		if !finite(objective) {
+		if !finite.Is(objective) {
 			values[k] = nil
 			continue
 		}
@@ -91,7 +92,7 @@ func (s *survey) complete(x, z []float64) (surrogate.Sample, float64) {
 	}
 	grad := make([]float64, len(x))
 	smooth, rest := s.phi(grad, x), s.problem.H.Value(z)+s.problem.Penalty.Value(x)
-	if !finite(smooth) || !s.usable(nil, []float64{smooth + rest}) {
+	if !finite.Is(smooth) || !s.usable(nil, []float64{smooth + rest}) {
 		return surrogate.Sample{}, math.Inf(1)
 	}
 	if s.problem.Phi != nil {

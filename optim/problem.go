@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -113,7 +114,7 @@ func (p Problem) validate(x0 []float64) error {
 	switch {
 	case n == 0:
 		return errors.New("the starting point is empty; give one number for each variable")
-	case !allFinite(x0):
+	case !finite.All(x0):
 		return errors.New("the starting point holds a NaN or an infinity")
 	case p.Phi == nil && p.F == nil && len(p.Penalty) == 0:
 		return errors.New("the problem is empty; set Phi, H or Penalty")
@@ -169,15 +170,4 @@ func (m *Map) jacobianSize(n int) int {
 		size += len(row)
 	}
 	return size
-}
-
-func finite(v float64) bool { return v-v == 0 }
-
-func allFinite(values []float64) bool {
-	for _, v := range values {
-		if !finite(v) {
-			return false
-		}
-	}
-	return true
 }

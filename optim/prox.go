@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/radial"
 	"github.com/crease/crease/piecewise"
 )
@@ -142,7 +143,7 @@ func (m *proximalGradient) accelerate() error {
 		return err
 	}
 	err := errStalled
-	if finite(m.ahead.objective) {
+	if finite.Is(m.ahead.objective) {
 		err = m.search(&m.ahead)
 	}
 	if err == errStalled || err == nil && m.trial.objective > m.here.objective+roundingError(m.here.objective) {
@@ -184,7 +185,7 @@ func (m *proximalGradient) search(from *phiPoint) error {
 }
 
 func (m *proximalGradient) underParabola(from *phiPoint) bool {
-	if !finite(m.trial.objective) {
+	if !finite.Is(m.trial.objective) {
 		return false
 	}
 	var slope, bend, squares float64

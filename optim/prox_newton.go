@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/krylov"
 	"github.com/crease/crease/internal/radial"
 )
@@ -155,7 +156,7 @@ func (m *secondOrderProx) damp(direction []float64) error {
 	for trials := 0; full > 0 && trials < maxTrials; trials++ {
 		predicted, kink := m.place(direction, length)
 		factor := 0.5
-		if predicted < 0 && finite(predicted) {
+		if predicted < 0 && finite.Is(predicted) {
 			if err := m.evaluatePoint(&m.trial, m.norms); err != nil {
 				return err
 			}

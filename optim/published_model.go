@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/generators"
 	"github.com/crease/crease/internal/interpolate"
 	"github.com/crease/crease/internal/qp"
@@ -61,7 +62,7 @@ func (m *publishedRun) remember(x, values []float64) *publishedPoint {
 
 // evaluate spends one evaluation at x. The point is nil if that fails.
 func (m *publishedRun) evaluate(x []float64) (*publishedPoint, error) {
-	if !allFinite(x) {
+	if !finite.All(x) {
 		return nil, nil
 	}
 	values := [][]float64{{}}
@@ -77,7 +78,7 @@ func (m *publishedRun) evaluate(x []float64) (*publishedPoint, error) {
 	p := m.remember(x, values[0])
 	p.phiGradient = make([]float64, len(x))
 	p.phi = m.phi(p.phiGradient, x)
-	if p.objective = p.phi + m.h.Value(p.z); !finite(p.objective) {
+	if p.objective = p.phi + m.h.Value(p.z); !finite.Is(p.objective) {
 		return nil, nil
 	}
 	return p, nil

@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"time"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 // Restarts look for a lower local minimum by running a method again from random
@@ -84,7 +86,7 @@ func (p Problem) scatter(random *rand.Rand, centre []float64, wide bool) []float
 	x := make([]float64, len(centre))
 	for i, v := range centre {
 		lower, upper := p.bounds(i)
-		if !wide || !finite(upper-lower) {
+		if !wide || !finite.Is(upper-lower) {
 			v = min(max(v, lower), upper)
 			reach := 2 * max(1, math.Abs(v))
 			lower, upper = max(lower, v-reach), min(upper, v+reach)

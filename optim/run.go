@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 // A method is an Optimizer of this package. It embeds run, which supplies Step
@@ -58,7 +60,7 @@ func (r *run) start(ctx context.Context, m method, p Problem, x0 []float64, sett
 	r.state = State{Status: Running, X: slices.Clone(x0), Objective: math.Inf(1), Stationarity: math.Inf(1)}
 	r.problem.clip(r.state.X)
 	step, err := m.begin(r)
-	if !finite(r.state.Objective) {
+	if !finite.Is(r.state.Objective) {
 		r.state = State{}
 		if r.failure != nil {
 			return fmt.Errorf("cannot evaluate the starting point: %w", r.failure)

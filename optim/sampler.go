@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/bundle"
+	"github.com/crease/crease/internal/finite"
 )
 
 // checkDenseSize refuses more variables than a method with dense matrices can
@@ -59,12 +60,12 @@ func newSampler(r *run, m Optimizer, mostVariables int) (*sampler, error) {
 
 // sample evaluates x and keeps it. The sample is nil where f fails.
 func (s *sampler) sample(x []float64) (*bundle.Sample, error) {
-	if !allFinite(x) {
+	if !finite.All(x) {
 		return nil, nil
 	}
 	gradient := make([]float64, len(x))
 	value, err := s.evaluate(gradient, x)
-	if err != nil || !finite(value) || !(largest(gradient) < 1e150) { // Its square must not overflow.
+	if err != nil || !finite.Is(value) || !(largest(gradient) < 1e150) { // Its square must not overflow.
 		return nil, err
 	}
 	latest := &bundle.Sample{X: x, Gradient: gradient, Value: value}

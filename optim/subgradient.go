@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/radial"
 )
 
@@ -26,7 +27,7 @@ func checkSubgradient(p Problem, rate float64) error {
 }
 
 func checkRate(rate float64) error {
-	if rate < 0 || !finite(rate) {
+	if rate < 0 || !finite.Is(rate) {
 		return fmt.Errorf("its learning rate is %g, but must be positive, or 0 to search for one", rate)
 	}
 	return nil
@@ -79,7 +80,7 @@ func (m *subgradientDescent) evaluate() error {
 		m.objective = loss + m.box.problem.Penalty.AddSubgradient(m.subgradient, m.x)
 	}
 	state := &m.box.state
-	if m.idle++; !finite(m.objective) || m.objective > state.Objective {
+	if m.idle++; !finite.Is(m.objective) || m.objective > state.Objective {
 		return nil
 	}
 	if m.objective < state.Objective {
@@ -110,7 +111,7 @@ func (m *subgradientDescent) iterate() error {
 	if err := m.advance(); err != nil {
 		return err
 	}
-	diverged := !finite(m.objective)
+	diverged := !finite.Is(m.objective)
 	switch {
 	case diverged && !m.automatic:
 		return fmt.Errorf("the objective is not finite after %d steps at learning rate %g; use a smaller one, or none to have it chosen", m.box.state.Iterations, m.rate)
@@ -131,7 +132,7 @@ func (m *subgradientDescent) searchRate(guess float64) error {
 	rate, err := bestRate(guess, initial, func(rate float64) (float64, error) {
 		m.rate = rate
 		err := m.restartAt(start)
-		for k := 0; k < steps && err == nil && finite(m.objective); k++ {
+		for k := 0; k < steps && err == nil && finite.Is(m.objective); k++ {
 			err = m.advance()
 		}
 		return m.objective, err
@@ -156,7 +157,7 @@ func bestRate(guess, initial float64, trial func(rate float64) (float64, error))
 			}
 			if objective < min(lowest, initial) {
 				best, lowest = walk.rate, objective
-			} else if finite(lowest) || walk.factor > 1 {
+			} else if finite.Is(lowest) || walk.factor > 1 {
 				break
 			} else {
 				best = walk.rate

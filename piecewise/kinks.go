@@ -1,6 +1,10 @@
 package piecewise
 
-import "math"
+import (
+	"math"
+
+	"github.com/crease/crease/internal/finite"
+)
 
 // Kink is the selection of one component that is 0 at At and has slope Left
 // below it and Right above it: those are pieces 0 and 1. It is their maximum if
@@ -22,7 +26,7 @@ func (k Kink) Value(z []float64) float64 {
 
 // Pieces implements Selection.
 func (k Kink) Pieces(dim int) int {
-	if dim != 1 || !finite(k.At) || !finite(k.Left) || !finite(k.Right) {
+	if dim != 1 || !finite.Is(k.At) || !finite.Is(k.Left) || !finite.Is(k.Right) {
 		return 0
 	}
 	return 2
@@ -49,9 +53,9 @@ func (c Censored) Value(z []float64) float64 { return math.Abs(c.Target - max(z[
 // Pieces implements Selection.
 func (c Censored) Pieces(dim int) int {
 	switch {
-	case dim != 1 || !finite(c.Target) || !(c.Censor < math.Inf(1)):
+	case dim != 1 || !finite.Is(c.Target) || !(c.Censor < math.Inf(1)):
 		return 0
-	case c.Target > c.Censor && finite(c.Censor):
+	case c.Target > c.Censor && finite.Is(c.Censor):
 		return 3
 	}
 	return 2
@@ -119,5 +123,3 @@ func (doubleWell) Piece(grad []float64, j int, z []float64) float64 {
 	setAxis(grad, 0, -2*side(j)*z[0])
 	return side(j) * (1 - z[0]) * (1 + z[0])
 }
-
-func finite(v float64) bool { return v-v == 0 }

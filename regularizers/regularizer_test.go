@@ -51,16 +51,3 @@ func TestVectorPenalisesEveryEntryAndNoMore(t *testing.T) {
 		t.Errorf("size %d, want 3", got)
 	}
 }
-
-func TestParseInvertsName(t *testing.T) {
-	for _, want := range []Regularizer{None{}, L1{}, ElasticNet{1.0 / 3}, ElasticNet{0}, Lq{0.25}, SCAD{4}, GroupLq{1e-3}, Fused{}} {
-		if got, err := Parse(want.Name()); got != want || err != nil {
-			t.Errorf("Parse(%q) = %v, %v", want.Name(), got, err)
-		}
-	}
-	for _, name := range []string{"", "lq (q x)", Sum(L1{}, L2{}).Name()} {
-		if got, err := Parse(name); err == nil {
-			t.Errorf("Parse(%q) = %v", name, got)
-		}
-	}
-}

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/optim"
 )
 
@@ -103,17 +104,15 @@ func (l *Log) answer(ctx context.Context, x []float64, evaluate func() ([]float6
 	if err != nil && cancelledSoon(ctx) {
 		return nil, err
 	}
-	if err == nil && slices.ContainsFunc(values, notFinite) {
+	if err == nil && slices.ContainsFunc(values, finite.Not) {
 		err = errors.New("an output of F is NaN or infinite")
 	}
 	// JSON cannot hold a point that is not finite.
-	if !slices.ContainsFunc(x, notFinite) {
+	if !slices.ContainsFunc(x, finite.Not) {
 		l.keep(key, newRecord(x, values, err))
 	}
 	return values, err
 }
-
-func notFinite(v float64) bool { return !finite(v) }
 
 // cancelledSoon gives ctx a moment, because a scheduler that signals a whole
 // job may reach the simulation before this process.

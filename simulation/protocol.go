@@ -4,10 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 // formatPoint writes x on one line, with the digits that give it back exactly.
@@ -31,7 +32,7 @@ func parseOutput(output string, count int) ([]float64, error) {
 	for line := range strings.Lines(output) {
 		for _, word := range splitNumbers(line) {
 			v, err := strconv.ParseFloat(fortranExponent.Replace(strings.TrimSpace(word)), 64)
-			if err != nil || !finite(v) {
+			if err != nil || !finite.Is(v) {
 				return nil, fmt.Errorf("printed %.40q where a finite number belongs", word)
 			}
 			values = append(values, v)
@@ -54,8 +55,6 @@ func splitNumbers(line string) []string {
 	}
 	return strings.Fields(line)
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // A tail keeps the last limit bytes that were written to it.
 type tail struct {

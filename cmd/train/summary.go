@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/cell"
 	"github.com/crease/crease/internal/display"
 )
 
@@ -47,15 +48,15 @@ func (s *summary) describeData(data *datasets.Dataset, notes []string, model *cr
 		task += " into " + list(data.Classes)
 	}
 	s.line("Task", fmt.Sprintf("%s (%s)", task, data.TaskReason))
-	size := count(model.Training.Rows, "row") + " of " + count(len(model.Features()), "input column")
+	size := cell.Count(model.Training.Rows, "row") + " of " + cell.Count(len(model.Features()), "input column")
 	if data.Weights != "" {
 		size += ", weighted by " + data.Weights
 	}
 	if data.MissingCells > 0 {
-		size += "; " + count(data.MissingCells, "missing cell") + " imputed"
+		size += "; " + cell.Count(data.MissingCells, "missing cell") + " imputed"
 	}
 	if data.DroppedRows > 0 {
-		size += "; " + count(data.DroppedRows, "row") + " without a target dropped"
+		size += "; " + cell.Count(data.DroppedRows, "row") + " without a target dropped"
 	}
 	s.line("Data", size)
 	if len(data.LeftOut) > 0 {
@@ -99,11 +100,4 @@ func list(names []string) string {
 		return fmt.Sprintf("%s and %d more (--json lists them)", strings.Join(names[:shown], ", "), len(names)-shown)
 	}
 	return strings.Join(names, ", ")
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/qp"
 )
 
@@ -52,7 +53,7 @@ func (m *Model) findBends() {
 // add files the direction just built under the sign of its size.
 func (c *bends) add(size, reach float64) {
 	switch b := (bend{c.directions.finish(), size, reach}); {
-	case !finite(size):
+	case !finite.Is(size):
 	case size > 0:
 		c.convex = append(c.convex, b)
 	case size < 0:
@@ -82,10 +83,10 @@ func (m *Model) bendCone(b *block) {
 		c.directions.push(i, m.argument[i]/b.radius)
 	}
 	radial := c.directions.finish()
-	if correction := max(along, 0) - across; correction != 0 && finite(correction) {
+	if correction := max(along, 0) - across; correction != 0 && finite.Is(correction) {
 		c.convex = append(c.convex, bend{direction: radial, size: correction})
 	}
-	if along < 0 && finite(along) {
+	if along < 0 && finite.Is(along) {
 		c.concave = append(c.concave, bend{radial, along, b.radius / 4})
 	}
 }
@@ -124,7 +125,7 @@ func (m *Model) differentiate(b *block, piece int, weight float64) {
 		local[k] += spacing(z)
 		b.Selection.Piece(m.localSlope, piece, local)
 		for _, l := range c.involved {
-			if entry := (m.localSlope[l] - c.base[l]) / (local[k] - z); l >= k && entry != 0 && finite(entry) {
+			if entry := (m.localSlope[l] - c.base[l]) / (local[k] - z); l >= k && entry != 0 && finite.Is(entry) {
 				c.hessian[[2]int{k, l}] += b.Weight * weight * entry
 			}
 		}

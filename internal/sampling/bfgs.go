@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 // BFGS is a dense estimate of a Hessian, kept positive definite by Powell's
@@ -65,7 +67,7 @@ const leastShare = 0.2
 func (b *BFGS) Update(step, change []float64) {
 	measured := floats.Dot(step, change)
 	steepness := floats.Norm(change, 2) / floats.Norm(step, 2)
-	if !finite(measured) || !finite(steepness) {
+	if !finite.Is(measured) || !finite.Is(steepness) {
 		return
 	}
 	if b.updates == 0 {
@@ -76,7 +78,7 @@ func (b *BFGS) Update(step, change []float64) {
 		b.product[i] = floats.Dot(b.row(i), step)
 	}
 	expected := floats.Dot(step, b.product)
-	if !(expected > 1e-290) || !finite(expected) {
+	if !(expected > 1e-290) || !finite.Is(expected) {
 		return
 	}
 	// BFGS is slow to unlearn too much curvature, so a little of what one
@@ -94,7 +96,7 @@ func (b *BFGS) Update(step, change []float64) {
 	}
 	floats.Scale(1/math.Sqrt(measured), b.damped)
 	floats.Scale(1/math.Sqrt(expected), b.product)
-	if !finite(floats.Dot(b.damped, b.damped)) {
+	if !finite.Is(floats.Dot(b.damped, b.damped)) {
 		return
 	}
 	for i := range b.n {

@@ -16,6 +16,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/qp"
 	"github.com/crease/crease/piecewise"
 )
@@ -174,7 +175,7 @@ func (m *Model) Linearise(p Point) bool {
 	copy(m.smoothGradient, p.Gradient)
 	m.jacobian.pull(m.smoothGradient, m.activeSlope[:m.outputs])
 	for i, smooth := range m.smoothGradient {
-		if m.gradient[i] = smooth + m.activeSlope[m.outputs+i]; !finite(m.gradient[i]) {
+		if m.gradient[i] = smooth + m.activeSlope[m.outputs+i]; !finite.Is(m.gradient[i]) {
 			return false
 		}
 	}
@@ -249,8 +250,6 @@ func (a *arena) finish() qp.Vector {
 	a.firstIndex, a.firstValue = len(a.index), len(a.values)
 	return v
 }
-
-func finite(v float64) bool { return v-v == 0 }
 
 // zeros returns n zeros, in dst's storage if it is large enough.
 func zeros(dst []float64, n int) []float64 { return append(dst[:0], make([]float64, n)...) }

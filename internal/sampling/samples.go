@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/qp"
 )
 
@@ -62,7 +63,7 @@ func (m *Model) sample(k, piece int, weight float64) {
 }
 
 func (m *Model) keep(s sample) {
-	if !finite(s.height) || !finite(s.slope.Norm()) {
+	if !finite.Is(s.height) || !finite.Is(s.slope.Norm()) {
 		return
 	}
 	b := &m.blocks[s.block]

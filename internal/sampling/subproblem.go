@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/qp"
 )
 
@@ -76,7 +77,7 @@ func (m *Model) pose() bool {
 	for _, i := range p.free {
 		room := [2]float64{m.x[i] - m.lower[i], m.upper[i] - m.x[i]}
 		for side, distance := range room {
-			if finite(distance) {
+			if finite.Is(distance) {
 				p.walls = append(p.walls, wall{i, side, m.addWall(i, side, distance, p.wallWeights[2*i+side])})
 			}
 		}
@@ -116,7 +117,7 @@ func (m *Model) enter(s *sample, offset float64) {
 // error that the linear model made at the trial point.
 func (m *Model) offset(s *sample) float64 {
 	if p := &m.sub; p.correcting {
-		if bias := m.rise(s, p.trial) - s.slope.Dot(p.expected); finite(bias) {
+		if bias := m.rise(s, p.trial) - s.slope.Dot(p.expected); finite.Is(bias) {
 			return s.offset() + bias
 		}
 	}
@@ -151,7 +152,7 @@ func (m *Model) solveProgram() bool {
 	length := floats.Norm(p.step, math.Inf(1))
 	p.scale = min(max(p.scale, length, floats.Norm(m.x, math.Inf(1))), 100)
 	p.noise = 1e-11*length + 1e-14*p.scale
-	return finite(floats.Dot(p.step, p.step)) && (p.limits.Abandon == nil || !p.limits.Abandon())
+	return finite.Is(floats.Dot(p.step, p.step)) && (p.limits.Abandon == nil || !p.limits.Abandon())
 }
 
 // linearDecrease returns how far the step lowers the model without its curvature.

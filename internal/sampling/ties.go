@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -108,7 +109,7 @@ func (m *Model) loadForest(g []float64) {
 	for k := range nodes {
 		n, root := &nodes[k], &nodes[nodes[k].root]
 		var mean float64
-		if finite(root.sum) {
+		if finite.Is(root.sum) {
 			mean = root.sum / float64(root.size)
 		}
 		n.pull, g[n.variable] = g[n.variable]-mean, mean

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/crease/crease/internal/finite"
 )
 
 // diagonalBias is how much more variance a Hessian is given on its diagonal, as
@@ -126,7 +128,7 @@ func (m *Model) fit(offsets []offset) bool {
 	multipliers := targets.Slice(0, len(offsets), 0, outputs).(*mat.Dense).RawMatrix()
 	blas64.Trsm(blas.Left, blas.Trans, 1, factor, multipliers)
 	blas64.Gemm(blas.Trans, blas.NoTrans, 1, multipliers, m.region.bends(offsets).RawMatrix(), 1, m.curvature.RawMatrix())
-	return finite(floats.Sum(m.Jacobian) + mat.Sum(m.curvature))
+	return finite.Is(floats.Sum(m.Jacobian) + mat.Sum(m.curvature))
 }
 
 // tabulate returns a row for each offset: its step, and as targets the change

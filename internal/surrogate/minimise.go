@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/sampling"
 )
 
@@ -212,7 +213,7 @@ func (m *Minimiser) curvature() []float64 {
 		}
 	}
 	var eigen mat.EigenSym
-	if !finite(mat.Sum(hessian)) || !eigen.Factorize(hessian, true) {
+	if !finite.Is(mat.Sum(hessian)) || !eigen.Factorize(hessian, true) {
 		return convex
 	}
 	var vectors mat.Dense

@@ -126,5 +126,3 @@ func (m *Model) addHessian(dst *mat.SymDense, weights []float64) {
 		sum = sum[a+1:]
 	}
 }
-
-func finite(v float64) bool { return v-v == 0 }

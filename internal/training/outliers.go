@@ -60,7 +60,7 @@ func Spread(values []float64) float64 {
 func (t *Trainer) HasWildTargets() bool {
 	const fence = 3.5 // spreads from the median
 	if t.clipped == nil && t.Network.Layers() > 1 && ResistsOutliers(t.Loss) {
-		median, reach := Median(t.Data.Targets), fence*Spread(t.Data.Targets)
+		median, reach := Median(t.Data.Targets), fence*t.targetSpread()
 		for _, target := range t.Data.Targets {
 			t.wild = t.wild || math.Abs(target-median) > 2*reach
 			t.clipped = append(t.clipped, min(max(target, median-reach), median+reach))

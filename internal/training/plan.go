@@ -24,25 +24,7 @@ const denseParams = 200
 func (s *session) plan() []stage {
 	job := s.job
 	own := stage{data: s.Data, loss: s.Loss, penalty: job.Penalty, tolerance: job.Tolerance, method: s.Method}
-	// The leading stages work on the cheapest likeness of the problem.
-	cheap, condensed, smoothed := own, false, s.accelerated() && !nn.IsSmooth(s.Loss)
-	if smoothed {
-		cheap.loss = s.roughLoss(smoothings[0])
-	} else if s.accelerated() {
-		cheap.data, condensed = s.condensed()
-	}
-	clipped := s.accelerated() && (s.Clip || job.Cold && !job.Rough) && s.HasWildTargets()
-	if !condensed {
-		cheap.data = s.Data
-	}
-	if clipped {
-		cheap.data.Targets = s.clipped
-	}
-	if job.Rough && s.accelerated() && len(s.Network.Params) > denseParams && !radial.Applies(job.Penalty) {
-		if prox := new(optim.Prox); prox.Check(optim.Problem{Penalty: job.Penalty}) == nil {
-			cheap.method = prox
-		}
-	}
+	cheap, by := s.cheapen(own)
 	var stages []stage
 	if job.Cold || s.resumed {
 		stages = s.approach(cheap)
@@ -50,21 +32,46 @@ func (s *session) plan() []stage {
 	switch {
 	case job.Rough:
 		own = cheap
-	case condensed:
+	case by.condensing:
 		cheap.main = true
 		stages = append(stages, cheap)
-	case smoothed:
+	case by.smoothing:
 		for _, width := range smoothings {
 			cheap.loss = s.roughLoss(width)
 			stages = append(stages, cheap.loosely())
 		}
 	}
-	if clipped && !job.Rough {
+	if by.clipping && !job.Rough {
 		cheap.loss = s.Loss
 		stages = append(stages, cheap)
 	}
-	own.main, own.final = true, true
+	own.main = true
 	return append(stages, own)
+}
+
+// shortcuts say how a stage differs from the job's own problem.
+type shortcuts struct{ smoothing, condensing, clipping bool }
+
+// cheapen returns the likeness of a stage that the leading ones work on.
+func (s *session) cheapen(st stage) (_ stage, by shortcuts) {
+	if !s.accelerated() {
+		return st, by
+	}
+	if by.smoothing = !nn.IsSmooth(s.Loss); by.smoothing {
+		st.loss = s.roughLoss(smoothings[0])
+	}
+	if few, ok := s.condensed(); ok {
+		st.data, by.condensing = few, true
+	}
+	if by.clipping = (s.Clip || s.job.Cold && !s.job.Rough) && s.HasWildTargets(); by.clipping {
+		st.data.Targets = s.clipped
+	}
+	if s.job.Rough && len(s.Network.Params) > denseParams && !radial.Applies(st.penalty) {
+		if prox := new(optim.Prox); prox.Check(optim.Problem{Penalty: st.penalty}) == nil {
+			st.method = prox
+		}
+	}
+	return st, by
 }
 
 // approach lists the stages that take new weights to a start for the target.
@@ -136,5 +143,14 @@ func (t *Trainer) roughLoss(width float64) nn.Loss {
 	if _, margin := t.Loss.(nn.Hinge); margin {
 		return nn.Smoothed(t.Loss, 2*width)
 	}
-	return nn.Smoothed(t.Loss, width*Spread(t.Data.Targets))
+	return nn.Smoothed(t.Loss, width*t.targetSpread())
+}
+
+// targetSpread is the Spread of the targets. It takes two sorts, so a path's
+// fits share it.
+func (t *Trainer) targetSpread() float64 {
+	if t.spread == 0 {
+		t.spread = Spread(t.Data.Targets)
+	}
+	return t.spread
 }

@@ -35,6 +35,7 @@ type Trainer struct {
 	wholeKey problemKey
 	clipped  []float64 // see HasWildTargets
 	wild     bool
+	spread   float64   // see targetSpread
 	summary  nn.Data   // see condensed
 	convex   []float64 // the latest solution under a relaxed penalty
 }
@@ -64,7 +65,6 @@ type stage struct {
 	method    optim.Optimizer
 	relaxed   bool // penalty stands in for a nonconvex one
 	main      bool // its objective is the job's own
-	final     bool
 }
 
 // A session is a job in progress.
@@ -93,7 +93,7 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 		limit := job.MaxEvaluations
 		if !stage.main {
 			limit = s.spent + (limit-s.spent)/min(len(stages)-k, 3)
-		} else if !stage.final {
+		} else if k < len(stages)-1 {
 			limit--
 		}
 		if limit > s.spent {
