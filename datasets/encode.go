@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/tabular"
+	"github.com/crease/crease/internal/sparse"
 )
 
 // A Matrix holds encoded rows, column by column.
@@ -17,7 +18,19 @@ type Matrix struct {
 	Targets []float64
 	// Weights holds each row's weight as the table has it, or is nil if all are 1.
 	Weights []float64
+	// MoreTargets holds the columns that go with Targets: the other targets of
+	// several, or whether each survival time ended in an event (1) or not (0).
+	MoreTargets [][]float64
+	// Offsets, unless nil, is added to each row's outputs. It is the logarithm
+	// of an exposure.
+	Offsets []float64
+	// Sparse, unless nil, has an entry for each input. Where that is not nil it
+	// holds the input, and the entry of Inputs is nil.
+	Sparse []*SparseColumn
 }
+
+// A SparseColumn is an input in which most rows have the same value.
+type SparseColumn = sparse.Column
 
 // Encode encodes the rows of d in the order given; nil means all rows. It
 // returns dst, whose slices it reuses where they have room, or a new Matrix if
@@ -140,7 +153,7 @@ func (s *step) encode(value float64) float64 {
 
 // encode computes the inputs for rows of a table, given a view for each feature.
 func (p plan) encode(dst [][]float64, views []*view, rows []int) ([][]float64, error) {
-	if err := tabular.CheckSize(len(rows), len(p)); err != nil {
+	if err := formats.CheckSize(len(rows), len(p)); err != nil {
 		return nil, fmt.Errorf("once encoded, %w", err)
 	}
 	dst = resize(dst, len(p))

@@ -6,8 +6,8 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/tabular"
 )
 
 // A matching finds an encoding's columns in a table.
@@ -62,7 +62,7 @@ func (e *Encoding) alignColumns(t *Table) map[string]*Column {
 	return map[string]*Column{}
 }
 
-var sparseFeatureName = regexp.MustCompile(`^` + tabular.SparsePrefix + `\d+$`)
+var sparseFeatureName = regexp.MustCompile(`^` + formats.SparsePrefix + `\d+$`)
 
 // column returns the column that had a name in training, or nil.
 func (m *matching) column(name string) *Column {

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/tabular"
 )
 
 // Task is the kind of prediction.
@@ -111,7 +111,7 @@ func Prepare(t *Table, roles Roles) (*Dataset, error) {
 	for _, f := range d.features {
 		inputs += f.width()
 	}
-	if err := tabular.CheckSize(d.Len(), inputs); err != nil {
+	if err := formats.CheckSize(d.Len(), inputs); err != nil {
 		return nil, fmt.Errorf("with an input for each category, %w", err)
 	}
 	return d, nil

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/tabular"
 )
 
 // ReadOptions settle what a file leaves ambiguous. The zero value detects
@@ -81,7 +81,7 @@ func read(r io.Reader, size int64, options ReadOptions) (*Table, error) {
 		return nil, err
 	}
 	settled.Size = size
-	sheet, err := tabular.Read(r, settled)
+	sheet, err := formats.Read(r, settled)
 	if err != nil {
 		return nil, err
 	}
@@ -103,8 +103,8 @@ func read(r io.Reader, size int64, options ReadOptions) (*Table, error) {
 var separatorNames = map[string]string{"comma": ",", "semicolon": ";", "tab": "\t", `\t`: "\t", "pipe": "|", "space": " "}
 
 // settle checks the options and translates them for package tabular.
-func (o ReadOptions) settle() (tabular.Options, error) {
-	settled := tabular.Options{
+func (o ReadOptions) settle() (formats.Options, error) {
+	settled := formats.Options{
 		Format: strings.ToLower(o.Format), Header: strings.ToLower(o.Header),
 		Encoding: o.Encoding, Skip: o.Skip, Sheet: o.Sheet, Verbatim: o.keepsSpelling(),
 	}

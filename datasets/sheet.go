@@ -9,13 +9,13 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/tabular"
 )
 
 // fromSheet types the columns of a sheet and removes those that are not data.
 // The fields of given, where set, override what the cells say.
-func fromSheet(sheet *tabular.Sheet, given cell.Style, missing []string) (*Table, error) {
+func fromSheet(sheet *formats.Sheet, given cell.Style, missing []string) (*Table, error) {
 	surveys := make([]cell.Survey, len(sheet.Columns))
 	inParallel(len(surveys), len(sheet.Lines), func(j int) {
 		sheet.Columns[j], _ = sheet.Columns[j].WithMissing(missing)
@@ -38,7 +38,7 @@ func fromSheet(sheet *tabular.Sheet, given cell.Style, missing []string) (*Table
 	draft := &Table{columns: columns, notes: sheet.Notes, headerless: sheet.Headerless}
 	draft.removePadding()
 	if len(draft.columns) == 0 {
-		return nil, tabular.ErrNoRows
+		return nil, formats.ErrNoRows
 	}
 	draft.removeFooter()
 	draft.removeRowNames()

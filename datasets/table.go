@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/tabular"
 )
 
 // A Table is a set of typed columns of equal length. It never changes once
@@ -30,7 +30,7 @@ func NewTable(columns ...*Column) (*Table, error) {
 	if len(columns) == 0 || slices.Contains(columns, nil) {
 		return nil, errors.New("a table needs at least one column, and none may be nil")
 	}
-	if err := tabular.CheckSize(columns[0].Len(), len(columns)); err != nil {
+	if err := formats.CheckSize(columns[0].Len(), len(columns)); err != nil {
 		return nil, err
 	}
 	t := &Table{columns: slices.Clone(columns)}

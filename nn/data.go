@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/sparse"
 )
 
 // Data is a training set stored by columns, so that a subset of the inputs or a
@@ -23,7 +24,19 @@ type Data struct {
 	// Weights, unless nil, holds a weight ≥ 0 for each row. The loss is their
 	// weighted mean, so a weight of 2 is the same as repeating the row.
 	Weights []float64
+	// MoreTargets holds the columns that go with Targets: the other targets of
+	// several, or whether each survival time ended in an event (1) or not (0).
+	MoreTargets [][]float64
+	// Offsets, unless nil, is added to each row's outputs. It is the logarithm
+	// of an exposure.
+	Offsets []float64
+	// Sparse, unless nil, has an entry for each input. Where that is not nil it
+	// holds the input, and the entry of Inputs is nil.
+	Sparse []*SparseColumn
 }
+
+// A SparseColumn is an input in which most rows have the same value.
+type SparseColumn = sparse.Column
 
 // totalWeight checks the weights and returns their sum.
 func (d Data) totalWeight() (float64, error) {

@@ -63,7 +63,7 @@ func scaleColumns(dst, m kernel.Matrix, factors []float64) {
 // MeanLoss returns the mean loss of outputs, which are columns as Predict
 // returns them. Unless weights is nil the mean is weighted.
 func MeanLoss(loss Loss, outputs [][]float64, targets, weights []float64) (float64, error) {
-	data := Data{outputs, targets, weights}
+	data := Data{Inputs: outputs, Targets: targets, Weights: weights}
 	totalWeight, err := data.totalWeight()
 	if err != nil {
 		return 0, err

@@ -151,7 +151,7 @@ func TestBadNetworksAreExplained(t *testing.T) {
 func TestBadProblemsAreExplained(t *testing.T) {
 	n, x, y := &Network{Widths: []int{1, 1}, Params: []float64{0, 0}}, [][]float64{{1, 2}}, []float64{0, 1}
 	with := func(data Data, loss Loss) error { return errorOf(n.Problem(data, loss, 1)) }
-	good := Data{x, y, nil}
+	good := Data{Inputs: x, Targets: y}
 	problem, err := n.Problem(good, Squared{}, 1)
 	must(t, err)
 	wide, err := New([]int{1, 100_000, 1}, Tanh, 1)
@@ -159,13 +159,13 @@ func TestBadProblemsAreExplained(t *testing.T) {
 	long := make([]float64, 1000)
 	wantErrors(t, map[string]error{
 		"no rows":                  with(Data{}, Squared{}),
-		"input 0 of row 1 is +Inf": with(Data{[][]float64{{1, math.Inf(1)}}, y, nil}, Squared{}),
-		"target of row 0 is NaN":   with(Data{x, []float64{math.NaN(), 0}, nil}, Absolute{}),
-		"class from 0 to 1":        with(Data{x, []float64{-1, 1}, nil}, Hinge{}),
-		"target of row 0 is 0.5":   with(Data{x, []float64{0.5, 1}, nil}, Logistic{}),
-		"1 row weights for 2":      with(Data{x, y, []float64{1}}, Squared{}),
-		"weight of row 1 is -1":    with(Data{x, y, []float64{2, -1}}, Squared{}),
-		"positive, finite sum":     with(Data{x, y, []float64{0, 0}}, Squared{}),
+		"input 0 of row 1 is +Inf": with(Data{Inputs: [][]float64{{1, math.Inf(1)}}, Targets: y}, Squared{}),
+		"target of row 0 is NaN":   with(Data{Inputs: x, Targets: []float64{math.NaN(), 0}}, Absolute{}),
+		"class from 0 to 1":        with(Data{Inputs: x, Targets: []float64{-1, 1}}, Hinge{}),
+		"target of row 0 is 0.5":   with(Data{Inputs: x, Targets: []float64{0.5, 1}}, Logistic{}),
+		"1 row weights for 2":      with(Data{Inputs: x, Targets: y, Weights: []float64{1}}, Squared{}),
+		"weight of row 1 is -1":    with(Data{Inputs: x, Targets: y, Weights: []float64{2, -1}}, Squared{}),
+		"positive, finite sum":     with(Data{Inputs: x, Targets: y, Weights: []float64{0, 0}}, Squared{}),
 		"loss is nil":              with(good, nil),
 		"not a loss of package nn": with(good, struct{ Loss }{Squared{}}),
 		"use logistic":             with(good, Softmax{}),
@@ -174,7 +174,7 @@ func TestBadProblemsAreExplained(t *testing.T) {
 		"floor is NaN":             with(good, Censored{math.NaN()}),
 		"width is 0":               with(good, Smoothed(Absolute{}, 0)),
 		"threads is -1":            errorOf(n.Problem(good, Squared{}, -1)),
-		"such as huber":            errorOf(wide.Problem(Data{[][]float64{long}, long, nil}, Absolute{}, 1)),
+		"such as huber":            errorOf(wide.Problem(Data{Inputs: [][]float64{long}, Targets: long}, Absolute{}, 1)),
 		"the point has 1 entries":  errorOf(problem.Phi(make([]float64, 2), y[:1])),
 		"the gradient has 0":       errorOf(problem.Phi(nil, y)),
 		"the direction has 0":      problem.PhiHessian(make([]float64, 2), y, nil),

@@ -305,7 +305,7 @@ func TestLargeDataIsNotCopied(t *testing.T) {
 	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 8*inputs*rows/4 {
 		t.Errorf("one evaluation allocated %d bytes for data of %d", allocated, 8*inputs*rows)
 	}
-	short := fixture{&Network{Widths: []int{1, 1}}, squaredTask, Data{f.data.Inputs[:1], f.data.Targets, f.data.Weights}, nil}
+	short := fixture{&Network{Widths: []int{1, 1}}, squaredTask, Data{Inputs: f.data.Inputs[:1], Targets: f.data.Targets, Weights: f.data.Weights}, nil}
 	near(t, "loss", got[inputs+1:], []float64{short.naiveLoss([]float64{0.001 * inputs, 0.001})}, 1e-12)
 }
 

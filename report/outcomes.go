@@ -10,7 +10,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/chart"
+	"github.com/crease/crease/report/internal/chart"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/chart"
+	"github.com/crease/crease/report/internal/chart"
 )
 
 // pathFigure plots the scores and the size of the models along the path of λ.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/internal/chart"
+	"github.com/crease/crease/report/internal/chart"
 )
 
 // progressFigure plots each optimizer's gap against evaluations and against time.

@@ -11,8 +11,8 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/chart"
 	"github.com/crease/crease/internal/display"
+	"github.com/crease/crease/report/internal/chart"
 )
 
 var (

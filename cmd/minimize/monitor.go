@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/crease/crease/cmd/internal/trace"
 	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/trace"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/simulation"
 )

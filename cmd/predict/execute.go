@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"github.com/crease/crease"
+	"github.com/crease/crease/cmd/internal/readflags"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cell"
 	"github.com/crease/crease/internal/cli"
 	"github.com/crease/crease/internal/display"
-	"github.com/crease/crease/internal/readflags"
 )
 
 // Execute implements cli.Command.

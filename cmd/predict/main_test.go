@@ -12,9 +12,9 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/crease/crease"
+	"github.com/crease/crease/cmd/internal/scripttest"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/scripttest"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"predict": main}) }

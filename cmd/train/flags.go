@@ -3,7 +3,7 @@ package main
 import (
 	"time"
 
-	"github.com/crease/crease/internal/readflags"
+	"github.com/crease/crease/cmd/internal/readflags"
 )
 
 // command holds the flags. A pointer is nil unless its flag was given.

@@ -8,9 +8,9 @@ import (
 	"strconv"
 
 	"github.com/crease/crease"
+	"github.com/crease/crease/cmd/internal/readflags"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/readflags"
 )
 
 // load reads the files that the flags name, and completes the options from them.

@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"github.com/crease/crease"
+	"github.com/crease/crease/cmd/internal/trace"
 	"github.com/crease/crease/internal/atomicfile"
-	"github.com/crease/crease/internal/trace"
 	"github.com/crease/crease/report"
 )
 

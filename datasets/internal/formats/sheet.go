@@ -1,7 +1,7 @@
-// Package tabular reads a data file into columns of cells. It undoes
+// Package formats reads a data file into columns of cells. It undoes
 // compression, decodes text, and finds the separator, the header and the table
 // among titles and footers. What the cells mean is left to package cell.
-package tabular
+package formats
 
 import (
 	"errors"
