@@ -1,5 +1,5 @@
-// Package cli holds what the commands share: flag parsing, exit codes,
-// interruption and JSON output.
+// Package cli holds what the commands share: flag parsing, --version, exit
+// codes, interruption, JSON output, and messages that name flags.
 package cli
 
 import (
@@ -28,11 +28,13 @@ const (
 type Streams struct {
 	In       io.Reader
 	Out, Err io.Writer
+
+	flags flagNames // set by Run
 }
 
 // Warnf prints a warning on a line of its own.
 func (s Streams) Warnf(format string, args ...any) {
-	fmt.Fprintln(s.Err, "warning:", oneLine(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(s.Err, "warning:", oneLine(s.InFlags(fmt.Sprintf(format, args...))))
 }
 
 // A Command is a pointer to a struct of kong flags.
@@ -50,7 +52,8 @@ func Run(name string, command Command, args []string, streams Streams, options .
 	defer stop()
 	context.AfterFunc(ctx, stop)
 
-	answered, err := parse(name, command, args, streams, options)
+	flags, answered, err := parse(name, command, args, streams, options)
+	streams.flags = flags
 	if err == nil && !answered {
 		err = command.Execute(ctx, streams)
 	}
@@ -59,7 +62,7 @@ func Run(name string, command Command, args []string, streams Streams, options .
 		err = errors.New("interrupted")
 	}
 	if err != nil {
-		fmt.Fprintf(streams.Err, "%s: %s\n", name, oneLine(err.Error()))
+		fmt.Fprintf(streams.Err, "%s: %s\n", name, oneLine(streams.InFlags(err.Error())))
 	}
 	switch {
 	case interrupted:
@@ -74,20 +77,22 @@ func Run(name string, command Command, args []string, streams Streams, options .
 
 // parse fills in command's flags. It reports whether a flag such as --help has
 // answered the user already.
-func parse(name string, command Command, args []string, streams Streams, options []kong.Option) (answered bool, err error) {
+func parse(name string, command Command, args []string, streams Streams, options []kong.Option) (flags flagNames, answered bool, err error) {
 	parser, err := kong.New(command, append([]kong.Option{
 		kong.Name(name),
+		kong.Embed(new(commonFlags)),
+		kong.Vars{"version": versionLine(name)},
 		kong.Writers(streams.Out, streams.Err),
 		kong.Exit(func(int) { answered = true }),
 		kong.ConfigureHelp(kong.HelpOptions{WrapUpperBound: 110}),
 	}, options...)...)
 	if err != nil {
-		return false, err
+		return nil, false, err
 	}
 	if _, err = parser.Parse(attachNegatives(args)); err != nil && !answered {
-		return false, BadInputf("%w (see %s --help)", err, name)
+		return nil, false, BadInputf("%w (see %s --help)", err, name)
 	}
-	return answered, nil
+	return newFlagNames(parser.Model.Flags), answered, nil
 }
 
 var negativeNumber = regexp.MustCompile(`^-(\.?\d|(?i:inf))`)

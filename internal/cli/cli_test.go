@@ -43,6 +43,8 @@ func TestRun(t *testing.T) {
 		{"--at -.5", 0, "[-0.5]", ""},
 		{"--at -Inf,0", 0, "[-Inf 0]", ""},
 		{"--help", 0, "Where to look.", ""},
+		{"--help", 0, "--version", ""},
+		{"--version", 0, "probe, crease ", ""},
 		{"", 2, "", "--at"},
 		{"--at 1 --thn x", 2, "", `did you mean "--then"`},
 		{"--then --at 1", 2, "", "--then"},
