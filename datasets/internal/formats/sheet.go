@@ -12,11 +12,13 @@ import (
 
 // The limits on a file, which keep a wrong or damaged one from using up memory.
 const (
-	MaxColumns   = 200_000
-	MaxCells     = 500_000_000
-	MaxCellBytes = 1 << 20
-	MaxLineBytes = 64 << 20
-	MaxTextBytes = 2 << 30 // Of distinct text, in all.
+	MaxColumns = 200_000
+	MaxCells   = 500_000_000
+	// MaxSparseColumns takes the place of MaxColumns where zeros are not stored.
+	MaxSparseColumns = 2_000_000
+	MaxCellBytes     = 1 << 20
+	MaxLineBytes     = 64 << 20
+	MaxTextBytes     = 2 << 30 // Of distinct text, in all.
 )
 
 // ErrNoRows is the error for a file with no data in it.
@@ -24,13 +26,14 @@ var ErrNoRows = errors.New("the file has no rows of data")
 
 // Options settle what a file leaves ambiguous. A zero field means detect.
 type Options struct {
-	Format    string // "csv", "xlsx" or "libsvm".
+	Format    string // "csv", "xlsx", "parquet", "arff" or "libsvm".
 	Separator byte   // A space stands for any run of spaces and tabs.
 	Decimal   string
 	Header    string // "yes" or "no".
 	Encoding  string
 	Skip      int
 	Sheet     string
+	IndexBase string // "0" or "1": the index of a LIBSVM file's first feature.
 	// Verbatim reports whether the numbers of a column must keep their spelling.
 	Verbatim func(name string, position int) bool
 	// Expected holds names that the header is likely to have.
@@ -46,6 +49,10 @@ type Sheet struct {
 	Columns []cell.Column
 	// Lines holds the line, from 1, on which each row starts.
 	Lines []int32
+	// Places names the lines.
+	Places *Places
+	// Declared holds what the file says of each column. It is nil if the file says nothing.
+	Declared []Declaration
 	// Headerless is set if the file has no names, and Sparse if it is in LIBSVM
 	// format, where the label comes first and an absent feature is zero.
 	Headerless, Sparse bool
@@ -58,6 +65,18 @@ type Sheet struct {
 	firstBlank int // The first empty line under the header, or 0.
 }
 
+// A Declaration is the type that a file gives a column.
+type Declaration int
+
+const (
+	// Undeclared leaves it to the cells.
+	Undeclared Declaration = iota
+	// Numeric columns hold amounts, even if they look like codes or dates.
+	Numeric
+	// Nominal columns hold categories, even if they look like numbers or gaps.
+	Nominal
+)
+
 func (s *Sheet) notef(format string, args ...any) {
 	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
 }
@@ -69,6 +88,17 @@ func CheckSize(rows, columns int) error {
 	}
 	if int64(rows)*int64(columns) > MaxCells {
 		return fmt.Errorf("%d rows of %d columns are over the limit of %d cells; use a sample of the rows or fewer columns", rows, columns, MaxCells)
+	}
+	return nil
+}
+
+// CheckStored is CheckSize for a table that does not store all of its zeros.
+func CheckStored(cells int64, columns int) error {
+	if columns > MaxSparseColumns {
+		return fmt.Errorf("the table has %d columns, and the limit is %d", columns, MaxSparseColumns)
+	}
+	if cells > MaxCells {
+		return fmt.Errorf("%d stored cells are over the limit of %d; use a sample of the rows or fewer columns", cells, MaxCells)
 	}
 	return nil
 }
