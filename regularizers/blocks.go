@@ -7,23 +7,26 @@ import (
 	"github.com/crease/crease/piecewise"
 )
 
-// A shape gives a penalty at a strength as a weight times a function of length.
-type shape func(strength float64) (weight float64, profile piecewise.Profile)
+// A Shape says what a weight or a group costs at a strength, which is λ times its
+// factor: weight times the profile of its length.
+type Shape func(strength float64) (weight float64, profile piecewise.Profile)
 
-// proportional is the shape of a penalty that is strength times a fixed profile.
-func proportional(profile piecewise.Profile) shape {
+// Proportional is the Shape that costs strength times a fixed profile, as most
+// penalties do.
+func Proportional(profile piecewise.Profile) Shape {
 	return func(strength float64) (float64, piecewise.Profile) { return strength, profile }
 }
 
-// eachWeight penalises every weight on its own.
-func eachWeight(l Layout, lambda float64, s shape) (piecewise.Function, error) {
+// EachWeight returns the penalty that charges every weight on its own, as L1 does.
+// It is all that the Penalty method of such a regularizer need call.
+func EachWeight(l Layout, lambda float64, s Shape) (piecewise.Function, error) {
 	if err := l.validate(lambda); err != nil {
 		return nil, err
 	}
 	return appendSingles(nil, l, l.weights(0), lambda, s), nil
 }
 
-func appendSingles(f piecewise.Function, l Layout, indices []int, lambda float64, s shape) piecewise.Function {
+func appendSingles(f piecewise.Function, l Layout, indices []int, lambda float64, s Shape) piecewise.Function {
 	var block piecewise.Block // reused while the strength stays the same
 	strength := 0.0
 	f = slices.Grow(f, len(indices))
@@ -42,7 +45,7 @@ func appendSingles(f piecewise.Function, l Layout, indices []int, lambda float64
 
 // appendGroup penalises the norm of a group at strength λ·‖factors‖, which is
 // the usual λ·√size when the factors are 1.
-func appendGroup(f piecewise.Function, l Layout, indices []int, lambda float64, s shape) piecewise.Function {
+func appendGroup(f piecewise.Function, l Layout, indices []int, lambda float64, s Shape) piecewise.Function {
 	var squares float64
 	for _, index := range indices {
 		squares += l.factor(index) * l.factor(index)
@@ -54,4 +57,4 @@ func appendGroup(f piecewise.Function, l Layout, indices []int, lambda float64, 
 	return append(f, piecewise.Block{Selection: piecewise.Radial{Profile: profile}, Index: indices, Weight: weight})
 }
 
-var norm = proportional(piecewise.Norm{})
+var norm = Proportional(piecewise.Norm{})

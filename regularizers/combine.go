@@ -1,7 +1,6 @@
 package regularizers
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,11 +13,7 @@ import (
 func Sum(terms ...Regularizer) Regularizer { return sum(slices.Clone(terms)) }
 
 // Scaled is r at factor times λ, for use within a Sum.
-func Scaled(r Regularizer, factor float64) Regularizer {
-	return adjusted{r, fmt.Sprintf("times %g", factor), func(l Layout) ([]float64, error) {
-		return slices.Repeat([]float64{factor}, l.Size()), nil
-	}}
-}
+func Scaled(r Regularizer, factor float64) Regularizer { return scaled{r, factor} }
 
 // Weighted is r with λ multiplied by a factor for each parameter, in the order
 // of Layout. A factor of 0 leaves a weight unpenalised. A group's √size becomes
@@ -46,8 +41,6 @@ func OnLayers(r Regularizer, layers ...int) Regularizer {
 	}}
 }
 
-var errNilTerm = errors.New("a combined regularizer holds a nil one")
-
 func nameOf(r Regularizer) string {
 	if r == nil {
 		return "nil"
@@ -68,16 +61,30 @@ func (s sum) Name() string {
 func (s sum) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
 	var total piecewise.Function
 	for _, term := range s {
-		if term == nil {
-			return nil, errNilTerm
-		}
-		f, err := term.Penalty(layout, lambda)
+		f, err := Build(term, layout, lambda)
 		if err != nil {
 			return nil, err
 		}
 		total = append(total, f...)
 	}
 	return total, nil
+}
+
+type scaled struct {
+	inner  Regularizer
+	factor float64
+}
+
+func (s scaled) Name() string { return fmt.Sprintf("%s times %g", nameOf(s.inner), s.factor) }
+
+func (s scaled) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
+	if !usableFactor(s.factor) {
+		return nil, fmt.Errorf("the factor of Scaled is %g; it must be finite and not negative", s.factor)
+	}
+	if err := layout.validate(lambda); err != nil {
+		return nil, err
+	}
+	return Build(s.inner, layout, s.factor*lambda)
 }
 
 // adjusted applies a regularizer to a layout with further factors.
@@ -90,9 +97,6 @@ type adjusted struct {
 func (a adjusted) Name() string { return nameOf(a.inner) + " " + a.how }
 
 func (a adjusted) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
-	if a.inner == nil {
-		return nil, errNilTerm
-	}
 	if err := layout.validate(lambda); err != nil {
 		return nil, err
 	}
@@ -107,5 +111,5 @@ func (a adjusted) Penalty(layout Layout, lambda float64) (piecewise.Function, er
 		factors[index] *= layout.Factors[index]
 	}
 	layout.Factors = factors
-	return a.inner.Penalty(layout, lambda)
+	return Build(a.inner, layout, lambda)
 }

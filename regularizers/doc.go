@@ -8,5 +8,9 @@
 // [L1], [L2], [ElasticNet], [Lq], [MCP] and [SCAD] act on single weights;
 // [Group], [GroupLq] and [Neuron] remove whole inputs or hidden units; [LInf]
 // and [Fused] tie weights together. [Sum], [Scaled], [Weighted] and [OnLayers]
-// combine them.
+// combine them. [New] and [Parse] make one from its name.
+//
+// For a regularizer of your own, write a [piecewise.Profile] and pass it to
+// [EachWeight] or [EachColumn], or return any blocks you like. [Build] gets the
+// penalty of any regularizer, and keeps it off the weights that the layout exempts.
 package regularizers

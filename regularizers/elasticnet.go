@@ -14,7 +14,7 @@ func (L1) Name() string { return "l1" }
 
 // Penalty implements Regularizer.
 func (L1) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
-	return eachWeight(layout, lambda, norm)
+	return EachWeight(layout, lambda, norm)
 }
 
 // L2 is weight decay, λ·Σw²/2. It gives no zeros.
@@ -40,9 +40,9 @@ func (r ElasticNet) Name() string { return fmt.Sprintf("elasticnet (l1-ratio %g)
 // Penalty implements Regularizer.
 func (r ElasticNet) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
 	if !(r.L1Ratio >= 0 && r.L1Ratio <= 1) {
-		return nil, fmt.Errorf("the l1-ratio is %g; it must be between 0 and 1", r.L1Ratio)
+		return nil, fmt.Errorf("ElasticNet.L1Ratio is %g; it must be between 0 and 1", r.L1Ratio)
 	}
-	return eachWeight(layout, lambda, proportional(elasticProfile{r.L1Ratio}))
+	return EachWeight(layout, lambda, Proportional(elasticProfile{r.L1Ratio}))
 }
 
 type elasticProfile struct{ ratio float64 }

@@ -22,7 +22,7 @@ func (r MCP) Name() string { return fmt.Sprintf("mcp (gamma %g)", r.gamma()) }
 
 // Penalty implements Regularizer.
 func (r MCP) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
-	return folded(layout, lambda, 0, r.gamma())
+	return folded("MCP.Gamma", layout, lambda, 0, r.gamma())
 }
 
 // SCAD is the smoothly clipped absolute deviation (Fan and Li 2001). Its slope
@@ -39,15 +39,15 @@ func (r SCAD) Name() string { return fmt.Sprintf("scad (gamma %g)", r.gamma()) }
 
 // Penalty implements Regularizer.
 func (r SCAD) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
-	return folded(layout, lambda, 1, r.gamma())
+	return folded("SCAD.Gamma", layout, lambda, 1, r.gamma())
 }
 
 // folded is the penalty whose slope falls from λ to 0 between bend·λ and gamma·λ.
-func folded(layout Layout, lambda, bend, gamma float64) (piecewise.Function, error) {
+func folded(field string, layout Layout, lambda, bend, gamma float64) (piecewise.Function, error) {
 	if !(gamma > bend+1) || math.IsInf(gamma, 0) {
-		return nil, fmt.Errorf("gamma is %g; for this penalty it must be finite and above %g", gamma, bend+1)
+		return nil, fmt.Errorf("%s is %g; for this penalty it must be finite and above %g", field, gamma, bend+1)
 	}
-	return eachWeight(layout, lambda, func(strength float64) (float64, piecewise.Profile) {
+	return EachWeight(layout, lambda, func(strength float64) (float64, piecewise.Profile) {
 		return 1, foldedProfile{slope: strength, bend: bend * strength, flat: gamma * strength}
 	})
 }

@@ -15,7 +15,7 @@ func (Group) Name() string { return "group" }
 
 // Penalty implements Regularizer.
 func (Group) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
-	return eachColumn(layout, lambda, norm)
+	return EachColumn(layout, lambda, norm)
 }
 
 // GroupLq is Group with ‖w‖₂^Q for the norm. It shrinks the columns that it
@@ -30,14 +30,16 @@ func (r GroupLq) Name() string { return fmt.Sprintf("group-lq (q %g)", exponent(
 
 // Penalty implements Regularizer.
 func (r GroupLq) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
-	s, err := power(r.Q)
+	s, err := power("GroupLq.Q", r.Q)
 	if err != nil {
 		return nil, err
 	}
-	return eachColumn(layout, lambda, s)
+	return EachColumn(layout, lambda, s)
 }
 
-func eachColumn(l Layout, lambda float64, s shape) (piecewise.Function, error) {
+// EachColumn returns the penalty that charges the first-layer weights of each column
+// as one group, at strength λ·√size, and the later layers by L1, as Group does.
+func EachColumn(l Layout, lambda float64, s Shape) (piecewise.Function, error) {
 	if err := l.validate(lambda); err != nil {
 		return nil, err
 	}

@@ -20,20 +20,20 @@ func (r Lq) Name() string { return fmt.Sprintf("lq (q %g)", exponent(r.Q)) }
 
 // Penalty implements Regularizer.
 func (r Lq) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
-	s, err := power(r.Q)
+	s, err := power("Lq.Q", r.Q)
 	if err != nil {
 		return nil, err
 	}
-	return eachWeight(layout, lambda, s)
+	return EachWeight(layout, lambda, s)
 }
 
 func exponent(q float64) float64 { return cmp.Or(q, 0.5) }
 
-func power(q float64) (shape, error) {
+func power(field string, q float64) (Shape, error) {
 	if q = exponent(q); !(q > 0 && q < 1) {
-		return nil, fmt.Errorf("q is %g; it must be strictly between 0 and 1 (for 1, use l1 or group)", q)
+		return nil, fmt.Errorf("%s is %g; it must be strictly between 0 and 1 (for 1, use l1 or group)", field, q)
 	}
-	return proportional(powerProfile{q}), nil
+	return Proportional(powerProfile{q}), nil
 }
 
 type powerProfile struct{ q float64 }

@@ -66,12 +66,14 @@ func weighted(w []float64, norm float64) float64 {
 	return strength * floats.Norm(scaled, norm)
 }
 
-// catalogue pairs each regularizer with its textbook formula.
-var catalogue = []struct {
+type entry struct {
 	Regularizer
 	convex  bool
 	formula func(w []float64) float64
-}{
+}
+
+// catalogue pairs each regularizer with its textbook formula.
+var catalogue = []entry{
 	{None{}, true, func([]float64) float64 { return 0 }},
 	{L1{}, true, singles(lasso)},
 	{L2{}, true, singles(func(r float64) float64 { return strength * r * r / 2 })},

@@ -12,7 +12,8 @@ type Regularizer interface {
 	// Name describes the regularizer and its settings in a few words.
 	Name() string
 	// Penalty returns the penalty at strength lambda as a function of the
-	// network's parameters.
+	// network's parameters. Call it through [Build], which leaves out the weights
+	// whose factor is 0 even if the method does not.
 	Penalty(layout Layout, lambda float64) (piecewise.Function, error)
 }
 
@@ -27,7 +28,8 @@ type Layout struct {
 	// input a column.
 	Columns []int
 	// Factors multiplies λ for each parameter, and 0 leaves it unpenalised.
-	// Nil is 1 for all. The entries of biases are ignored.
+	// Nil is 1 for all. The regularizers of this package penalise no bias,
+	// whatever its entry.
 	Factors []float64
 
 	plain bool // it is a Vector, and has no bias
