@@ -28,16 +28,16 @@ type activationKernels struct {
 }
 
 var activations = [...]activationKernels{
-	Sigmoid: {"sigmoid", kernel.Sigmoid, kernel.SigmoidSlope, func(dst, d, y []float64) {
+	Sigmoid: {"sigmoid", kernel.Sigmoid[float64], kernel.SigmoidSlope[float64], func(dst, d, y []float64) {
 		tanhBend(dst, d, y)
 		kernel.Add(dst, dst, d)
 	}},
-	Tanh: {"tanh", kernel.Tanh, kernel.TanhSlope, tanhBend},
-	Softplus: {"softplus", kernel.Softplus, kernel.SoftplusSlope, func(dst, d, y []float64) {
+	Tanh: {"tanh", kernel.Tanh[float64], kernel.TanhSlope[float64], tanhBend},
+	Softplus: {"softplus", kernel.Softplus[float64], kernel.SoftplusSlope[float64], func(dst, d, y []float64) {
 		kernel.SoftplusSlope(dst, d, y)
 		kernel.Sub(dst, d, dst)
 	}},
-	ReLU: {"relu", kernel.ReLU, kernel.ReLUSlope, func(dst, _, _ []float64) { clear(dst) }},
+	ReLU: {"relu", kernel.ReLU[float64], kernel.ReLUSlope[float64], func(dst, _, _ []float64) { clear(dst) }},
 }
 
 // tanhBend sets dst to −2·d·y.

@@ -4,6 +4,23 @@
 
 package kernel
 
+//go:noescape
+func narrowAVX2(dst []float32, x []float64)
+
+//go:noescape
+func widenAVX2(dst []float64, x []float32)
+
+// outerBlockAVX2 is an outerBlock.
+//
+//go:noescape
+func outerBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
+
+//go:noescape
+func spinAVX2(rounds int) int
+
+// swapControl sets the thread's MXCSR register.
+func swapControl(word uint32) (before uint32)
+
 // multiplyBlockAVX2 is a productBlock.
 //
 //go:noescape
@@ -13,14 +30,6 @@ func multiplyBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups in
 //
 //go:noescape
 func dotsBlockAVX2(dst *float64, a *float64, b *float64, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
-
-// outerBlockAVX2 is an outerBlock.
-//
-//go:noescape
-func outerBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
-
-//go:noescape
-func spinAVX2(rounds int) int
 
 //go:noescape
 func sigmoidAVX2(dst []float64, x []float64)
@@ -66,3 +75,58 @@ func maxAVX2(dst []float64, a []float64, b []float64)
 
 //go:noescape
 func scaleAVX2(dst []float64, x []float64, factor float64)
+
+// multiplyBlockAVX2Single is a productBlock.
+//
+//go:noescape
+func multiplyBlockAVX2Single(dst *float32, a *float32, b *float32, rows int, groups int, panels int, depth int, stride int, rowStep int, colStep int, ahead int, add bool)
+
+// dotsBlockAVX2Single is a dotsBlock.
+//
+//go:noescape
+func dotsBlockAVX2Single(dst *float64, a *float32, b *float32, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
+
+//go:noescape
+func sigmoidAVX2Single(dst []float32, x []float32)
+
+//go:noescape
+func tanhAVX2Single(dst []float32, x []float32)
+
+//go:noescape
+func softplusAVX2Single(dst []float32, x []float32)
+
+//go:noescape
+func reluAVX2Single(dst []float32, x []float32)
+
+//go:noescape
+func expAVX2Single(dst []float32, x []float32)
+
+//go:noescape
+func log1pAVX2Single(dst []float32, x []float32)
+
+//go:noescape
+func sigmoidSlopeAVX2Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func tanhSlopeAVX2Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func softplusSlopeAVX2Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func reluSlopeAVX2Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func addAVX2Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func subAVX2Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func mulAVX2Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func maxAVX2Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func scaleAVX2Single(dst []float32, x []float32, factor float32)

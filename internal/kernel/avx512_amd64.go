@@ -4,6 +4,20 @@
 
 package kernel
 
+//go:noescape
+func narrowAVX512(dst []float32, x []float64)
+
+//go:noescape
+func widenAVX512(dst []float64, x []float32)
+
+// outerBlockAVX512 is an outerBlock.
+//
+//go:noescape
+func outerBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
+
+//go:noescape
+func spinAVX512(rounds int) int
+
 // multiplyBlockAVX512 is a productBlock.
 //
 //go:noescape
@@ -13,14 +27,6 @@ func multiplyBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups 
 //
 //go:noescape
 func dotsBlockAVX512(dst *float64, a *float64, b *float64, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
-
-// outerBlockAVX512 is an outerBlock.
-//
-//go:noescape
-func outerBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
-
-//go:noescape
-func spinAVX512(rounds int) int
 
 //go:noescape
 func sigmoidAVX512(dst []float64, x []float64)
@@ -66,3 +72,58 @@ func maxAVX512(dst []float64, a []float64, b []float64)
 
 //go:noescape
 func scaleAVX512(dst []float64, x []float64, factor float64)
+
+// multiplyBlockAVX512Single is a productBlock.
+//
+//go:noescape
+func multiplyBlockAVX512Single(dst *float32, a *float32, b *float32, rows int, groups int, panels int, depth int, stride int, rowStep int, colStep int, ahead int, add bool)
+
+// dotsBlockAVX512Single is a dotsBlock.
+//
+//go:noescape
+func dotsBlockAVX512Single(dst *float64, a *float32, b *float32, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
+
+//go:noescape
+func sigmoidAVX512Single(dst []float32, x []float32)
+
+//go:noescape
+func tanhAVX512Single(dst []float32, x []float32)
+
+//go:noescape
+func softplusAVX512Single(dst []float32, x []float32)
+
+//go:noescape
+func reluAVX512Single(dst []float32, x []float32)
+
+//go:noescape
+func expAVX512Single(dst []float32, x []float32)
+
+//go:noescape
+func log1pAVX512Single(dst []float32, x []float32)
+
+//go:noescape
+func sigmoidSlopeAVX512Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func tanhSlopeAVX512Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func softplusSlopeAVX512Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func reluSlopeAVX512Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func addAVX512Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func subAVX512Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func mulAVX512Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func maxAVX512Single(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func scaleAVX512Single(dst []float32, x []float32, factor float32)

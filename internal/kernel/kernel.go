@@ -1,32 +1,58 @@
-// Package kernel holds the float64 inner loops of networks: matrix products and
-// elementwise functions, in AVX-512, in AVX2 with FMA, and in portable Go. The
-// best path that the processor has is chosen at start.
+// Package kernel holds the inner loops of networks, for float64 and float32:
+// matrix products and elementwise functions, in AVX-512, in AVX2 with FMA, and in
+// portable Go. The best path that the processor has is chosen at start.
 //
 // Samples run along the rows of a Matrix, so they fill the vector lanes however
 // narrow a layer is. Every length along that direction is a multiple of Lanes,
 // and what is computed for one sample never depends on its neighbours.
 package kernel
 
-// Lanes is the multiple to which rows and slices are padded.
+import (
+	"runtime"
+	"unsafe"
+)
+
+// Float is the types in which the kernels compute.
+type Float interface{ float32 | float64 }
+
+const cacheLine = 64 // bytes
+
+// LanesOf returns the multiple to which rows and slices of a type are padded.
+func LanesOf[T Float]() int { return cacheLine / int(unsafe.Sizeof(T(0))) }
+
+// PadOf rounds n up to a multiple of LanesOf the type.
+func PadOf[T Float](n int) int { return (n + LanesOf[T]() - 1) &^ (LanesOf[T]() - 1) }
+
+// Lanes is LanesOf float64.
 const Lanes = 8
 
-// Pad rounds n up to a multiple of Lanes.
-func Pad(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
+// Pad is PadOf float64.
+func Pad(n int) int { return PadOf[float64](n) }
 
-// A path is the kernels for one instruction set. Its functions trust the sizes
-// that they are given; the exported ones check them.
+// kernels are the functions that exist for each type. They trust the sizes that
+// they are given; the exported ones check them.
+type kernels[T Float] struct {
+	multiply func(dst MatrixOf[T], a StridedOf[T], b MatrixOf[T], add bool)
+	addDots  func(dst []float64, a, b MatrixOf[T])
+
+	sigmoid, tanh, softplus, relu, exp, log1p         func(dst, x []T)
+	sigmoidSlope, tanhSlope, softplusSlope, reluSlope func(dst, d, y []T)
+	add, sub, mul, max                                func(dst, a, b []T)
+	scale                                             func(dst, x []T, factor T)
+}
+
+// A path is the kernels for one instruction set.
 type path struct {
-	name string
+	name   string
+	double kernels[float64]
+	single kernels[float32]
 
-	multiply func(dst Matrix, a Strided, b Matrix, add bool)
-	addDots  func(dst []float64, a, b Matrix)
-	outer    func(dst []float64, a Strided, b []float64) // b has room for its padding
+	outer  func(dst []float64, a Strided, b []float64) // b has room for its padding
+	narrow func(dst []float32, x []float64)            // of a multiple of Lanes
+	widen  func(dst []float64, x []float32)            // likewise
 
-	sigmoid, tanh, softplus, relu, exp, log1p         func(dst, x []float64)
-	sigmoidSlope, tanhSlope, softplusSlope, reluSlope func(dst, d, y []float64)
-	add, sub, mul, max                                func(dst, a, b []float64)
-	scale                                             func(dst, x []float64, factor float64)
-
+	// swapControl, unless nil, sets the thread's floating-point control word.
+	swapControl func(word uint32) (before uint32)
 	// spin does nothing but multiply and add, and returns how many
 	// floating-point operations that took.
 	spin func(rounds int) int
@@ -36,6 +62,19 @@ var (
 	paths  = append(vectorPaths(), &portable)
 	active = paths[0]
 )
+
+// isDouble is settled when a generic function is compiled, unlike a type switch.
+func isDouble[T Float]() bool { return unsafe.Sizeof(T(0)) == 8 }
+
+// as renames the type of a slice that isDouble has shown to be of type To.
+func as[To, From Float](x []From) []To { return *(*[]To)(unsafe.Pointer(&x)) }
+
+func kernelsOf[T Float]() *kernels[T] {
+	if isDouble[T]() {
+		return (*kernels[T])(unsafe.Pointer(&active.double))
+	}
+	return (*kernels[T])(unsafe.Pointer(&active.single))
+}
 
 // Path names the instruction set in use.
 func Path() string { return active.name }
@@ -52,6 +91,19 @@ func EachPath(f func(name string)) {
 // Spin runs independent multiply-adds in registers, and returns the number of
 // floating-point operations. Timing it measures a core's peak.
 func Spin(rounds int) (operations int) { return active.spin(max(rounds, 1)) }
+
+// WithoutSubnormals calls f with numbers too small to be normal treated as zero,
+// where the processor is slow on them. In float32 those begin at 1e-38, which
+// the products of a dying unit's weights reach, and each costs a hundred cycles.
+func WithoutSubnormals(f func()) {
+	if active.swapControl != nil {
+		const exceptionsMasked, flushResults, flushOperands = 0x1f80, 1 << 15, 1 << 6
+		runtime.LockOSThread() // The setting belongs to the thread.
+		defer runtime.UnlockOSThread()
+		defer active.swapControl(active.swapControl(exceptionsMasked | flushResults | flushOperands))
+	}
+	f()
+}
 
 // require guards the assembly, which checks no bounds. A failure is a fault in
 // the caller, never in a user's input.

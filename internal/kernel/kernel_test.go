@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 func onEachPath(t *testing.T, test func(t *testing.T, random *rand.Rand)) {
@@ -16,11 +15,25 @@ func onEachPath(t *testing.T, test func(t *testing.T, random *rand.Rand)) {
 	})
 }
 
+// inBothTypes runs the two instances of a test on each path.
+func inBothTypes(t *testing.T, double, single func(t *testing.T, random *rand.Rand)) {
+	t.Run("float64", func(t *testing.T) { onEachPath(t, double) })
+	t.Run("float32", func(t *testing.T) { onEachPath(t, single) })
+}
+
+// byType returns the first for float64 and the second for float32.
+func byType[T Float](double, single float64) float64 {
+	if isDouble[T]() {
+		return double
+	}
+	return single
+}
+
 // integers returns small whole numbers, whose products sum exactly in any order.
-func integers(random *rand.Rand, n int) []float64 {
-	values := make([]float64, n)
+func integers[T Float](random *rand.Rand, n int) []T {
+	values := make([]T, n)
 	for i := range values {
-		values[i] = float64(random.IntN(41) - 20)
+		values[i] = T(random.IntN(41) - 20)
 	}
 	return values
 }
@@ -29,184 +42,248 @@ func integers(random *rand.Rand, n int) []float64 {
 const margin = 16
 
 // eachShape covers every block size and remainder, and several slabs.
-func eachShape(f func(m, k, cols int)) {
+func eachShape(lanes int, f func(m, k, cols int)) {
 	for m := 1; m <= 14; m++ {
-		for _, k := range []int{1, 2, 3, 4, 5, 11} {
-			for cols := Lanes; cols <= 9*Lanes; cols += Lanes {
+		for _, k := range []int{1, 2, 3, 4, 5, 6, 11} {
+			for cols := lanes; cols <= 9*lanes; cols += lanes {
 				f(m, k, cols)
 			}
 		}
 	}
-	f(13, 170, 104)
-	f(7, 80, 40)
-	f(31, 9, 520)
-	f(2, 133, 1000)
+	f(13, 170, 13*lanes)
+	f(7, 80, 5*lanes)
+	f(31, 9, 65*lanes)
+	f(2, 133, 125*lanes)
 }
 
-func TestProducts(t *testing.T) {
-	onEachPath(t, func(t *testing.T, random *rand.Rand) {
-		eachShape(func(m, k, cols int) {
-			a := Strided{integers(random, m*k), k, 1}
-			if random.IntN(2) == 0 {
-				a.RowStep, a.ColStep = 1, m
+func TestProducts(t *testing.T) { inBothTypes(t, testProducts[float64], testProducts[float32]) }
+
+func testProducts[T Float](t *testing.T, random *rand.Rand) {
+	eachShape(LanesOf[T](), func(m, k, cols int) {
+		a := StridedOf[T]{integers[T](random, m*k), k, 1}
+		if random.IntN(2) == 0 {
+			a.RowStep, a.ColStep = 1, m
+		}
+		b, got := MatrixOf[T]{integers[T](random, k*cols), k, cols}, integers[T](random, m*cols+margin)
+		want := slices.Clone(got)
+		if random.IntN(2) == 0 {
+			AddProduct(MatrixOf[T]{got, m, cols}, a, b)
+		} else {
+			Multiply(MatrixOf[T]{got, m, cols}, a, b)
+			clear(want[:m*cols])
+		}
+		for at := range m * cols {
+			for j := range k {
+				want[at] += a.Data[at/cols*a.RowStep+j*a.ColStep] * b.Data[j*cols+at%cols]
 			}
-			b, got := Matrix{integers(random, k*cols), k, cols}, integers(random, m*cols+margin)
-			want := slices.Clone(got)
-			if random.IntN(2) == 0 {
-				AddProduct(Matrix{got, m, cols}, a, b)
-			} else {
-				Multiply(Matrix{got, m, cols}, a, b)
-				clear(want[:m*cols])
-			}
-			for at := range m * cols {
-				for j := range k {
-					want[at] += a.Data[at/cols*a.RowStep+j*a.ColStep] * b.Data[j*cols+at%cols]
-				}
-			}
-			if !slices.Equal(got, want) {
-				t.Fatalf("wrong product of %d×%d and %d×%d", m, k, k, cols)
-			}
-		})
+		}
+		if !slices.Equal(got, want) {
+			t.Fatalf("wrong product of %d×%d and %d×%d", m, k, k, cols)
+		}
 	})
 }
 
-func TestDotsAndOuterProducts(t *testing.T) {
-	onEachPath(t, func(t *testing.T, random *rand.Rand) {
-		eachShape(func(m, k, cols int) {
-			a, b := Matrix{integers(random, m*cols), m, cols}, Matrix{integers(random, k*cols), k, cols}
-			dots, column := integers(random, m*k+margin), random.IntN(cols)
-			outer, wantDots, wantOuter := slices.Clone(dots), slices.Clone(dots), slices.Clone(dots)
-			AddDots(dots, a, b)
-			OuterOfColumns(outer, a, b, column, new(Matrix))
-			for at := range m * k {
-				left, right := a.Row(at/k), b.Row(at%k)
-				wantOuter[at] = left[column] * right[column]
-				for n := range cols {
-					wantDots[at] += left[n] * right[n]
-				}
+func TestDots(t *testing.T) { inBothTypes(t, testDots[float64], testDots[float32]) }
+
+func testDots[T Float](t *testing.T, random *rand.Rand) {
+	eachShape(LanesOf[T](), func(m, k, cols int) {
+		a, b := MatrixOf[T]{integers[T](random, m*cols), m, cols}, MatrixOf[T]{integers[T](random, k*cols), k, cols}
+		got := integers[float64](random, m*k+margin)
+		got[0] = 1 << 40 // Only float64 can add to this exactly.
+		want := slices.Clone(got)
+		AddDots(got, a, b)
+		for at := range m * k {
+			right := b.Row(at % k)
+			for n, left := range a.Row(at / k) {
+				want[at] += float64(left * right[n])
 			}
-			if !slices.Equal(dots, wantDots) || !slices.Equal(outer, wantOuter) {
+		}
+		if !slices.Equal(got, want) {
+			t.Fatalf("wrong result for %d and %d rows of %d", m, k, cols)
+		}
+	})
+}
+
+func TestOuterProducts(t *testing.T) {
+	onEachPath(t, func(t *testing.T, random *rand.Rand) {
+		eachShape(Lanes, func(m, k, cols int) {
+			a, b := Matrix{integers[float64](random, m*cols), m, cols}, Matrix{integers[float64](random, k*cols), k, cols}
+			got, column := integers[float64](random, m*k+margin), random.IntN(cols)
+			want := slices.Clone(got)
+			OuterOfColumns(got, a, b, column, new(Matrix))
+			for at := range m * k {
+				want[at] = a.Row(at / k)[column] * b.Row(at % k)[column]
+			}
+			if !slices.Equal(got, want) {
 				t.Fatalf("wrong result for %d and %d rows of %d", m, k, cols)
 			}
 		})
 	})
 }
 
-// arguments spans every scale from 1e-300 to 700, of both signs.
-func arguments(random *rand.Rand) []float64 {
-	x := make([]float64, 30000+Lanes)
+// arguments spans, with both signs, every scale at which eˣ is a normal number.
+func arguments[T Float](random *rand.Rand) []T {
+	x, most, digits := make([]T, 30000+LanesOf[T]()), byType[T](700, 87), byType[T](300, 30)
 	for i := range x {
-		x[i] = [...]float64{1, 3, 40, 700, math.Pow(10, -20*random.Float64()), math.Pow(10, -300*random.Float64())}[i%6] * (2*random.Float64() - 1)
+		scales := [...]float64{1, 3, 10, 40, most, math.Pow(10, -20*random.Float64()), math.Pow(10, -digits*random.Float64())}
+		x[i] = T(scales[i%len(scales)] * (2*random.Float64() - 1))
 	}
 	return x
 }
 
-func ulps(got, want float64) float64 {
-	return math.Abs(got-want) / (math.Nextafter(math.Abs(want), math.Inf(1)) - math.Abs(want))
+// ulps returns a difference in units of the last place of T.
+func ulps[T Float](got T, want float64) float64 {
+	unit := math.Nextafter(math.Abs(want), math.Inf(1)) - math.Abs(want)
+	return math.Abs(float64(got)-want) / (unit * byType[T](1, 1<<29))
 }
 
-func ofMagnitude(f func(dst, x []float64)) func(dst, x []float64) {
-	return func(dst, x []float64) {
+func ofMagnitude[T Float](f func(dst, x []T)) func(dst, x []T) {
+	return func(dst, x []T) {
 		for i, v := range x {
-			dst[i] = math.Abs(v)
+			dst[i] = max(v, -v)
 		}
 		f(dst, dst)
 	}
 }
 
 func TestFunctionsAreAccurate(t *testing.T) {
-	const limit = 4 // the references have up to two units of error themselves
+	inBothTypes(t, testAccuracy[float64], testAccuracy[float32])
+}
+
+func testAccuracy[T Float](t *testing.T, random *rand.Rand) {
 	functions := []struct {
-		name string
-		f    func(dst, x []float64)
-		want func(float64) float64
+		name  string
+		f     func(dst, x []T)
+		want  func(float64) float64
+		limit float64 // the references have up to two units of float64's error themselves
 	}{
-		{"exp", Exp, math.Exp},
-		{"tanh", Tanh, math.Tanh},
-		{"sigmoid", Sigmoid, func(x float64) float64 { return 1 / (1 + math.Exp(-x)) }},
-		{"softplus", Softplus, func(x float64) float64 { return math.Log1p(math.Exp(x)) }},
-		{"relu", ReLU, func(x float64) float64 { return (x + math.Abs(x)) / 2 }},
-		{"log1p", ofMagnitude(Log1p), func(x float64) float64 { return math.Log1p(math.Abs(x)) }},
+		{"exp", Exp[T], math.Exp, 4},
+		{"tanh", Tanh[T], math.Tanh, byType[T](4, 6)},
+		{"sigmoid", Sigmoid[T], func(x float64) float64 { return 1 / (1 + math.Exp(-x)) }, 4},
+		{"softplus", Softplus[T], func(x float64) float64 { return math.Log1p(math.Exp(x)) }, 4},
+		{"relu", ReLU[T], func(x float64) float64 { return (x + math.Abs(x)) / 2 }, 0},
+		{"log1p", ofMagnitude(Log1p[T]), func(x float64) float64 { return math.Log1p(math.Abs(x)) }, 4},
 	}
-	onEachPath(t, func(t *testing.T, random *rand.Rand) {
-		x := arguments(random)
-		got := make([]float64, len(x))
-		for _, function := range functions {
-			function.f(got, x)
-			worst := 0.0
-			for i, v := range x {
-				if worst = max(worst, ulps(got[i], function.want(v))); !(worst <= limit) {
-					t.Fatalf("%s(%g) = %.17g, want %.17g", function.name, v, got[i], function.want(v))
-				}
+	x := arguments[T](random)
+	got := make([]T, len(x))
+	for _, function := range functions {
+		function.f(got, x)
+		worst := 0.0
+		for i, v := range x {
+			want := function.want(float64(v))
+			if worst = max(worst, ulps(got[i], want)); !(worst <= function.limit) {
+				t.Fatalf("%s(%g) = %.17g, want %.17g", function.name, v, got[i], want)
 			}
-			t.Logf("%s differs by at most %g ulp", function.name, worst)
 		}
-	})
+		t.Logf("%s differs by at most %.2g ulp", function.name, worst)
+	}
 }
 
 func TestFunctionsAtExtremes(t *testing.T) {
-	inf, nan, huge := math.Inf(1), math.NaN(), math.MaxFloat64
+	inBothTypes(t, testExtremes[float64], testExtremes[float32])
+}
+
+func testExtremes[T Float](t *testing.T, _ *rand.Rand) {
+	inf, nan, huge := math.Inf(1), math.NaN(), byType[T](math.MaxFloat64, math.MaxFloat32)
+	least, small, power := byType[T](5e-324, 0x1p-149), byType[T](1e-300, 0x1p-100), byType[T](900, 120)
 	x := []float64{-inf, -huge, -800, 0, 800, huge, inf, nan}
 	functions := []struct {
 		name    string
-		f       func(dst, x []float64)
+		f       func(dst, x []T)
 		x, want []float64
 	}{
-		{"exp", Exp, x, []float64{0, 0, 0, 1, inf, inf, inf, nan}},
-		{"tanh", Tanh, x, []float64{-1, -1, -1, 0, 1, 1, 1, nan}},
-		{"sigmoid", Sigmoid, x, []float64{0, 0, 0, 0.5, 1, 1, 1, nan}},
-		{"softplus", Softplus, x, []float64{0, 0, 0, math.Ln2, 800, huge, inf, nan}},
-		{"relu", ReLU, x, []float64{0, 0, 0, 0, 800, huge, inf, nan}},
-		{"log1p", Log1p, []float64{0, 5e-324, 1e-300, 1, 3, 0x1p100, 0x1p900, nan},
-			[]float64{0, 5e-324, 1e-300, math.Ln2, 2 * math.Ln2, 100 * math.Ln2, 900 * math.Ln2, nan}},
+		{"exp", Exp[T], x, []float64{0, 0, 0, 1, inf, inf, inf, nan}},
+		{"tanh", Tanh[T], x, []float64{-1, -1, -1, 0, 1, 1, 1, nan}},
+		{"sigmoid", Sigmoid[T], x, []float64{0, 0, 0, 0.5, 1, 1, 1, nan}},
+		{"softplus", Softplus[T], x, []float64{0, 0, 0, math.Ln2, 800, huge, inf, nan}},
+		{"relu", ReLU[T], x, []float64{0, 0, 0, 0, 800, huge, inf, nan}},
+		{"log1p", Log1p[T], []float64{0, least, small, 1, 3, 0x1p100, math.Exp2(power), nan},
+			[]float64{0, least, small, math.Ln2, 2 * math.Ln2, 100 * math.Ln2, power * math.Ln2, nan}},
 	}
-	onEachPath(t, func(t *testing.T, _ *rand.Rand) {
-		got := make([]float64, Lanes)
+	got := make([]T, LanesOf[T]())
+	for _, function := range functions {
+		Convert(got[:len(x)], function.x)
+		function.f(got, got)
+		for i, want := range function.want {
+			if cmp.Compare(got[i], T(want)) != 0 && (want == math.Trunc(want) || !(ulps(got[i], want) <= 1)) {
+				t.Errorf("%s(%g) = %g, want %g", function.name, function.x[i], got[i], want)
+			}
+		}
+	}
+}
+
+func TestArithmeticAndSlopes(t *testing.T) {
+	inBothTypes(t, testArithmetic[float64], testArithmetic[float32])
+}
+
+func testArithmetic[T Float](t *testing.T, random *rand.Rand) {
+	functions := []struct {
+		name string
+		f    func(dst, a, b []T)
+		want func(a, b float64) float64
+	}{
+		{"add", Add[T], func(a, b float64) float64 { return a + b }},
+		{"sub", Sub[T], func(a, b float64) float64 { return a - b }},
+		{"mul", Mul[T], func(a, b float64) float64 { return a * b }},
+		{"max", Max[T], math.Max},
+		{"scale", func(dst, a, _ []T) { Scale(dst, a, 3) }, func(a, _ float64) float64 { return 3 * a }},
+		{"fill", func(dst, _, _ []T) { Fill(dst, 3) }, func(_, _ float64) float64 { return 3 }},
+		{"sigmoid slope", SigmoidSlope[T], func(d, y float64) float64 { return d * (y - y*y) }},
+		{"tanh slope", TanhSlope[T], func(d, y float64) float64 { return d * (1 - y*y) }},
+		{"softplus slope", SoftplusSlope[T], func(d, y float64) float64 { return d * (1 - math.Exp(-y)) }},
+		{"relu slope", ReLUSlope[T], func(d, y float64) float64 { return d * min(y, 1) }},
+	}
+	for n := 0; n <= 10*LanesOf[T](); n += LanesOf[T]() {
+		a, b := integers[T](random, n), integers[T](random, n)
+		ReLU(b, b)
 		for _, function := range functions {
-			function.f(got, function.x)
-			for i, want := range function.want {
-				if cmp.Compare(got[i], want) != 0 && (want == 0 || !(ulps(got[i], want) <= 1)) {
-					t.Errorf("%s(%g) = %g, want %g", function.name, function.x[i], got[i], want)
+			got := integers[T](random, n+margin)
+			beyond := slices.Clone(got[n:])
+			function.f(got[:n], a, b)
+			for i := range n {
+				if want := function.want(float64(a[i]), float64(b[i])); !(ulps(got[i], want) <= 3) {
+					t.Fatalf("%s(%g, %g) = %g, want %g", function.name, a[i], b[i], got[i], want)
+				}
+			}
+			if !slices.Equal(got[n:], beyond) {
+				t.Fatalf("%s writes beyond %d entries", function.name, n)
+			}
+		}
+	}
+}
+
+func TestConvertRoundsAsGoDoes(t *testing.T) {
+	onEachPath(t, func(t *testing.T, random *rand.Rand) {
+		x := arguments[float64](random)
+		for n := range 5 * Lanes {
+			narrow, wide := make([]float32, n+1), make([]float64, n+1)
+			Convert(narrow[:n], x[:n])
+			Convert(wide[:n], narrow[:n])
+			for i, v := range append(x[:n:n], 0) {
+				if narrow[i] != float32(v) || wide[i] != float64(float32(v)) {
+					t.Fatalf("%g, at %d of %d, becomes %g and then %g", v, i, n, narrow[i], wide[i])
 				}
 			}
 		}
 	})
 }
 
-func TestArithmeticAndSlopes(t *testing.T) {
-	functions := []struct {
-		name string
-		f    func(dst, a, b []float64)
-		want func(a, b float64) float64
-	}{
-		{"add", Add, func(a, b float64) float64 { return a + b }},
-		{"sub", Sub, func(a, b float64) float64 { return a - b }},
-		{"mul", Mul, func(a, b float64) float64 { return a * b }},
-		{"max", Max, math.Max},
-		{"scale", func(dst, a, _ []float64) { Scale(dst, a, 3) }, func(a, _ float64) float64 { return 3 * a }},
-		{"fill", func(dst, _, _ []float64) { Fill(dst, 3) }, func(_, _ float64) float64 { return 3 }},
-		{"sigmoid slope", SigmoidSlope, func(d, y float64) float64 { return d * (y - y*y) }},
-		{"tanh slope", TanhSlope, func(d, y float64) float64 { return d * (1 - y*y) }},
-		{"softplus slope", SoftplusSlope, func(d, y float64) float64 { return d * (1 - math.Exp(-y)) }},
-		{"relu slope", ReLUSlope, func(d, y float64) float64 { return d * min(y, 1) }},
+func TestSubnormalsAreFlushedOnlyWithin(t *testing.T) {
+	if active.swapControl == nil {
+		t.Skip("this path leaves subnormal numbers alone")
 	}
-	onEachPath(t, func(t *testing.T, random *rand.Rand) {
-		for n := 0; n <= 10*Lanes; n += Lanes {
-			a, b := integers(random, n), integers(random, n)
-			ReLU(b, b)
-			for _, function := range functions {
-				got := integers(random, n+margin)
-				want := slices.Clone(got)
-				function.f(got[:n], a, b)
-				for i := range n {
-					want[i] = function.want(a[i], b[i])
-				}
-				if !floats.EqualApprox(got, want, 1e-15) {
-					t.Fatalf("%s gives %v, want %v", function.name, got, want)
-				}
-			}
-		}
-	})
+	tiny := func() float32 {
+		x := slices.Repeat([]float32{0x1p-70}, LanesOf[float32]())
+		Mul(x, x, x)
+		return x[0]
+	}
+	var within float32
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	WithoutSubnormals(func() { within = tiny() })
+	if after := tiny(); within != 0 || after != 0x1p-140 {
+		t.Errorf("the square of 2⁻⁷⁰ is %g within and %g after", within, after)
+	}
 }
 
 func TestMismatchedSizesNeverReachTheAssembly(t *testing.T) {

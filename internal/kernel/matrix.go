@@ -2,67 +2,79 @@ package kernel
 
 import "unsafe"
 
-// A Matrix is stored row after row. Cols is a multiple of Lanes.
-type Matrix struct {
-	Data       []float64
+// A MatrixOf is stored row after row. Cols is a multiple of LanesOf its type.
+type MatrixOf[T Float] struct {
+	Data       []T
 	Rows, Cols int
 }
 
+// A Matrix holds float64 values.
+type Matrix = MatrixOf[float64]
+
 // Resize gives m a new shape and unspecified contents. It allocates only to grow.
-func (m *Matrix) Resize(rows, cols int) {
+func (m *MatrixOf[T]) Resize(rows, cols int) {
 	size := rows * cols
 	if cap(m.Data) < size {
-		m.Data = Aligned(size)
+		m.Data = AlignedOf[T](size)
 	}
 	m.Data, m.Rows, m.Cols = m.Data[:size], rows, cols
 }
 
 // Row returns row i, in m's storage.
-func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Cols : (i+1)*m.Cols] }
+func (m MatrixOf[T]) Row(i int) []T { return m.Data[i*m.Cols : (i+1)*m.Cols] }
 
 // Top returns the first rows of m, in its storage.
-func (m Matrix) Top(rows int) Matrix { return Matrix{m.Data[:rows*m.Cols], rows, m.Cols} }
-
-func (m Matrix) valid() bool {
-	return m.Rows > 0 && m.Cols > 0 && m.Cols%Lanes == 0 && len(m.Data) >= m.Rows*m.Cols
+func (m MatrixOf[T]) Top(rows int) MatrixOf[T] {
+	return MatrixOf[T]{m.Data[:rows*m.Cols], rows, m.Cols}
 }
 
-// Aligned returns n zeros that start on a cache line, so that no vector
+func (m MatrixOf[T]) valid() bool {
+	return m.Rows > 0 && m.Cols > 0 && m.Cols%LanesOf[T]() == 0 && len(m.Data) >= m.Rows*m.Cols
+}
+
+// AlignedOf returns n zeros that start on a cache line, so that no vector
 // straddles two.
-func Aligned(n int) []float64 {
-	data := make([]float64, n+Lanes-1)
-	skip := int(-uintptr(unsafe.Pointer(&data[0])) / 8 % Lanes)
+func AlignedOf[T Float](n int) []T {
+	data := make([]T, n+LanesOf[T]()-1)
+	skip := int(-uintptr(unsafe.Pointer(&data[0])) % cacheLine / unsafe.Sizeof(data[0]))
 	return data[skip : skip+n : skip+n]
 }
 
-// Strided is a matrix whose entry (i, k) is Data[i*RowStep+k*ColStep], which
+// Aligned is AlignedOf float64.
+func Aligned(n int) []float64 { return AlignedOf[float64](n) }
+
+// StridedOf is a matrix whose entry (i, k) is Data[i*RowStep+k*ColStep], which
 // makes a transpose free.
-type Strided struct {
-	Data             []float64
+type StridedOf[T Float] struct {
+	Data             []T
 	RowStep, ColStep int
 }
 
+// Strided holds float64 values.
+type Strided = StridedOf[float64]
+
 // Multiply sets dst to a·b, where a has dst.Rows rows and b.Rows columns.
-func Multiply(dst Matrix, a Strided, b Matrix) {
+func Multiply[T Float](dst MatrixOf[T], a StridedOf[T], b MatrixOf[T]) {
 	requireProduct(dst, a, b)
-	active.multiply(dst, a, b, false)
+	kernelsOf[T]().multiply(dst, a, b, false)
 }
 
 // AddProduct is like Multiply but adds the product to dst.
-func AddProduct(dst Matrix, a Strided, b Matrix) {
+func AddProduct[T Float](dst MatrixOf[T], a StridedOf[T], b MatrixOf[T]) {
 	requireProduct(dst, a, b)
-	active.multiply(dst, a, b, true)
+	kernelsOf[T]().multiply(dst, a, b, true)
 }
 
-func requireProduct(dst Matrix, a Strided, b Matrix) {
+func requireProduct[T Float](dst MatrixOf[T], a StridedOf[T], b MatrixOf[T]) {
 	require(dst.valid() && b.valid() && dst.Cols == b.Cols && a.RowStep >= 0 && a.ColStep >= 0 &&
 		(dst.Rows-1)*a.RowStep+(b.Rows-1)*a.ColStep < len(a.Data))
 }
 
-// AddDots adds a·bᵀ to dst, which has a.Rows rows of b.Rows entries.
-func AddDots(dst []float64, a, b Matrix) {
+// AddDots adds a·bᵀ to dst, which has a.Rows rows of b.Rows entries. Each dot
+// product is formed in T, but sums of many are kept in float64.
+func AddDots[T Float](dst []float64, a, b MatrixOf[T]) {
 	require(a.valid() && b.valid() && a.Cols == b.Cols && len(dst) >= a.Rows*b.Rows)
-	active.addDots(dst, a, b)
+	kernelsOf[T]().addDots(dst, a, b)
 }
 
 // OuterOfColumns sets dst, which has a.Rows rows of b.Rows entries, to the outer

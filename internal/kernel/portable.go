@@ -3,50 +3,67 @@ package kernel
 import (
 	"math"
 	"runtime"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 var portable = path{
-	name:     "portable",
-	multiply: multiplyPortable,
-	addDots:  addDotsPortable,
-	outer:    outerPortable,
-
-	sigmoid:  each(sigmoid),
-	tanh:     each(math.Tanh),
-	softplus: each(func(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }),
-	relu:     each(func(x float64) float64 { return max(x, 0) }),
-	exp:      each(math.Exp),
-	log1p:    each(math.Log1p),
-
-	sigmoidSlope:  eachPair(func(d, y float64) float64 { return d * (y * (1 - y)) }),
-	tanhSlope:     eachPair(func(d, y float64) float64 { return d * ((1 - y) * (1 + y)) }),
-	softplusSlope: eachPair(func(d, y float64) float64 { return d * -math.Expm1(-y) }),
-	reluSlope:     eachPair(reluSlope),
-
-	add: eachPair(func(a, b float64) float64 { return a + b }),
-	sub: eachPair(func(a, b float64) float64 { return a - b }),
-	mul: eachPair(func(a, b float64) float64 { return a * b }),
-	max: eachPair(func(a, b float64) float64 { return max(a, b) }),
-
-	scale: func(dst, x []float64, factor float64) { floats.ScaleTo(dst, factor, x) },
-	spin:  spinPortable,
+	name:   "portable",
+	double: portableKernels[float64](),
+	single: portableKernels[float32](),
+	outer:  outerPortable,
+	narrow: convertPortable[float32, float64],
+	widen:  convertPortable[float64, float32],
+	spin:   spinPortable,
 }
 
-func each(f func(float64) float64) func(dst, x []float64) {
-	return func(dst, x []float64) {
+func portableKernels[T Float]() kernels[T] {
+	return kernels[T]{
+		multiply: multiplyPortable[T],
+		addDots:  addDotsPortable[T],
+
+		sigmoid:  each[T](sigmoid),
+		tanh:     each[T](math.Tanh),
+		softplus: each[T](func(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }),
+		relu:     each[T](func(x float64) float64 { return max(x, 0) }),
+		exp:      each[T](math.Exp),
+		log1p:    each[T](math.Log1p),
+
+		sigmoidSlope:  eachPair(func(d, y T) T { return d * (y * (1 - y)) }),
+		tanhSlope:     eachPair(func(d, y T) T { return d * ((1 - y) * (1 + y)) }),
+		softplusSlope: eachPair(func(d, y T) T { return d * T(-math.Expm1(float64(-y))) }),
+		reluSlope:     eachPair(reluSlope[T]),
+
+		add: eachPair(func(a, b T) T { return a + b }),
+		sub: eachPair(func(a, b T) T { return a - b }),
+		mul: eachPair(func(a, b T) T { return a * b }),
+		max: eachPair(func(a, b T) T { return max(a, b) }),
+
+		scale: func(dst, x []T, factor T) {
+			for i, v := range x {
+				dst[i] = factor * v
+			}
+		},
+	}
+}
+
+func each[T Float](f func(float64) float64) func(dst, x []T) {
+	return func(dst, x []T) {
 		for i, v := range x {
-			dst[i] = f(v)
+			dst[i] = T(f(float64(v)))
 		}
 	}
 }
 
-func eachPair(f func(a, b float64) float64) func(dst, a, b []float64) {
-	return func(dst, a, b []float64) {
+func eachPair[T Float](f func(a, b T) T) func(dst, a, b []T) {
+	return func(dst, a, b []T) {
 		for i, v := range a {
 			dst[i] = f(v, b[i])
 		}
+	}
+}
+
+func convertPortable[To, From Float](dst []To, x []From) {
+	for i, v := range x[:len(dst)] {
+		dst[i] = To(v)
 	}
 }
 
@@ -58,7 +75,7 @@ func sigmoid(x float64) float64 {
 	return 1 / (1 + small)
 }
 
-func reluSlope(d, y float64) float64 {
+func reluSlope[T Float](d, y T) T {
 	if y == 0 {
 		return 0
 	}
@@ -66,7 +83,7 @@ func reluSlope(d, y float64) float64 {
 }
 
 // multiplyPortable takes four rows of b at a time, to spare loads and stores of dst.
-func multiplyPortable(dst Matrix, a Strided, b Matrix, add bool) {
+func multiplyPortable[T Float](dst MatrixOf[T], a StridedOf[T], b MatrixOf[T], add bool) {
 	for i := range dst.Rows {
 		sum, weights := dst.Row(i), a.Data[i*a.RowStep:]
 		if !add {
@@ -89,18 +106,18 @@ func multiplyPortable(dst Matrix, a Strided, b Matrix, add bool) {
 	}
 }
 
-func addDotsPortable(dst []float64, a, b Matrix) {
+func addDotsPortable[T Float](dst []float64, a, b MatrixOf[T]) {
 	for i := range a.Rows {
 		for j := range b.Rows {
-			dst[i*b.Rows+j] += dot(a.Row(i), b.Row(j))
+			dst[i*b.Rows+j] += float64(dot(a.Row(i), b.Row(j)))
 		}
 	}
 }
 
-func dot(x, y []float64) float64 {
-	var s0, s1, s2, s3 float64
+func dot[T Float](x, y []T) T {
+	var s0, s1, s2, s3 T
 	for n := 0; n < len(x); n += Lanes {
-		u, v := (*[Lanes]float64)(x[n:]), (*[Lanes]float64)(y[n:])
+		u, v := (*[Lanes]T)(x[n:]), (*[Lanes]T)(y[n:])
 		s0 += u[0]*v[0] + u[4]*v[4]
 		s1 += u[1]*v[1] + u[5]*v[5]
 		s2 += u[2]*v[2] + u[6]*v[6]

@@ -20,25 +20,57 @@ func vectorPaths() (supported []*path) {
 }
 
 var avx512 = path{
-	name:     "avx512",
-	multiply: productKernel{multiplyBlockAVX512, 4}.multiply,
-	addDots:  dotsKernel{dotsBlockAVX512, 6}.addDots,
-	outer:    outerBlock(outerBlockAVX512).outer,
+	name: "avx512",
+	double: kernels[float64]{
+		multiply: productKernel[float64]{multiplyBlockAVX512, 4}.multiply,
+		addDots:  dotsKernel[float64]{dotsBlockAVX512, 6}.addDots,
 
-	sigmoid: sigmoidAVX512, tanh: tanhAVX512, softplus: softplusAVX512, relu: reluAVX512, exp: expAVX512, log1p: log1pAVX512,
-	sigmoidSlope: sigmoidSlopeAVX512, tanhSlope: tanhSlopeAVX512, softplusSlope: softplusSlopeAVX512, reluSlope: reluSlopeAVX512,
-	add: addAVX512, sub: subAVX512, mul: mulAVX512, max: maxAVX512, scale: scaleAVX512,
-	spin: spinAVX512,
+		sigmoid: sigmoidAVX512, tanh: tanhAVX512, softplus: softplusAVX512,
+		relu: reluAVX512, exp: expAVX512, log1p: log1pAVX512,
+		sigmoidSlope: sigmoidSlopeAVX512, tanhSlope: tanhSlopeAVX512,
+		softplusSlope: softplusSlopeAVX512, reluSlope: reluSlopeAVX512,
+		add: addAVX512, sub: subAVX512, mul: mulAVX512, max: maxAVX512, scale: scaleAVX512,
+	},
+	single: kernels[float32]{
+		multiply: productKernel[float32]{multiplyBlockAVX512Single, 4}.multiply,
+		addDots:  dotsKernel[float32]{dotsBlockAVX512Single, 6}.addDots,
+
+		sigmoid: sigmoidAVX512Single, tanh: tanhAVX512Single, softplus: softplusAVX512Single,
+		relu: reluAVX512Single, exp: expAVX512Single, log1p: log1pAVX512Single,
+		sigmoidSlope: sigmoidSlopeAVX512Single, tanhSlope: tanhSlopeAVX512Single,
+		softplusSlope: softplusSlopeAVX512Single, reluSlope: reluSlopeAVX512Single,
+		add: addAVX512Single, sub: subAVX512Single, mul: mulAVX512Single, max: maxAVX512Single, scale: scaleAVX512Single,
+	},
+	outer:  outerBlock(outerBlockAVX512).outer,
+	narrow: narrowAVX512, widen: widenAVX512,
+	swapControl: swapControl,
+	spin:        spinAVX512,
 }
 
 var avx2 = path{
-	name:     "avx2",
-	multiply: productKernel{multiplyBlockAVX2, 1}.multiply,
-	addDots:  dotsKernel{dotsBlockAVX2, 3}.addDots,
-	outer:    outerBlock(outerBlockAVX2).outer,
+	name: "avx2",
+	double: kernels[float64]{
+		multiply: productKernel[float64]{multiplyBlockAVX2, 1}.multiply,
+		addDots:  dotsKernel[float64]{dotsBlockAVX2, 3}.addDots,
 
-	sigmoid: sigmoidAVX2, tanh: tanhAVX2, softplus: softplusAVX2, relu: reluAVX2, exp: expAVX2, log1p: log1pAVX2,
-	sigmoidSlope: sigmoidSlopeAVX2, tanhSlope: tanhSlopeAVX2, softplusSlope: softplusSlopeAVX2, reluSlope: reluSlopeAVX2,
-	add: addAVX2, sub: subAVX2, mul: mulAVX2, max: maxAVX2, scale: scaleAVX2,
-	spin: spinAVX2,
+		sigmoid: sigmoidAVX2, tanh: tanhAVX2, softplus: softplusAVX2,
+		relu: reluAVX2, exp: expAVX2, log1p: log1pAVX2,
+		sigmoidSlope: sigmoidSlopeAVX2, tanhSlope: tanhSlopeAVX2,
+		softplusSlope: softplusSlopeAVX2, reluSlope: reluSlopeAVX2,
+		add: addAVX2, sub: subAVX2, mul: mulAVX2, max: maxAVX2, scale: scaleAVX2,
+	},
+	single: kernels[float32]{
+		multiply: productKernel[float32]{multiplyBlockAVX2Single, 1}.multiply,
+		addDots:  dotsKernel[float32]{dotsBlockAVX2Single, 3}.addDots,
+
+		sigmoid: sigmoidAVX2Single, tanh: tanhAVX2Single, softplus: softplusAVX2Single,
+		relu: reluAVX2Single, exp: expAVX2Single, log1p: log1pAVX2Single,
+		sigmoidSlope: sigmoidSlopeAVX2Single, tanhSlope: tanhSlopeAVX2Single,
+		softplusSlope: softplusSlopeAVX2Single, reluSlope: reluSlopeAVX2Single,
+		add: addAVX2Single, sub: subAVX2Single, mul: mulAVX2Single, max: maxAVX2Single, scale: scaleAVX2Single,
+	},
+	outer:  outerBlock(outerBlockAVX2).outer,
+	narrow: narrowAVX2, widen: widenAVX2,
+	swapControl: swapControl,
+	spin:        spinAVX2,
 }
