@@ -112,3 +112,18 @@ func TestMinimizeRefuses(t *testing.T) {
 		t.Errorf("the default method refuses a bowl: %v", err)
 	}
 }
+
+func TestWrappersCanKeepTheShortcuts(t *testing.T) {
+	inherits := struct{ *optim.ManifoldSampling }{new(optim.ManifoldSampling)}
+	hides := struct{ optim.Optimizer }{new(optim.ManifoldSampling)}
+	if !optim.TakesShortcuts(inherits) || !optim.TakesShortcuts(forwarder{inherits}) {
+		t.Error("a wrapper of ms has lost the shortcuts")
+	}
+	if optim.TakesShortcuts(hides) || optim.TakesShortcuts(forwarder{new(optim.Prox)}) {
+		t.Error("a method that did not ask for the shortcuts gets them")
+	}
+}
+
+type forwarder struct{ optim.Optimizer }
+
+func (f forwarder) TakesShortcuts() bool { return optim.TakesShortcuts(f.Optimizer) }

@@ -3,7 +3,8 @@ package optim
 import (
 	"context"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/crease/crease/optim/internal/core"
+	"github.com/crease/crease/optim/internal/subgradient"
 )
 
 // GradientDescent, "gd", steps against a subgradient of all of f. It is a
@@ -25,21 +26,13 @@ func init() { register(func() Optimizer { return new(GradientDescent) }) }
 func (*GradientDescent) Name() string { return "gd" }
 
 // Check implements Optimizer.
-func (m *GradientDescent) Check(p Problem) error { return checkSubgradient(p, m.Rate) }
+func (m *GradientDescent) Check(p Problem) error { return subgradient.Check(p.normalized(), m.Rate) }
 
 // Start implements Optimizer.
 func (m *GradientDescent) Start(ctx context.Context, p Problem, x0 []float64, settings *Settings) error {
 	return m.start(ctx, m, p, x0, settings)
 }
 
-func (m *GradientDescent) begin(r *run) (func() error, error) {
-	return beginSubgradient(r, plainRule{}, m.Rate, 0.1)
-}
-
-type plainRule struct{}
-
-func (plainRule) reset() {}
-
-func (plainRule) move(x, subgradient []float64, rate float64) {
-	floats.AddScaled(x, -rate, subgradient)
+func (m *GradientDescent) begin(r *core.Run) (func() error, error) {
+	return subgradient.BeginPlain(r, m.Rate)
 }

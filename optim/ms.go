@@ -3,8 +3,8 @@ package optim
 import (
 	"context"
 
-	"github.com/crease/crease/internal/lbfgs"
-	"github.com/crease/crease/internal/radial"
+	"github.com/crease/crease/optim/internal/core"
+	"github.com/crease/crease/optim/internal/ms"
 )
 
 // ManifoldSampling is the default method, "ms". It samples the pieces of h that
@@ -16,7 +16,7 @@ import (
 // docs/manifold-sampling.md says how it differs.
 type ManifoldSampling struct {
 	run
-	memory lbfgs.Memory // outlives a run, as a path starts many
+	solver ms.Solver
 }
 
 var _ Optimizer = (*ManifoldSampling)(nil)
@@ -27,29 +27,14 @@ func init() { register(func() Optimizer { return new(ManifoldSampling) }) }
 func (*ManifoldSampling) Name() string { return "ms" }
 
 // Check implements Optimizer.
-func (*ManifoldSampling) Check(p Problem) error {
-	if p = p.normalized(); p.linearTime() {
-		return nil
-	}
-	return p.fitsModelRoute(p.leastVariables())
-}
+func (*ManifoldSampling) Check(p Problem) error { return ms.Check(p.normalized()) }
+
+// TakesShortcuts implements ShortcutTaker.
+func (*ManifoldSampling) TakesShortcuts() bool { return true }
 
 // Start implements Optimizer.
 func (m *ManifoldSampling) Start(ctx context.Context, p Problem, x0 []float64, settings *Settings) error {
 	return m.start(ctx, m, p, x0, settings)
 }
 
-func (m *ManifoldSampling) begin(r *run) (func() error, error) {
-	if r.problem.linearTime() {
-		return beginLinearTime(r, &m.memory)
-	}
-	if r.problem.derivativeFree() {
-		return beginDerivativeFree(r)
-	}
-	return beginModelRoute(r)
-}
-
-// linearTime reports whether the least-norm generator has a closed form.
-func (p Problem) linearTime() bool {
-	return p.F == nil && radial.Applies(p.Penalty) && (!p.bounded() || radial.Separable(p.Penalty))
-}
+func (m *ManifoldSampling) begin(r *core.Run) (func() error, error) { return m.solver.Begin(r) }

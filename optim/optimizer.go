@@ -25,6 +25,22 @@ type Optimizer interface {
 	State() State
 }
 
+// A ShortcutTaker is an Optimizer that may be started several times for one fit:
+// first on cheaper likenesses of the problem, such as a sample of the rows or the
+// part of a network that is not zero, and last on the problem itself. That suits
+// a method that loses little by a fresh Start. Training asks before it does so;
+// of this package's methods only ManifoldSampling says yes.
+//
+// A wrapper that embeds *ManifoldSampling inherits the answer. One that embeds an
+// Optimizer forwards it with the function TakesShortcuts.
+type ShortcutTaker interface{ TakesShortcuts() bool }
+
+// TakesShortcuts reports whether method is a ShortcutTaker that says yes.
+func TakesShortcuts(method Optimizer) bool {
+	taker, ok := method.(ShortcutTaker)
+	return ok && taker.TakesShortcuts()
+}
+
 // Settings say when a run ends. The zero value of a field is its default.
 type Settings struct {
 	// Tolerance is the stationarity at or below which a run has converged.

@@ -2,11 +2,8 @@ package optim
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"math"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -69,105 +66,19 @@ type Batches struct {
 	Phi func(grad, x []float64, samples []int) (float64, error)
 }
 
-// normalized moves an H of the identity into Penalty, so that methods meet
-// each structure in one form: F is nil exactly when H is.
-func (p Problem) normalized() Problem {
-	if p.F == nil && len(p.H) > 0 {
-		p.Penalty = append(p.H[:len(p.H):len(p.H)], p.Penalty...)
+// normalized returns the problem as the methods take it. An H of the identity
+// moves into Penalty, so that they meet each structure in one form.
+func (p Problem) normalized() core.Problem {
+	q := core.Problem{
+		Phi: p.Phi, PhiHessian: p.PhiHessian, Batches: (*core.Batches)(p.Batches),
+		Penalty: p.Penalty, Lower: p.Lower, Upper: p.Upper,
 	}
-	if p.F == nil || len(p.H) == 0 {
-		p.F, p.H = nil, nil
-	}
-	return p
-}
-
-func (p Problem) bounded() bool { return p.Lower != nil || p.Upper != nil }
-
-func (p Problem) derivativeFree() bool { return p.F != nil && p.F.Jacobian == nil }
-
-// bounds returns the interval of x[i].
-func (p Problem) bounds(i int) (lower, upper float64) {
-	lower, upper = math.Inf(-1), math.Inf(1)
-	if p.Lower != nil {
-		lower = p.Lower[i]
-	}
-	if p.Upper != nil {
-		upper = p.Upper[i]
-	}
-	return lower, upper
-}
-
-// clip moves x to the nearest point within the bounds.
-func (p Problem) clip(x []float64) {
-	if !p.bounded() {
-		return
-	}
-	for i := range x {
-		lower, upper := p.bounds(i)
-		x[i] = min(max(x[i], lower), upper)
-	}
-}
-
-// validate checks a normalized problem against its starting point.
-func (p Problem) validate(x0 []float64) error {
-	n := len(x0)
 	switch {
-	case n == 0:
-		return errors.New("the starting point is empty; give one number for each variable")
-	case !finite.All(x0):
-		return errors.New("the starting point holds a NaN or an infinity")
-	case p.Phi == nil && p.F == nil && len(p.Penalty) == 0:
-		return errors.New("the problem is empty; set Phi, H or Penalty")
-	case p.Lower != nil && len(p.Lower) != n, p.Upper != nil && len(p.Upper) != n:
-		return fmt.Errorf("there are %d lower and %d upper bounds for %d variables; give none or one each", len(p.Lower), len(p.Upper), n)
-	case p.Batches != nil && (p.Batches.Samples < 1 || p.Batches.Phi == nil):
-		return errors.New("the problem's Batches needs a positive Samples and a Phi")
+	case len(p.H) == 0:
+	case p.F == nil:
+		q.Penalty = piecewise.Sum(p.H, p.Penalty)
+	default:
+		q.F, q.H = (*core.Map)(p.F), p.H
 	}
-	for i := range n {
-		if lower, upper := p.bounds(i); !(lower <= upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1) {
-			return fmt.Errorf("the bounds of x[%d] are [%g, %g], which holds no point", i, lower, upper)
-		}
-	}
-	if err := p.Penalty.Validate(n); err != nil {
-		return fmt.Errorf("the nonsmooth function of x: %w", err)
-	}
-	if p.F == nil {
-		return nil
-	}
-	if err := p.F.validate(n); err != nil {
-		return err
-	}
-	if err := p.H.Validate(p.F.Outputs); err != nil {
-		return fmt.Errorf("the function H of F(x): %w", err)
-	}
-	return nil
-}
-
-func (m *Map) validate(n int) error {
-	if m.Outputs < 1 || m.Eval == nil {
-		return errors.New("the map F needs a positive Outputs and an Eval")
-	}
-	if m.Pattern != nil && len(m.Pattern) != m.Outputs {
-		return fmt.Errorf("the Jacobian's Pattern has %d rows, but F has %d outputs", len(m.Pattern), m.Outputs)
-	}
-	for i, row := range m.Pattern {
-		for _, column := range row {
-			if column < 0 || column >= n {
-				return fmt.Errorf("row %d of the Jacobian's Pattern lists column %d, but x has %d entries, counted from 0", i, column, n)
-			}
-		}
-	}
-	return nil
-}
-
-// jacobianSize returns how many values Jacobian writes when x has n entries.
-func (m *Map) jacobianSize(n int) int {
-	if m.Pattern == nil {
-		return m.Outputs * n
-	}
-	size := 0
-	for _, row := range m.Pattern {
-		size += len(row)
-	}
-	return size
+	return q
 }

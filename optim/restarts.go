@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/optim/internal/core"
 )
 
 // Restarts look for a lower local minimum by running a method again from random
@@ -44,9 +45,9 @@ func (r Restarts) Minimize(ctx context.Context, p Problem, x0 []float64, setting
 		if !ok {
 			break
 		}
-		start := p.scatter(random, best.X, false)
+		start := scatter(p.normalized(), random, best.X, false)
 		if k%2 == 1 {
-			start = p.scatter(random, x0, true)
+			start = scatter(p.normalized(), random, x0, true)
 		}
 		var result Result
 		if result, err = Minimize(ctx, p, start, &left, method); result.X == nil {
@@ -82,10 +83,10 @@ func betterRun(a, b Result) bool {
 
 // scatter draws a point around centre. If wide, a variable with two bounds may
 // fall anywhere between them.
-func (p Problem) scatter(random *rand.Rand, centre []float64, wide bool) []float64 {
+func scatter(p core.Problem, random *rand.Rand, centre []float64, wide bool) []float64 {
 	x := make([]float64, len(centre))
 	for i, v := range centre {
-		lower, upper := p.bounds(i)
+		lower, upper := p.Bounds(i)
 		if !wide || !finite.Is(upper-lower) {
 			v = min(max(v, lower), upper)
 			reach := 2 * max(1, math.Abs(v))

@@ -10,72 +10,60 @@ import (
 	"time"
 
 	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/optim/internal/core"
 )
 
 // A method is an Optimizer of this package. It embeds run, which supplies Step
 // and State, and its Start calls run.start.
 type method interface {
 	Optimizer
-	// begin evaluates the starting point r.state.X, fills in r.state and
+	// begin evaluates the starting point r.State.X, fills in r.State and
 	// returns the function that takes one iteration. That function keeps
-	// r.state at the best point so far and returns at once any error that an
-	// evaluation gives it, or errStalled when it can do no more.
-	begin(r *run) (step func() error, err error)
+	// r.State at the best point so far and returns at once any error that an
+	// evaluation gives it, or core.ErrStalled when it can do no more.
+	begin(r *core.Run) (step func() error, err error)
 }
 
-// These end a run with a status; they never reach the caller.
-var (
-	errStalled     = errors.New("stalled")
-	errBudget      = errors.New("budget")
-	errInterrupted = errors.New("interrupted")
-)
-
-// A run holds what all methods share: the problem, the budgets, the counts and
-// the rule that sets the status.
+// A run steps a method, and holds the one rule that sets the status.
 type run struct {
-	problem  Problem // normalized
-	settings Settings
+	work     core.Run
+	step     func() error
+	recorder func(State)
 	state    State
-
-	ctx     context.Context // of the Start or Step in progress
-	started time.Time
-	step    func() error
-	failure error // why the latest failed evaluation failed
 }
 
 func (r *run) start(ctx context.Context, m method, p Problem, x0 []float64, settings *Settings) error {
-	*r = run{problem: p.normalized(), ctx: ctx, started: time.Now()}
+	*r = run{work: core.Run{Problem: p.normalized(), Ctx: ctx, Started: time.Now()}}
+	work := &r.work
 	if p.F != nil && len(p.H) == 0 {
 		return errors.New("the problem has an F but no H to apply to it; set H, since Penalty is a function of x")
 	}
-	if err := r.problem.validate(x0); err != nil {
+	if err := work.Problem.Validate(x0); err != nil {
 		return err
 	}
-	if err := Supports(m, r.problem); err != nil {
+	if err := Supports(m, p); err != nil {
 		return err
 	}
-	if err := r.configure(settings, len(x0)); err != nil {
+	if err := r.configure(*cmp.Or(settings, new(Settings)), len(x0)); err != nil {
 		return err
 	}
-	r.state = State{Status: Running, X: slices.Clone(x0), Objective: math.Inf(1), Stationarity: math.Inf(1)}
-	r.problem.clip(r.state.X)
-	step, err := m.begin(r)
-	if !finite.Is(r.state.Objective) {
-		r.state = State{}
-		if r.failure != nil {
-			return fmt.Errorf("cannot evaluate the starting point: %w", r.failure)
+	work.State = core.State{X: slices.Clone(x0), Objective: math.Inf(1), Stationarity: math.Inf(1)}
+	work.Problem.Clip(work.State.X)
+	step, err := m.begin(work)
+	if refusal, ok := err.(core.Refusal); ok {
+		return &UnsupportedError{Optimizer: m.Name(), Reason: refusal.Reason}
+	}
+	if !finite.Is(work.State.Objective) {
+		if work.Failure != nil {
+			return fmt.Errorf("cannot evaluate the starting point: %w", work.Failure)
 		}
-		return cmp.Or(ctx.Err(), err, errNotFinite)
+		return cmp.Or(ctx.Err(), err, core.ErrNotFinite)
 	}
 	r.step = step
-	return r.settle(err)
+	return r.publish(err)
 }
 
-func (r *run) configure(settings *Settings, n int) error {
-	if settings != nil {
-		r.settings = *settings
-	}
-	s := &r.settings
+func (r *run) configure(s Settings, n int) error {
 	if !(s.Tolerance >= 0) || s.MaxEvaluations < 0 || s.MaxTime < 0 {
 		return errors.New("the tolerance and the budgets must not be negative; 0 gives the default")
 	}
@@ -83,11 +71,11 @@ func (r *run) configure(settings *Settings, n int) error {
 		return errors.New("the tolerance must be finite; 0 gives the default")
 	}
 	budget := 10_000
-	if r.problem.derivativeFree() {
+	if r.work.Problem.DerivativeFree() {
 		budget = max(budget, 1000*(n+1))
 	}
-	s.Tolerance = cmp.Or(s.Tolerance, 1e-6)
-	s.MaxEvaluations = cmp.Or(s.MaxEvaluations, budget)
+	r.work.Settings = core.Settings{Tolerance: cmp.Or(s.Tolerance, 1e-6), MaxEvaluations: cmp.Or(s.MaxEvaluations, budget), MaxTime: s.MaxTime}
+	r.recorder = s.Recorder
 	return nil
 }
 
@@ -97,12 +85,12 @@ func (r *run) Step(ctx context.Context) error {
 	case "":
 		return errors.New("the optimizer has no problem; call Start first")
 	case Running:
-		r.ctx = ctx
-		if err := r.exhausted(); err != nil {
-			return r.settle(err)
+		r.work.Ctx = ctx
+		if err := r.work.Exhausted(); err != nil {
+			return r.publish(err)
 		}
-		r.state.Iterations++
-		return r.settle(r.step())
+		r.work.State.Iterations++
+		return r.publish(r.step())
 	}
 	return nil
 }
@@ -110,55 +98,36 @@ func (r *run) Step(ctx context.Context) error {
 // State describes the current point.
 func (r *run) State() State { return r.state }
 
-// settle turns the outcome of an iteration into a status. No method can claim
-// convergence by another way than its stationarity.
-func (r *run) settle(err error) error {
+// publish turns the outcome of an iteration into a state with a status. No method
+// can claim convergence by another way than its stationarity.
+func (r *run) publish(err error) error {
 	var status Status
 	switch err {
 	case nil:
 		status = Running
-	case errStalled:
+	case core.ErrStalled:
 		status, err = Stalled, nil
-	case errBudget:
+	case core.ErrBudget:
 		status, err = Budget, nil
-	case errInterrupted:
+	case core.ErrInterrupted:
 		status, err = Interrupted, nil
 	default:
 		status = Stalled
 	}
-	if math.IsNaN(r.state.Stationarity) {
-		r.state.Stationarity = math.Inf(1) // Its terms have overflowed.
+	s := &r.work.State
+	if math.IsNaN(s.Stationarity) {
+		s.Stationarity = math.Inf(1) // Its terms have overflowed.
 	}
-	if r.state.Stationarity <= r.settings.Tolerance {
+	if s.Stationarity <= r.work.Settings.Tolerance {
 		status = Converged
 	}
-	r.state.Status, r.state.Elapsed = status, time.Since(r.started)
-	if r.settings.Recorder != nil {
-		r.settings.Recorder(r.state)
+	r.state = State{
+		Status: status, X: s.X, Objective: s.Objective, Stationarity: s.Stationarity,
+		Evaluations: s.Evaluations, Failures: s.Failures, Iterations: s.Iterations, Elapsed: time.Since(r.work.Started),
+		Bundle: (*Bundle)(s.Bundle), Subspaces: (*Subspaces)(s.Subspaces),
+	}
+	if r.recorder != nil {
+		r.recorder(r.state)
 	}
 	return err
-}
-
-// exhausted returns the error that ends the run if it may evaluate no more.
-func (r *run) exhausted() error {
-	switch {
-	case r.ctx.Err() != nil:
-		return errInterrupted
-	case r.state.Evaluations >= r.settings.MaxEvaluations,
-		r.settings.MaxTime > 0 && time.Since(r.started) >= r.settings.MaxTime:
-		return errBudget
-	}
-	return nil
-}
-
-// spend counts one evaluation, or returns the error that ends the run. The
-// first is always granted, so that every run has a point to return.
-func (r *run) spend() error {
-	if r.state.Evaluations > 0 {
-		if err := r.exhausted(); err != nil {
-			return err
-		}
-	}
-	r.state.Evaluations++
-	return nil
 }

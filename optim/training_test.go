@@ -53,7 +53,7 @@ func lassoViolation(p Problem, lambda float64, x []float64) (objective, violatio
 		} else if v < 0 {
 			most = least
 		}
-		lower, upper := p.bounds(i)
+		lower, upper := p.normalized().Bounds(i)
 		if v > lower {
 			violation = max(violation, least)
 		}

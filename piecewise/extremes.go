@@ -1,6 +1,9 @@
 package piecewise
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Largest is the selection maxⱼ zⱼ. Piece j is zⱼ.
 type Largest struct{}
@@ -54,6 +57,33 @@ func (LargestMagnitude) Pieces(dim int) int { return 2 * dim }
 func (LargestMagnitude) Piece(grad []float64, j int, z []float64) float64 {
 	setAxis(grad, j/2, side(j))
 	return side(j) * z[j/2]
+}
+
+// LargestWeighted returns the selection maxⱼ weightsⱼ·|zⱼ|, which has a proximal
+// map. It needs one positive weight for each component.
+func LargestWeighted(weights []float64) Selection { return &largestWeighted{slices.Clone(weights)} }
+
+type largestWeighted struct{ weights []float64 }
+
+func (s *largestWeighted) Value(z []float64) float64 {
+	var top float64
+	for j, v := range z {
+		top = max(top, s.weights[j]*math.Abs(v))
+	}
+	return top
+}
+
+func (s *largestWeighted) Pieces(dim int) int {
+	if dim != len(s.weights) {
+		return 0
+	}
+	return 2 * dim
+}
+
+func (s *largestWeighted) Piece(grad []float64, j int, z []float64) float64 {
+	slope := side(j) * s.weights[j/2]
+	setAxis(grad, j/2, slope)
+	return slope * z[j/2]
 }
 
 // largestSquare is the selection maxⱼ zⱼ².

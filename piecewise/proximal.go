@@ -34,6 +34,8 @@ func (s Radial) Prox(z []float64, step float64) {
 // Prox implements Proximable.
 func (LargestMagnitude) Prox(z []float64, step float64) { shrink.Largest(z, nil, step) }
 
+func (s *largestWeighted) Prox(z []float64, step float64) { shrink.Largest(z, s.weights, step) }
+
 // Proximal returns the proximal map of f: a function that overwrites z with the
 // u that minimises step·f(u) + ‖u − z‖²/2. It is not safe for concurrent use.
 //

@@ -2,6 +2,7 @@ package piecewise
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -62,6 +63,15 @@ func (s Radial) Piece(grad []float64, j int, z []float64) float64 {
 		}
 	}
 	return value
+}
+
+// AllRadial reports whether every block of f is Radial. As a penalty, such a
+// function costs the solvers only linear time an iteration.
+func (f Function) AllRadial() bool {
+	return !slices.ContainsFunc(f, func(b Block) bool {
+		_, ok := b.Selection.(Radial)
+		return !ok
+	})
 }
 
 // Norm is the profile ρ(r) = r. Radial{Norm{}} is the absolute value of one

@@ -4,16 +4,13 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/problems"
-	"github.com/crease/crease/internal/qp"
 	"github.com/crease/crease/optim"
-	"github.com/crease/crease/piecewise"
 )
 
 // wells are the local minima of Ma's (18).
@@ -45,7 +42,7 @@ func (c *command) basins(ctx context.Context) (report, error) {
 	var worst float64
 	var evaluations int
 	for k, result := range results {
-		measure, err := trueStationarity(ctx, in.Problem, result.X)
+		measure, err := problems.Stationarity(ctx, in.Problem, result.X, 1e-8)
 		if err != nil {
 			return r, err
 		}
@@ -71,39 +68,4 @@ func basinOf(x []float64) string {
 		}
 	}
 	return "elsewhere"
-}
-
-// trueStationarity lists every combination of the pieces within 1e-8 of active
-// and returns the largest entry of the least-norm point of their gradients'
-// hull. It needs a φ, a dense Jacobian and few blocks.
-func trueStationarity(ctx context.Context, p optim.Problem, x []float64) (float64, error) {
-	n := len(x)
-	grad, z, jacobian := make([]float64, n), make([]float64, p.F.Outputs), make([]float64, p.F.Outputs*n)
-	if _, err := p.Phi(grad, x); err != nil {
-		return 0, err
-	}
-	if err := p.F.Eval(ctx, z, x); err != nil {
-		return 0, err
-	}
-	if err := p.F.Jacobian(jacobian, x); err != nil {
-		return 0, err
-	}
-	generators := [][]float64{grad}
-	for _, block := range p.H {
-		local, slope := block.Gather(nil, z), make([]float64, len(block.Index))
-		var extended [][]float64
-		for _, piece := range piecewise.Active(nil, block.Selection, local, 1e-8) {
-			block.Selection.Piece(slope, piece, local)
-			for _, partial := range generators {
-				sum := slices.Clone(partial)
-				for k, i := range block.Index {
-					floats.AddScaled(sum, block.Weight*slope[k], jacobian[i*n:(i+1)*n])
-				}
-				extended = append(extended, sum)
-			}
-		}
-		generators = extended
-	}
-	least, _ := qp.LeastNorm(generators)
-	return floats.Norm(least, math.Inf(1)), nil
 }

@@ -2,13 +2,12 @@ package problems
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
-	"github.com/crease/crease/internal/qp"
 	"github.com/crease/crease/optim"
 )
 
@@ -26,17 +25,17 @@ func TestPartlySmoothDerivativesMatchDifferences(t *testing.T) {
 func TestRandomMaximaHaveEveryPieceActiveAtZero(t *testing.T) {
 	const n, k = 9, 5
 	for _, in := range []Instance{MaxQuartics(n, k, 2), MaxQuadratics(n, k-1, 2)} {
-		origin, jacobian := make([]float64, n), mat.NewDense(k, n, nil)
-		if err := in.Problem.F.Jacobian(jacobian.RawMatrix().Data, origin); err != nil {
-			t.Fatal(err)
+		origin := make([]float64, n)
+		if least, err := Stationarity(t.Context(), in.Problem, origin, 0); err != nil || least > 1e-14 || floats.Norm(innerAt(t, in, origin), math.Inf(1)) != 0 {
+			t.Errorf("%s: the least subgradient at 0 is %v, error %v", in.Name, least, err)
 		}
-		slopes := make([][]float64, k)
-		for i := range slopes {
-			slopes[i] = jacobian.RawRowView(i)
-		}
-		least, weights := qp.LeastNorm(slopes)
-		if floats.Norm(least, 2) > 1e-14 || floats.Min(weights) == 0 || floats.Norm(innerAt(t, in, origin), math.Inf(1)) != 0 {
-			t.Errorf("%s: the least subgradient at 0 is %v, with weights %v", in.Name, least, weights)
+		// Without any one of the pieces, 0 is not stationary.
+		block := &in.Problem.H[0]
+		for all, gone := block.Index, 0; gone < k; gone++ {
+			block.Index = slices.Delete(slices.Clone(all), gone, gone+1)
+			if least, err := Stationarity(t.Context(), in.Problem, origin, 0); err != nil || least < 1e-3 {
+				t.Errorf("%s without piece %d: the least subgradient at 0 is %v, error %v", in.Name, gone, least, err)
+			}
 		}
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/radial"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -14,7 +13,7 @@ import (
 // on the living part of the network wherever that saves time, but always ends
 // on the whole, so that the state it returns holds for every weight.
 func (s *session) solve(st stage, limit int) (optim.State, error) {
-	narrowable := s.accelerated() && radial.Applies(st.penalty)
+	narrowable := s.accelerated() && st.penalty.AllRadial()
 	// narrower returns the living part, if that is worth leaving a run of this size for.
 	narrower := func(size, evaluations int) (part, bool) {
 		if !narrowable || s.spent+evaluations+2 >= limit {

@@ -3,7 +3,6 @@ package training
 import (
 	"slices"
 
-	"github.com/crease/crease/internal/radial"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -66,7 +65,7 @@ func (s *session) cheapen(st stage) (_ stage, by shortcuts) {
 	if by.clipping = (s.Clip || s.job.Cold && !s.job.Rough) && s.HasWildTargets(); by.clipping {
 		st.data.Targets = s.clipped
 	}
-	if s.job.Rough && len(s.Network.Params) > denseParams && !radial.Applies(st.penalty) {
+	if s.job.Rough && len(s.Network.Params) > denseParams && !st.penalty.AllRadial() {
 		if prox := new(optim.Prox); prox.Check(optim.Problem{Penalty: st.penalty}) == nil {
 			st.method = prox
 		}
