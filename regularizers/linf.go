@@ -1,11 +1,6 @@
 package regularizers
 
-import (
-	"math"
-
-	"github.com/crease/crease/internal/shrink"
-	"github.com/crease/crease/piecewise"
-)
+import "github.com/crease/crease/piecewise"
 
 // LInf is λ·max|w|. It caps the weights at a common size, and gives no zeros
 // until it removes them all.
@@ -24,32 +19,7 @@ func (LInf) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
 		return nil, nil
 	}
 	if layout.Factors != nil {
-		block.Selection = &largestScaled{block.Gather(nil, layout.Factors)}
+		block.Selection = piecewise.LargestWeighted(block.Gather(nil, layout.Factors))
 	}
 	return piecewise.Function{block}, nil
 }
-
-// largestScaled is max scales[i]·|z[i]|. Piece 2i is scales[i]·z[i], and piece
-// 2i + 1 its negative.
-type largestScaled struct{ scales []float64 }
-
-func (s *largestScaled) Value(z []float64) float64 {
-	var top float64
-	for i, v := range z {
-		top = max(top, s.scales[i]*math.Abs(v))
-	}
-	return top
-}
-
-func (s *largestScaled) Pieces(dim int) int { return 2 * dim }
-
-func (s *largestScaled) Piece(grad []float64, j int, z []float64) float64 {
-	slope := s.scales[j/2] * float64(1-2*(j%2))
-	if grad != nil {
-		clear(grad)
-		grad[j/2] = slope
-	}
-	return slope * z[j/2]
-}
-
-func (s *largestScaled) Prox(z []float64, step float64) { shrink.Largest(z, s.scales, step) }
