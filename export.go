@@ -6,6 +6,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/onnx"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 )
 
@@ -98,8 +99,15 @@ func (g *exporter) activate(x onnx.Value) onnx.Value {
 func (g *exporter) prediction(output onnx.Value) {
 	center, scale := targetUnits(g.model.encoding)
 	value := g.Apply("Add", g.Apply("Mul", output, g.scalar("target_scale", scale)), g.scalar("target_center", center))
-	if censored, ok := g.model.loss.(nn.Censored); ok {
-		value = g.Apply("Max", value, g.scalar("floor", censored.Floor))
+	traits := losses.TraitsOf(g.model.loss)
+	switch traits.Link {
+	case losses.Log:
+		value = g.Apply("Exp", value)
+	case losses.Logit:
+		value = g.Apply("Sigmoid", value)
+	}
+	if traits.Floor != nil {
+		value = g.Apply("Max", value, g.scalar("floor", *traits.Floor))
 	}
 	g.Output(value, "prediction", "The target, in its own units.", onnx.Double, 1)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -61,18 +62,17 @@ func (f *fitter) newLearner(split datasets.Split) (l *learner, err error) {
 	if err != nil {
 		return nil, err
 	}
+	center, scale := targetUnits(l.encoding)
 	l.Trainer = training.Trainer{
-		Data: nn.Data(*l.train), Loss: encodedLoss(f.Loss, l.encoding), Method: f.Optimizer(), Threads: f.Threads,
+		Data: nn.Data(*l.train), Loss: losses.Rescaled(f.Loss, center, scale), Method: f.Optimizer(), Threads: f.Threads,
 	}
-	l.null = training.NullOutputs(l.Data, f.classes(f.data))
-	if l.level = l.null; training.ResistsOutliers(f.Loss) {
-		l.level = []float64{training.Level(f.Loss, l.Data)}
-	}
+	outputs := f.task(f.data).Outputs()
+	l.null, l.level = losses.Null(l.Loss, outputs, l.Data.Truth()), losses.Level(l.Loss, outputs, l.Data.Truth())
 	return l, f.restart(l, 0)
 }
 
 func (f *fitter) settle(l *learner) (err error) {
-	widths := slices.Concat([]int{len(l.encoding.Inputs)}, f.Hidden, []int{outputCount(f.classes(f.data))})
+	widths := slices.Concat([]int{len(l.encoding.Inputs)}, f.Hidden, []int{f.task(f.data).Outputs()})
 	// An oversized network must be refused before anything of its size is made.
 	if _, err := nn.New(widths, f.Activation, 0); err != nil {
 		return err
@@ -80,7 +80,12 @@ func (f *fitter) settle(l *learner) (err error) {
 	if err := f.inspectTarget(l); err != nil {
 		return err
 	}
-	f.Loss = withDefaultDelta(f.Loss, l.encoding, l.train.Targets)
+	if _, scale := targetUnits(l.encoding); losses.ResistsOutliers(f.Loss) {
+		f.Loss = losses.WithSpread(f.Loss, scale*training.Spread(l.train.Targets))
+	}
+	if err := losses.CheckLearnable(f.Loss, widths[len(widths)-1], nn.Data(*l.train).Truth()); err != nil {
+		return err
+	}
 	if f.layout, f.Keep, err = newLayout(widths, l.encoding, f.Keep); err != nil {
 		return err
 	}

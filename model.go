@@ -131,18 +131,13 @@ func (m *Model) Coefficients() (intercept float64, coefficients []float64, ok bo
 }
 
 // outputs returns a column for each of the network's outputs, given the columns
-// of m.inputs: the predictions in the target's own units, or the logits.
+// of m.inputs: in the target's own units, but before the loss's link.
 func (m *Model) outputs(inputs [][]float64, rows int) ([][]float64, error) {
 	outputs, err := m.pruned.Predict(inputs, rows)
 	if err != nil || m.encoding.Target.Task == datasets.Classification {
 		return outputs, err
 	}
 	toTargetUnits(outputs[0], m.encoding)
-	if censored, ok := m.loss.(nn.Censored); ok {
-		for i, v := range outputs[0] {
-			outputs[0][i] = max(v, censored.Floor)
-		}
-	}
 	return outputs, nil
 }
 

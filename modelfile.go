@@ -5,10 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 )
 
@@ -28,7 +30,7 @@ type fileHeader struct {
 type modelFile struct {
 	fileHeader
 	Training *Training          `json:"training"`
-	Loss     storedLoss         `json:"loss"`
+	Loss     losses.Spec        `json:"loss"`
 	Encoding *datasets.Encoding `json:"encoding"`
 	Network  storedNetwork      `json:"network"`
 }
@@ -37,8 +39,7 @@ func (m *Model) file() (modelFile, error) {
 	if m.empty() {
 		return modelFile{}, errEmptyModel
 	}
-	loss, err := storeLoss(m.loss)
-	return modelFile{fileHeader{fileFormat, fileVersion}, &m.Training, loss, m.encoding, storeNetwork(m.network)}, err
+	return modelFile{fileHeader{fileFormat, fileVersion}, &m.Training, losses.SpecOf(m.loss), m.encoding, storeNetwork(m.network)}, nil
 }
 
 // model checks that the parts of a file are whole and fit each other.
@@ -49,15 +50,12 @@ func (f modelFile) model() (*Model, error) {
 	if err := f.Encoding.Validate(); err != nil {
 		return nil, err
 	}
-	outputs := 1
-	if classes := len(f.Encoding.Target.Levels); classes > 2 {
-		outputs = classes
-	}
-	network, err := f.Network.restore(len(f.Encoding.Inputs), outputs)
+	task := losses.Task{Classes: len(f.Encoding.Target.Levels)}
+	network, err := f.Network.restore(len(f.Encoding.Inputs), task.Outputs())
 	if err != nil {
 		return nil, err
 	}
-	loss, err := f.Loss.restore(f.Encoding.Target.Task, outputs)
+	loss, err := restoreLoss(f.Loss, task)
 	if err != nil {
 		return nil, err
 	}
@@ -119,54 +117,16 @@ func (s storedNetwork) restore(inputs, outputs int) (*nn.Network, error) {
 	return network, network.Validate()
 }
 
-// A storedLoss has the one parameter that its name calls for, if any.
-type storedLoss struct {
-	Name  string   `json:"name"`
-	Delta *float64 `json:"delta,omitempty"`
-	Level *float64 `json:"level,omitempty"`
-	Floor *float64 `json:"floor,omitempty"`
-}
-
-var plainLosses = []nn.Loss{nn.Squared{}, nn.Absolute{}, nn.Logistic{}, nn.Softmax{}, nn.Hinge{}}
-
-func storeLoss(loss nn.Loss) (storedLoss, error) {
-	stored := storedLoss{Name: loss.Name()}
-	switch l := loss.(type) {
-	case nn.Huber:
-		stored.Delta = &l.Delta
-	case nn.Quantile:
-		stored.Level = &l.Level
-	case nn.Censored:
-		stored.Floor = &l.Floor
-	default:
-		if !slices.Contains(plainLosses, loss) {
-			return stored, fmt.Errorf("the model file has no form for the %s loss", loss.Name())
+// restoreLoss checks that a stored loss is whole and suits the target.
+func restoreLoss(spec losses.Spec, task losses.Task) (losses.Loss, error) {
+	loss, err := spec.Loss()
+	if err == nil {
+		if _, err := losses.For(loss, task); err != nil {
+			return nil, err
 		}
 	}
-	return stored, nil
-}
-
-func (s storedLoss) restore(task datasets.Task, outputs int) (nn.Loss, error) {
-	known := slices.Clone(plainLosses)
-	if s.Delta != nil {
-		known = append(known, nn.Huber{Delta: *s.Delta})
+	if err != nil || !reflect.DeepEqual(losses.SpecOf(loss), spec) {
+		return nil, fmt.Errorf("the loss %s is unknown, or lacks its parameter", cell.Quote(spec.Name))
 	}
-	if s.Level != nil {
-		known = append(known, nn.Quantile{Level: *s.Level})
-	}
-	if s.Floor != nil {
-		known = append(known, nn.Censored{Floor: *s.Floor})
-	}
-	index := slices.IndexFunc(known, func(loss nn.Loss) bool { return loss.Name() == s.Name })
-	if index < 0 {
-		return nil, fmt.Errorf("the loss %s is unknown, or lacks its parameter", cell.Quote(s.Name))
-	}
-	loss := known[index]
-	forClasses := slices.Contains([]nn.Loss{nn.Logistic{}, nn.Softmax{}, nn.Hinge{}}, loss)
-	if forClasses != (task == datasets.Classification) {
-		return nil, fmt.Errorf("the %s loss does not suit %s", s.Name, task)
-	}
-	// Scoring one row checks the loss's parameter and the number of outputs.
-	_, err := nn.MeanLoss(loss, slices.Repeat([][]float64{{0}}, outputs), []float64{0}, nil)
-	return loss, err
+	return loss, losses.Check(loss, task.Outputs(), losses.Truth{})
 }

@@ -179,7 +179,6 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		"more than --max-feature": {Keep: []string{"AGE", "BMI"}, MaxFeatures: 1},
 		"--lambda auto":           {Lambda: new(0.1), MaxFeatures: 2},
 		"; use ms":                {Loss: nn.Absolute{}, Compare: []optim.Optimizer{new(optim.Prox)}},
-		"by value":                {Loss: &nn.Squared{}},
 		"is empty":                {Init: new(crease.Model)},
 		"the test table":          {Test: datasets.BreastCancer()},
 	} {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/losses"
 )
 
 // Predict predicts every row of a table. It finds the columns by name in any
@@ -32,6 +32,7 @@ func (m *Model) Predict(table *datasets.Table) (*Predictions, error) {
 	if err != nil {
 		return nil, err
 	}
+	m.link(outputs)
 	if row := overflowingRow(outputs); row >= 0 {
 		return nil, fmt.Errorf("row %d: %w", row+1, errOverflow)
 	}
@@ -94,6 +95,7 @@ func (m *Model) PredictRow(row datasets.Row) (Prediction, error) {
 	if err != nil {
 		return Prediction{}, err
 	}
+	m.link(outputs)
 	if overflowingRow(outputs) >= 0 {
 		return Prediction{}, errOverflow
 	}
@@ -105,6 +107,13 @@ func (m *Model) PredictRow(row datasets.Row) (Prediction, error) {
 		p.Class, p.Probabilities = classes[0], probabilities[0]
 	}
 	return p, nil
+}
+
+// link turns a regression's outputs into its predictions.
+func (m *Model) link(outputs [][]float64) {
+	if m.encoding.Target.Task != datasets.Classification {
+		losses.TraitsOf(m.loss).Predict(outputs[0])
+	}
 }
 
 // A lazyRowEncoder is made on first use, which most models of a λ path never have.
@@ -142,7 +151,7 @@ func classify(logits [][]float64, names []string) (classes []string, probabiliti
 		for k, column := range logits {
 			row[count-len(logits)+k] = column[i] // A single logit leaves that of class 0 at 0.
 		}
-		best := likeliest(logits, i)
+		best := losses.Likeliest(logits, i)
 		largest, sum := row[best], 0.0
 		for k, logit := range row {
 			row[k] = math.Exp(logit - largest)
@@ -175,8 +184,8 @@ func (m *Model) warnings(applied *datasets.Applied) []string {
 	if applied.MissingCells > 0 {
 		warnings = append(warnings, "used the training mean for "+cell.Count(applied.MissingCells, "missing cell"))
 	}
-	if m.loss == (nn.Hinge{}) {
-		warnings = append(warnings, "the model was trained on the hinge loss, so its probabilities rank the classes but are not calibrated")
+	if losses.TraitsOf(m.loss).Uncalibrated {
+		warnings = append(warnings, "the model was trained on the "+m.loss.Name()+" loss, so its probabilities rank the classes but are not calibrated")
 	}
 	return warnings
 }

@@ -2,10 +2,11 @@ package crease
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/losses"
 )
 
 // breakQuantileTies makes a quantile model cover its share of the training rows.
@@ -14,8 +15,8 @@ import (
 // rounding errors, it takes the one whose coverage is nearest to the level.
 func (f *fitter) breakQuantileTies(l *learner) error {
 	const reach = 8
-	quantile, ok := f.Loss.(nn.Quantile)
-	if !ok {
+	traits := losses.TraitsOf(f.Loss)
+	if !slices.Contains(traits.Scores, losses.Coverage) {
 		return nil
 	}
 	center, scale := targetUnits(l.encoding)
@@ -28,7 +29,7 @@ func (f *fitter) breakQuantileTies(l *learner) error {
 		if err != nil {
 			return err
 		}
-		if miss := math.Abs(metrics.Coverage - quantile.Level); miss < nearest {
+		if miss := math.Abs(metrics.Coverage - traits.Quantile); miss < nearest {
 			best, nearest = *bias, miss
 		}
 	}

@@ -10,8 +10,7 @@ import (
 	"strings"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/training"
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
 )
@@ -52,7 +51,10 @@ func (o Options) resolved(data *datasets.Dataset) (Options, error) {
 	o.Tolerance = cmp.Or(o.Tolerance, 1e-6)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	var err error
-	o.Loss, err = lossFor(o.Loss, data, outputCount(o.classes(data)))
+	o.Loss, err = losses.For(o.Loss, o.task(data))
+	if data.Task == datasets.Regression && !losses.MayStandardise(o.Loss) && cmp.Or(o.Scaling, datasets.ScaleAll) == datasets.ScaleAll {
+		o.Scaling = datasets.ScaleFeatures
+	}
 	return o, err
 }
 
@@ -91,60 +93,9 @@ func (o Options) classes(data *datasets.Dataset) int {
 	return len(data.Classes)
 }
 
-// outputCount returns how many outputs a network needs for so many classes.
-func outputCount(classes int) int {
-	if classes > 2 {
-		return classes
-	}
-	return 1
-}
-
-// lossFor returns the default loss for the data's task, or checks the given one.
-func lossFor(loss nn.Loss, data *datasets.Dataset, outputs int) (nn.Loss, error) {
-	classes := data.Task == datasets.Classification
-	forClasses := false
-	switch loss.(type) {
-	case nil:
-		if classes {
-			return crossEntropy(outputs), nil
-		}
-		return nn.Squared{}, nil
-	case nn.Logistic, nn.Softmax:
-		if classes { // The two are one loss, for two classes and for more.
-			return crossEntropy(outputs), nil
-		}
-		forClasses = true
-	case nn.Hinge:
-		forClasses = true
-	case nn.Squared, nn.Huber, nn.Absolute, nn.Quantile, nn.Censored:
-	default:
-		return nil, fmt.Errorf("a model cannot be trained on a %T; give one of package nn's losses by value, not smoothed", loss)
-	}
-	if forClasses != classes {
-		return nil, fmt.Errorf("the %s loss does not suit %s of %q; change --loss or --task", loss.Name(), data.Task, data.Target)
-	}
-	return loss, nil
-}
-
-// encodedLoss returns a loss in the units of an encoded target.
-func encodedLoss(loss nn.Loss, e *datasets.Encoding) nn.Loss {
-	center, scale := targetUnits(e)
-	switch l := loss.(type) {
-	case nn.Huber:
-		return nn.Huber{Delta: l.Delta / scale}
-	case nn.Censored:
-		return nn.Censored{Floor: (l.Floor - center) / scale}
-	}
-	return loss
-}
-
-// withDefaultDelta gives a Huber loss without a Delta the spread of the targets.
-func withDefaultDelta(loss nn.Loss, e *datasets.Encoding, targets []float64) nn.Loss {
-	if loss != (nn.Huber{}) {
-		return loss
-	}
-	_, scale := targetUnits(e)
-	return nn.Huber{Delta: scale * training.Spread(targets)}
+// task returns the shape of what the model predicts.
+func (o Options) task(data *datasets.Dataset) losses.Task {
+	return losses.Task{Classes: o.classes(data)}
 }
 
 // newLayout describes a network of the encoding's inputs to the regularizers.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/training"
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/losses"
 )
 
 // mostInflation is how many median deviations a target's scale may be, under a
@@ -26,16 +26,16 @@ func (f *fitter) inspectTarget(l *learner) error {
 	if span := most - least; span > largest || span > 0 && span < smallest {
 		return fmt.Errorf("the target %q spans %.2g, whose square is beyond floating point; multiply it by a power of ten", f.data.Target, span)
 	}
-	if censored, ok := f.Loss.(nn.Censored); ok && least < censored.Floor-1e-9*(most-least) {
-		f.warn(fmt.Sprintf("--censor %g says that the target is never lower, but it goes down to %.6g", censored.Floor, least))
+	if floor := losses.TraitsOf(f.Loss).Floor; floor != nil && least < *floor-1e-9*(most-least) {
+		f.warn(fmt.Sprintf("--censor %g says that the target is never lower, but it goes down to %.6g", *floor, least))
 	}
 	if l.encoding.Scaling != datasets.ScaleAll {
-		if most-least < 1000*f.Tolerance {
+		if most-least < 1000*f.Tolerance && losses.MayStandardise(f.Loss) {
 			f.warn(fmt.Sprintf("the target spans only %.2g, so almost any model is within --tol; use --scale all", most-least))
 		}
 		return nil
 	}
-	if f.Init != nil || !training.ResistsOutliers(f.Loss) {
+	if f.Init != nil || !losses.ResistsOutliers(f.Loss) {
 		return nil
 	}
 	// The outliers may be among the rows that a validation split holds out.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 )
 
@@ -22,7 +23,7 @@ func (f *fitter) fitByValidation() (whole *learner, best candidate, err error) {
 		return nil, best, err
 	}
 	baseline, _, err := p.heldOut(f.nullModel)
-	if f.result.Baseline, _, err = measure(baseline, err); err == nil && training.ResistsOutliers(f.Loss) {
+	if f.result.Baseline, _, err = measure(baseline, err); err == nil && losses.ResistsOutliers(f.Loss) {
 		_, p.offsets, err = p.heldOut(f.levelModel)
 	}
 	if err == nil {
@@ -146,7 +147,7 @@ func (p *path) heldOut(model func(*learner) *Model) (all scorecard, parts []scor
 // offsets is nil, each loss is first reduced by that of its offset, a constant
 // model on the same rows: one outlier would otherwise swamp every difference.
 func standardError(parts, offsets []scorecard) float64 {
-	var losses []float64
+	var means []float64
 	for k, part := range parts {
 		loss, err := part.meanLoss()
 		if err != nil {
@@ -156,10 +157,10 @@ func standardError(parts, offsets []scorecard) float64 {
 			offset, _ := offsets[k].meanLoss() // It has the same rows, and so a loss.
 			loss -= offset
 		}
-		losses = append(losses, loss)
+		means = append(means, loss)
 	}
-	if len(losses) < 2 {
+	if len(means) < 2 {
 		return 0
 	}
-	return stat.StdErr(stat.StdDev(losses, nil), float64(len(losses)))
+	return stat.StdErr(stat.StdDev(means, nil), float64(len(means)))
 }

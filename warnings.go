@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 )
@@ -46,7 +47,7 @@ func (f *fitter) warnOfModel(model *Model, whole *learner) {
 // some layer could grow, and so lower the cross-entropy for ever, at no cost.
 func (f *fitter) separates(model *Model) bool {
 	penalty, err := f.Regularizer.Penalty(f.layout, model.Training.Lambda)
-	if err != nil || model.Training.Train.Accuracy < 1 || f.Loss == (nn.Hinge{}) {
+	if err != nil || model.Training.Train.Accuracy < 1 || losses.TraitsOf(f.Loss).Uncalibrated {
 		return false
 	}
 	for l := range model.network.Layers() {

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
-	"github.com/crease/crease/piecewise"
 )
 
 // MaxJacobian bounds rows × outputs × parameters for a loss with kinks. An
@@ -14,16 +14,20 @@ import (
 const MaxJacobian = 1 << 28
 
 // composite returns the loss as H(F(x)), where F is the outputs for every row.
-func (o *objective) composite(loss kinkedLoss) (optim.Problem, error) {
+func (o *objective) composite(loss losses.Kinked) (optim.Problem, error) {
 	rows, outputs := len(o.data.Targets), o.network.outputs()
 	if entries := float64(rows) * float64(outputs) * float64(o.size); entries > MaxJacobian {
 		return optim.Problem{}, fmt.Errorf(
 			"%s loss on %d rows and %d parameters needs a Jacobian of %.1f GiB, and the limit is %d GiB; use a smooth loss such as huber, fewer rows or a smaller network",
 			loss.Name(), rows, o.size, entries*8/(1<<30), MaxJacobian*8>>30)
 	}
+	blocks, err := losses.Blocks(loss, outputs, o.data.Truth())
+	if err != nil {
+		return optim.Problem{}, err
+	}
 	components := rows * outputs
 	values, jacobian, pullback := o.outputsOfTile, o.jacobianOfTile, o.pullbackOfTile
-	return optim.Problem{H: o.blocks(loss), F: &optim.Map{
+	return optim.Problem{H: blocks, F: &optim.Map{
 		Outputs: components,
 		Eval: func(_ context.Context, z, x []float64) error {
 			_, err := o.run(values, call{params: x, vector: z}, sized{"F", z, components})
@@ -41,28 +45,11 @@ func (o *objective) composite(loss kinkedLoss) (optim.Problem, error) {
 	}}, nil
 }
 
-func (o *objective) blocks(loss kinkedLoss) piecewise.Function {
-	outputs := o.network.outputs()
-	indices := make([]int, len(o.data.Targets)*outputs)
-	blocks := make(piecewise.Function, 0, len(indices))
-	for i := range indices {
-		row, share := i/outputs, o.scale
-		if o.data.Weights != nil {
-			share *= o.data.Weights[row]
-		}
-		if share > 0 {
-			indices[i] = i
-			selection := loss.selection(outputTarget(o.data.Targets[row], i%outputs, outputs))
-			blocks = append(blocks, piecewise.Block{Selection: selection, Index: indices[i : i+1 : i+1], Weight: share})
-		}
-	}
-	return blocks
-}
-
 func (o *objective) outputsOfTile(_ []float64, w *worker, t tile) (float64, error) {
 	outputs := w.forward(o.call.params, t.inputs)
 	z := o.call.vector[t.first*outputs.Rows:]
 	for k := range outputs.Rows {
+		t.addOffsets(outputs.Row(k))
 		for i, output := range outputs.Row(k)[:t.count] {
 			z[i*outputs.Rows+k] = output
 		}
@@ -82,9 +69,7 @@ func (o *objective) pullbackOfTile(sum []float64, w *worker, t tile) (float64, e
 		}
 	}
 	w.backward(o.call.params)
-	for l := range o.network.Layers() {
-		kernel.AddDots(o.network.block(sum, l), w.units[l], w.deltas[l])
-	}
+	w.addGradient(sum)
 	return 0, nil
 }
 

@@ -1,9 +1,7 @@
 package nn
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,6 +9,7 @@ import (
 	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/internal/sparse"
+	"github.com/crease/crease/losses"
 )
 
 // Data is a training set stored by columns, so that a subset of the inputs or a
@@ -38,29 +37,9 @@ type Data struct {
 // A SparseColumn is an input in which most rows have the same value.
 type SparseColumn = sparse.Column
 
-// totalWeight checks the weights and returns their sum.
-func (d Data) totalWeight() (float64, error) {
-	rows := len(d.Targets)
-	switch {
-	case rows == 0:
-		return 0, errors.New("the data has no rows")
-	case d.Weights == nil:
-		return float64(rows), nil
-	case len(d.Weights) != rows:
-		return 0, fmt.Errorf("there are %d row weights for %d rows; give none or one each", len(d.Weights), rows)
-	}
-	var total compensatedSum
-	for row, weight := range d.Weights {
-		if weight < 0 || finite.Not(weight) {
-			return 0, fmt.Errorf("the weight of row %d is %g; it must be finite and not negative", row, weight)
-		}
-		total.add(weight)
-	}
-	sum := total.value()
-	if finite.Not(sum) || math.IsInf(1/sum, 0) {
-		return 0, errors.New("the row weights must have a positive, finite sum; rescale them")
-	}
-	return sum, nil
+// Truth returns what the rows' outputs are measured against.
+func (d Data) Truth() losses.Truth {
+	return losses.Truth{Targets: d.Targets, MoreTargets: d.MoreTargets, Weights: d.Weights, Offsets: d.Offsets}
 }
 
 // checkInputs reports the first input that is NaN or infinite.
@@ -105,29 +84,38 @@ func packInputs(dst kernel.Matrix, inputs [][]float64, rows span) {
 	kernel.Fill(dst.Row(len(inputs)), 1)
 }
 
+// of returns the part of a column for a span without samples.
+func (s span) of(column []float64) []float64 { return column[s.first : s.first+s.count] }
+
 // A tile is some rows of the data, side by side and padded for the kernels.
 type tile struct {
 	span
-	inputs  kernel.Matrix // as packInputs leaves them
-	targets []float64
-	shares  []float64 // of each row in the mean; 0 in the padding
+	data   *Data
+	inputs kernel.Matrix // as packInputs leaves them
+	shares []float64     // of each row in the mean; 0 in the padding
+}
+
+// addOffsets adds any offsets of the tile's rows to an output of theirs.
+func (t tile) addOffsets(output []float64) {
+	switch {
+	case t.data.Offsets == nil:
+	case t.samples == nil:
+		floats.Add(output[:t.count], t.of(t.data.Offsets))
+	default:
+		for i, row := range t.samples[t.first : t.first+t.count] {
+			output[i] += t.data.Offsets[row]
+		}
+	}
 }
 
 // tileHeight is the number of rows in the matrix that stores a tile of d.
-func (d Data) tileHeight() int { return len(d.Inputs) + 3 }
-
-// tileIn returns the tile that packTile leaves in storage.
-func tileIn(storage kernel.Matrix, rows span) tile {
-	last := storage.Rows - 1
-	return tile{rows, storage.Top(last - 1), storage.Row(last - 1), storage.Row(last)}
-}
+func (d Data) tileHeight() int { return len(d.Inputs) + 2 }
 
 // packTile copies rows into storage. A row's share is its weight times scale.
-func (d Data) packTile(storage *kernel.Matrix, rows span, scale float64) tile {
+func (d *Data) packTile(storage *kernel.Matrix, rows span, scale float64) tile {
 	storage.Resize(d.tileHeight(), kernel.Pad(rows.count))
-	t := tileIn(*storage, rows)
+	t := tile{rows, d, storage.Top(storage.Rows - 1), storage.Row(storage.Rows - 1)}
 	packInputs(t.inputs, d.Inputs, rows)
-	rows.gather(t.targets, d.Targets)
 	if d.Weights == nil {
 		kernel.Fill(t.shares[:rows.count], scale)
 		clear(t.shares[rows.count:])

@@ -11,20 +11,16 @@ type tangents struct {
 	units []kernel.Matrix // units[l] is that of layer l's inputs, for l > 0
 }
 
-// hessianOfTile returns the job that multiplies the call's vector by the Hessian.
-func (o *objective) hessianOfTile(loss smoothLoss) tileJob {
-	return func(product []float64, w *worker, t tile) (float64, error) {
-		params, direction := o.call.params, o.call.vector
-		w.scores.score(loss, w.forward(params, t.inputs), t)
-		scaleColumns(w.outputDelta(), w.scores.slopes, t.shares)
-		w.backward(params)
+// hessianOfTile multiplies the call's vector by the Hessian.
+func (o *objective) hessianOfTile(product []float64, w *worker, t tile) (float64, error) {
+	params, direction := o.call.params, o.call.vector
+	w.scores.score(o.loss, w.forward(params, t.inputs), t)
+	w.scores.weightSlopes(w.outputDelta(), t.shares)
+	w.backward(params)
 
-		moved := w.tangents.forward(&w.pass, params, direction)
-		loss.curve(moved, &w.scores)
-		scaleColumns(moved, moved, t.shares)
-		w.tangents.backward(product, &w.pass, params, direction)
-		return 0, nil
-	}
+	w.scores.curve(o.loss, w.tangents.forward(&w.pass, params, direction), t.shares)
+	w.tangents.backward(product, &w.pass, params, direction)
+	return 0, nil
 }
 
 // forward returns the derivative of the outputs, which is the last of sums.

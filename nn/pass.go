@@ -89,3 +89,11 @@ func (p *pass) backward(params []float64) {
 		p.pullThroughActivation(p.pullThroughWeights(l, p.network.block(params, l), p.deltas[l]), p.units[l])
 	}
 }
+
+// addGradient adds to sum the derivative with respect to the parameters. It
+// follows backward.
+func (p *pass) addGradient(sum []float64) {
+	for l := range p.network.Layers() {
+		kernel.AddDots(p.network.block(sum, l), p.units[l], p.deltas[l])
+	}
+}

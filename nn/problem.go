@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 )
 
@@ -14,10 +15,10 @@ import (
 // takes only the network's shape and activation; start from Params, and set
 // Penalty to regularize.
 //
-// A smooth loss gives Phi, PhiHessian and Batches. Any other gives F, whose
-// component row*outputs+k is output k of that row, and H, with a block for each
-// component in a row of positive weight. F's Jacobian is dense, and may have at
-// most [MaxJacobian] entries.
+// A smooth loss gives Phi, PhiHessian and, unless it couples rows, Batches. Any
+// other gives F, whose component row*outputs+k is output k of that row, and H,
+// with a block for each component in a row of positive weight. F's Jacobian is
+// dense, and may have at most [MaxJacobian] entries.
 //
 // Large problems use up to the given number of threads, or every core if that
 // is 0, and give the same bits whatever it is. Calls of one problem's functions
@@ -27,18 +28,18 @@ func (n *Network) Problem(data Data, loss Loss, threads int) (optim.Problem, err
 	if err != nil {
 		return optim.Problem{}, err
 	}
-	switch loss := loss.(type) {
-	case smoothLoss:
-		return o.smooth(loss), nil
-	case kinkedLoss:
-		return o.composite(loss)
+	if kinked, ok := loss.(losses.Kinked); ok {
+		return o.composite(kinked)
 	}
-	return optim.Problem{}, fmt.Errorf("%T is not a loss of package nn; use FromGraph for one of your own", loss)
+	if losses.TraitsOf(loss).CouplesRows {
+		return o.coupled(), nil
+	}
+	return o.smooth(), nil
 }
 
 // smooth returns the loss as the term φ.
-func (o *objective) smooth(loss smoothLoss) optim.Problem {
-	rows, gradient, hessian := len(o.data.Targets), o.gradientOfTile, o.hessianOfTile(loss)
+func (o *objective) smooth() optim.Problem {
+	rows, gradient, hessian := len(o.data.Targets), o.gradientOfTile, o.hessianOfTile
 	return optim.Problem{
 		Phi: func(grad, x []float64) (float64, error) {
 			return o.run(gradient, call{params: x, sum: grad}, sized{"the gradient", grad, o.size})
@@ -96,7 +97,7 @@ func newObjective(n *Network, data Data, loss Loss, threads int) (*objective, er
 	if err := n.validateShape(); err != nil {
 		return nil, err
 	}
-	totalWeight, err := data.totalWeight()
+	totalWeight, err := data.Truth().TotalWeight()
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +107,7 @@ func newObjective(n *Network, data Data, loss Loss, threads int) (*objective, er
 	if err := data.checkInputs(); err != nil {
 		return nil, err
 	}
-	if err := checkLoss(loss, n.outputs(), data.Targets); err != nil {
+	if err := losses.Check(loss, n.outputs(), data.Truth()); err != nil {
 		return nil, err
 	}
 	if threads < 0 {
@@ -125,18 +126,25 @@ func newObjective(n *Network, data Data, loss Loss, threads int) (*objective, er
 
 // run checks a call's arguments and sweeps job over its rows.
 func (o *objective) run(job tileJob, c call, arguments ...sized) (float64, error) {
-	if err := (sized{"the point", c.params, o.size}).check(); err != nil {
+	if err := o.checkCall(c, arguments); err != nil {
 		return 0, err
-	}
-	for _, argument := range arguments {
-		if err := argument.check(); err != nil {
-			return 0, err
-		}
 	}
 	o.turn.Lock()
 	defer o.turn.Unlock()
 	o.call = c
 	return o.sweep(job, c.sum, c.samples)
+}
+
+func (o *objective) checkCall(c call, arguments []sized) error {
+	if err := (sized{"the point", c.params, o.size}).check(); err != nil {
+		return err
+	}
+	for _, argument := range arguments {
+		if err := argument.check(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (o *objective) gradientOfTile(gradient []float64, w *worker, t tile) (float64, error) {

@@ -38,7 +38,7 @@ var (
 		squaredTask,
 		softmaxTask,
 		{Logistic{}, 1, 2, func(z []float64, y float64) float64 { return math.Log1p(math.Exp(z[0])) - y*z[0] }},
-		{Huber{0.7}, 1, 0, func(z []float64, y float64) float64 {
+		{Huber{Delta: 0.7}, 1, 0, func(z []float64, y float64) float64 {
 			r := math.Abs(z[0] - y)
 			if r <= 0.7 {
 				return r * r / 2
@@ -48,8 +48,8 @@ var (
 	}
 	kinkedTasks = []task{
 		{Absolute{}, 1, 0, func(z []float64, y float64) float64 { return math.Abs(z[0] - y) }},
-		{Quantile{0.9}, 1, 0, func(z []float64, y float64) float64 { return max(0.9*(y-z[0]), 0.1*(z[0]-y)) }},
-		{Censored{-0.2}, 1, 0, func(z []float64, y float64) float64 { return math.Abs(y - max(-0.2, z[0])) }},
+		{Quantile{Level: 0.9}, 1, 0, func(z []float64, y float64) float64 { return max(0.9*(y-z[0]), 0.1*(z[0]-y)) }},
+		{Censored{Floor: -0.2}, 1, 0, func(z []float64, y float64) float64 { return math.Abs(y - max(-0.2, z[0])) }},
 		{Hinge{}, 1, 2, func(z []float64, y float64) float64 { return hingeOf(z[0], y == 1) }},
 		{Hinge{}, 3, 3, func(z []float64, y float64) float64 {
 			return hingeOf(z[0], y == 0) + hingeOf(z[1], y == 1) + hingeOf(z[2], y == 2)

@@ -157,7 +157,7 @@ func (t *tape) meanLoss(outputs *gorgonia.Node) (*gorgonia.Node, error) {
 	}}
 	gradient := matrixOperation("loss gradient", func(in []gorgonia.Value) kernel.Matrix {
 		delta := t.worker.outputDelta()
-		scaleColumns(delta, t.worker.scores.slopes, t.tile.shares)
+		t.worker.scores.weightSlopes(delta, t.tile.shares)
 		if factor := float64(*in[1].(*gorgonia.F64)); factor != 1 {
 			kernel.Scale(delta.Data, delta.Data, factor)
 		}

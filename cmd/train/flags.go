@@ -21,7 +21,7 @@ type command struct {
 	Activation string   `group:"Model" placeholder:"NAME" help:"sigmoid (default), tanh, softplus or relu."`
 	Loss       string   `group:"Model" placeholder:"NAME" help:"For regression: squared (default), huber, mae, quantile or censored. For classes: logistic or softmax (default), or hinge."`
 	Quantile   *float64 `group:"Model" placeholder:"LEVEL" help:"The level of the quantile loss. Default 0.5."`
-	Censor     *float64 `group:"Model" placeholder:"VALUE" help:"The value below which the censored loss's target is never recorded."`
+	Censor     *float64 `option:"Spec.Floor" group:"Model" placeholder:"VALUE" help:"The value below which the censored loss's target is never recorded."`
 	Delta      *float64 `group:"Model" placeholder:"SIZE" help:"The error at which the huber loss turns linear. Default: the target's median absolute deviation."`
 
 	Reg         string   `group:"Penalty" placeholder:"NAME" help:"l1 (default), none, l2, elasticnet, lq, mcp, scad, group, group-lq, neuron, linf or fused."`

@@ -11,7 +11,7 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
 )
@@ -95,32 +95,11 @@ func (c *command) setLambda(o *crease.Options) error {
 	return nil
 }
 
-func (c *command) setLoss(o *crease.Options) error {
-	switch c.Loss {
-	case "":
-	case "squared", "mse":
-		o.Loss = nn.Squared{}
-	case "logistic":
-		o.Loss = nn.Logistic{}
-	case "softmax":
-		o.Loss = nn.Softmax{}
-	case "huber":
-		o.Loss = nn.Huber{Delta: value(c.Delta)}
-	case "mae":
-		o.Loss = nn.Absolute{}
-	case "quantile":
-		o.Loss = nn.Quantile{Level: *cmp.Or(c.Quantile, new(0.5))}
-	case "hinge":
-		o.Loss = nn.Hinge{}
-	case "censored":
-		if c.Censor == nil {
-			return errors.New("--loss censored needs --censor, the value below which the target is never recorded")
-		}
-		o.Loss = nn.Censored{Floor: *c.Censor}
-	default:
-		return fmt.Errorf("there is no --loss %q; choose squared, huber, mae, quantile, censored, logistic, softmax or hinge", c.Loss)
+func (c *command) setLoss(o *crease.Options) (err error) {
+	if c.Loss != "" {
+		o.Loss, err = losses.Spec{Name: c.Loss, Delta: c.Delta, Level: c.Quantile, Floor: c.Censor}.Loss()
 	}
-	return nil
+	return err
 }
 
 func (c *command) setRegularizer(o *crease.Options) error {

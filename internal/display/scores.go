@@ -4,10 +4,10 @@ package display
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/losses"
 )
 
 // A Score is one of a model's metrics, with the way to show it.
@@ -18,25 +18,27 @@ type Score struct {
 
 // Scores lists a model's scores, the headline first.
 func Scores(model *crease.Model) []Score {
-	scores := []Score{
-		{"R²", func(m crease.Metrics) string { return share(m.R2) }},
-		{"RMSE", func(m crease.Metrics) string { return Size(m.RMSE) }},
-		{"MAE", func(m crease.Metrics) string { return Size(m.MAE) }},
-	}
-	if model.Encoding().Target.Task == datasets.Classification {
-		scores = []Score{
-			{"accuracy", func(m crease.Metrics) string { return share(m.Accuracy) }},
-			{"log loss", func(m crease.Metrics) string { return Size(m.LogLoss) }},
+	var scores []Score
+	for _, score := range losses.TraitsOf(model.Loss()).Scores {
+		if score == losses.AUC && len(model.Classes()) != 2 {
+			continue
 		}
-	}
-	switch loss := model.Loss(); loss.(type) {
-	case nn.Huber, nn.Quantile, nn.Hinge:
-		scores = append(scores, Score{loss.Name() + " loss", func(m crease.Metrics) string { return Size(m.Loss) }})
-	}
-	if _, quantile := model.Loss().(nn.Quantile); quantile {
-		// R² says little about a model that aims away from the mean.
-		coverage := Score{"coverage", func(m crease.Metrics) string { return share(m.Coverage) }}
-		scores = []Score{scores[len(scores)-1], coverage, scores[0]}
+		name, format := string(score), Size
+		switch score {
+		case losses.MeanLoss:
+			name = model.Loss().Name() + " loss"
+		case losses.R2:
+			name, format = "R²", share
+		case losses.RMSE, losses.MAE:
+			name = strings.ToUpper(name)
+		case losses.AUC:
+			name, format = "AUC", share
+		case losses.LogLoss:
+			name = "log loss"
+		case losses.Accuracy, losses.Coverage, losses.Concordance:
+			format = share
+		}
+		scores = append(scores, Score{name, func(m crease.Metrics) string { return format(m.Get(score)) }})
 	}
 	return scores
 }
@@ -50,6 +52,9 @@ func share(v float64) string {
 
 // Size shows four digits, without an exponent for everyday magnitudes.
 func Size(v float64) string {
+	if math.IsNaN(v) {
+		return "n/a"
+	}
 	if magnitude := math.Abs(v); magnitude >= 1000 && magnitude < 1e12 {
 		return fmt.Sprintf("%.0f", v)
 	}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 )
 
@@ -19,12 +20,12 @@ import (
 func (t *Trainer) condensed() (nn.Data, bool) {
 	const leastSaving, mostInputs = 8, 1000
 	inputs := len(t.Data.Inputs)
-	if t.Loss != (nn.Squared{}) || t.Network.Layers() > 1 || inputs > mostInputs || len(t.Data.Targets) < leastSaving*(inputs+2) {
+	if !losses.IsQuadratic(t.Loss) || t.Data.Offsets != nil || t.Network.Layers() > 1 || inputs > mostInputs || len(t.Data.Targets) < leastSaving*(inputs+2) {
 		return nn.Data{}, false
 	}
 	if t.summary.Targets == nil {
-		columns := withMoments(moments(append(slices.Clip(t.Data.Inputs), t.Data.Targets), t.Data.Weights))
-		t.summary = nn.Data{Inputs: columns[:inputs], Targets: columns[inputs]}
+		columns := withMoments(moments(slices.Concat(t.Data.Inputs, [][]float64{t.Data.Targets}, t.Data.MoreTargets), t.Data.Weights))
+		t.summary = nn.Data{Inputs: columns[:inputs], Targets: columns[inputs], MoreTargets: columns[inputs+1:]}
 	}
 	// Squares that overflow are for the real rows to report.
 	return t.summary, !floats.HasNaN(t.summary.Targets)

@@ -6,30 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/losses"
 )
-
-// ResistsOutliers reports whether a loss is one of regression that grows only
-// linearly.
-func ResistsOutliers(loss nn.Loss) bool {
-	switch loss.(type) {
-	case nn.Huber, nn.Absolute, nn.Quantile, nn.Censored:
-		return true
-	}
-	return false
-}
-
-// Level returns about the best constant under such a loss: the median of the
-// targets, or the quantile that the loss asks for.
-func Level(loss nn.Loss, data nn.Data) float64 {
-	level := 0.5
-	if quantile, ok := loss.(nn.Quantile); ok && quantile.Level > 0 && quantile.Level < 1 {
-		level = quantile.Level
-	}
-	targets, weights := slices.Clone(data.Targets), slices.Clone(data.Weights)
-	stat.SortWeighted(targets, weights)
-	return stat.Quantile(level, stat.Empirical, targets, weights)
-}
 
 // Median returns the middle value, or the lower of two.
 func Median(values []float64) float64 {
@@ -59,7 +37,7 @@ func Spread(values []float64) float64 {
 // no slope of such a loss while the predictions stay inside the fence.
 func (t *Trainer) HasWildTargets() bool {
 	const fence = 3.5 // spreads from the median
-	if t.clipped == nil && t.Network.Layers() > 1 && ResistsOutliers(t.Loss) {
+	if t.clipped == nil && t.Network.Layers() > 1 && losses.ResistsOutliers(t.Loss) {
 		median, reach := Median(t.Data.Targets), fence*t.targetSpread()
 		for _, target := range t.Data.Targets {
 			t.wild = t.wild || math.Abs(target-median) > 2*reach

@@ -3,6 +3,7 @@ package training
 import (
 	"slices"
 
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -22,7 +23,7 @@ const denseParams = 200
 // plan lists the problems to solve in turn, ending with the job's own.
 func (s *session) plan() []stage {
 	job := s.job
-	own := stage{data: s.Data, loss: s.Loss, penalty: job.Penalty, tolerance: job.Tolerance, method: s.Method}
+	own := stage{data: s.Data, penalty: job.Penalty, tolerance: job.Tolerance, method: s.Method}
 	cheap, by := s.cheapen(own)
 	var stages []stage
 	if job.Cold || s.resumed {
@@ -36,12 +37,12 @@ func (s *session) plan() []stage {
 		stages = append(stages, cheap)
 	case by.smoothing:
 		for _, width := range smoothings {
-			cheap.loss = s.roughLoss(width)
+			cheap.smoothing = width
 			stages = append(stages, cheap.loosely())
 		}
 	}
 	if by.clipping && !job.Rough {
-		cheap.loss = s.Loss
+		cheap.smoothing = 0
 		stages = append(stages, cheap)
 	}
 	own.main = true
@@ -57,7 +58,7 @@ func (s *session) cheapen(st stage) (_ stage, by shortcuts) {
 		return st, by
 	}
 	if by.smoothing = !nn.IsSmooth(s.Loss); by.smoothing {
-		st.loss = s.roughLoss(smoothings[0])
+		st.smoothing = smoothings[0]
 	}
 	if few, ok := s.condensed(); ok {
 		st.data, by.condensing = few, true
@@ -135,11 +136,22 @@ func prefix(data nn.Data, rows int) nn.Data {
 	if data.Weights != nil {
 		sample.Weights = data.Weights[:rows]
 	}
+	if data.Offsets != nil {
+		sample.Offsets = data.Offsets[:rows]
+	}
+	for _, column := range data.MoreTargets {
+		sample.MoreTargets = append(sample.MoreTargets, column[:rows])
+	}
 	return sample
 }
 
+// roughLoss returns the loss with any kinks rounded over a share of the targets'
+// spread. The margins of two classes are 2 apart.
 func (t *Trainer) roughLoss(width float64) nn.Loss {
-	if _, margin := t.Loss.(nn.Hinge); margin {
+	if width == 0 || losses.IsSmooth(t.Loss) {
+		return t.Loss
+	}
+	if losses.TraitsOf(t.Loss).Kind == losses.Classes {
 		return nn.Smoothed(t.Loss, 2*width)
 	}
 	return nn.Smoothed(t.Loss, width*t.targetSpread())

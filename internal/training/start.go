@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/piecewise"
 )
@@ -65,7 +66,7 @@ func (t *Trainer) Borrow(others []*nn.Network, penalty piecewise.Function) (bool
 		if err != nil {
 			return false, err
 		}
-		loss, err := nn.MeanLoss(t.Loss, outputs, data.Targets, data.Weights)
+		loss, err := losses.Mean(t.Loss, outputs, data.Truth())
 		if err != nil {
 			return false, err
 		}

@@ -58,7 +58,7 @@ type Job struct {
 // A stage is one of the problems that lead up to a job's own.
 type stage struct {
 	data      nn.Data
-	loss      nn.Loss
+	smoothing float64 // see roughLoss
 	penalty   piecewise.Function
 	tolerance float64
 	most      int // evaluations; 0 leaves it to the job
@@ -144,21 +144,22 @@ func (s *session) total(state optim.State) optim.State {
 }
 
 // A problemKey tells apart the problems of a trainer's whole network, whose data
-// differ only in their targets and their number of rows.
+// differ only in their targets and their number of rows, and whose losses in
+// their smoothing.
 type problemKey struct {
 	rows, threads int
 	targets       *float64
-	loss          nn.Loss
+	smoothing     float64
 }
 
 // problem makes a network's problem. It keeps the latest of the whole network,
 // which every fit on a path needs, and which holds a packed copy of the data.
-func (t *Trainer) problem(network *nn.Network, data nn.Data, loss nn.Loss) (optim.Problem, error) {
-	key := problemKey{len(data.Targets), t.Threads, &data.Targets[0], loss}
+func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64) (optim.Problem, error) {
+	key := problemKey{len(data.Targets), t.Threads, &data.Targets[0], smoothing}
 	if network == t.Network && key == t.wholeKey {
 		return t.whole, nil
 	}
-	problem, err := network.Problem(data, loss, t.Threads)
+	problem, err := network.Problem(data, t.roughLoss(smoothing), t.Threads)
 	if network == t.Network && err == nil {
 		t.whole, t.wholeKey = problem, key
 	}
@@ -169,7 +170,7 @@ func (t *Trainer) problem(network *nn.Network, data nn.Data, loss nn.Loss) (opti
 // so, and stores the weights.
 func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool) (optim.State, error) {
 	network, data, penalty := p.extract(s.Network, st.data, st.penalty)
-	problem, err := s.problem(network, data, st.loss)
+	problem, err := s.problem(network, data, st.smoothing)
 	if err != nil {
 		return optim.State{}, err
 	}
