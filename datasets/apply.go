@@ -2,11 +2,10 @@ package datasets
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/encoding"
 )
 
 // Applied is a table encoded for prediction or testing, with one row for each of
@@ -24,23 +23,10 @@ type Applied struct {
 	Notes []string
 }
 
-// Unseen reports the categories of a column that training did not have. They
-// are encoded like a missing cell.
-type Unseen struct {
-	Column string
-	// Values holds the first few such categories, and Rows counts the rows with any.
-	Values []string
-	Rows   int
-}
-
-// String returns the report as a warning for a person.
-func (u Unseen) String() string {
-	quoted := make([]string, len(u.Values))
-	for i, value := range u.Values {
-		quoted[i] = cell.Quote(value)
-	}
-	return fmt.Sprintf("column %s has %s with a category not seen in training: %s", cell.Quote(u.Column), cell.Count(u.Rows, "row"), cell.List(quoted))
-}
+// Unseen reports the categories of a Column that training did not have: the first
+// few Values, and the number of Rows with any. Each input of the column takes its
+// training mean there. String returns the report as a warning.
+type Unseen = encoding.Unseen
 
 // Apply encodes every row of a table. It finds columns by name, or by position
 // if there is no header, ignores the others, and reads each as training did.
@@ -51,7 +37,7 @@ func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) {
 	if t == nil {
 		return nil, errors.New("there is no table to encode")
 	}
-	plan, err := e.plan(inputs)
+	plan, err := encoding.NewPlan(e.plain(), inputs)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +48,7 @@ func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) {
 		return nil, err
 	}
 	a := &Applied{}
-	if a.Inputs, err = plan.encode(nil, views, rows); err != nil {
+	if a.Inputs, err = encodeInputs(plan, nil, views, rows); err != nil {
 		return nil, err
 	}
 	if m.byPosition != nil && t.headerless != e.Headerless {
@@ -79,8 +65,8 @@ func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) {
 	var target *view
 	if target, a.TargetErr = m.targetView(rows); a.TargetErr == nil {
 		a.Targets = make([]float64, len(rows))
-		target.gather(a.Targets, rows)
-		e.Target.standardise(a.Targets)
+		target.gatherTargets(a.Targets, e.Target, rows)
+		standardise(e.Target, a.Targets)
 		a.account(e.Target.Feature, target)
 		a.readWeights(m)
 	}
@@ -93,11 +79,10 @@ func (a *Applied) account(f Feature, v *view) (missing int) {
 	c := v.column
 	unseen := Unseen{Column: f.Name}
 	for row := range c.Len() {
-		switch {
-		case !math.IsNaN(v.value(row)):
-		case !f.hasLevels() || c.Missing(row):
+		switch value := v.value(row); {
+		case math.IsNaN(value):
 			missing++
-		default:
+		case value == encoding.UnseenLevel && encoding.HasLevels(f):
 			unseen.Rows++
 			if text := c.data.Text(row); len(unseen.Values) < shown && !slices.Contains(unseen.Values, text) {
 				unseen.Values = append(unseen.Values, text)

@@ -7,6 +7,8 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
+
+	"github.com/crease/crease/internal/cell"
 )
 
 // FromDataFrame returns a table with a copy of a gota data frame. Columns of
@@ -55,7 +57,7 @@ func (c *Column) series() series.Series {
 		case c.Missing(row):
 			texts[row] = "NaN" // How gota marks a missing string or boolean.
 		case c.Kind() == Boolean:
-			texts[row] = truthKey(c.Text(row))
+			texts[row] = cell.TruthKey(c.Text(row))
 		default:
 			texts[row] = c.Text(row)
 		}

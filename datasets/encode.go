@@ -7,6 +7,7 @@ import (
 
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/encoding"
 	"github.com/crease/crease/internal/sparse"
 )
 
@@ -42,7 +43,7 @@ func (e *Encoding) Encode(dst *Matrix, d *Dataset, rows []int) (*Matrix, error) 
 	if err := checkRows(rows, d.Len()); err != nil {
 		return nil, err
 	}
-	plan, err := e.plan(nil)
+	plan, err := encoding.NewPlan(e.plain(), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -59,9 +60,9 @@ func (e *Encoding) Encode(dst *Matrix, d *Dataset, rows []int) (*Matrix, error) 
 	} else if views, err = e.adopt(dst.Targets, d.table, plan, tableRows); err != nil {
 		return nil, err
 	}
-	e.Target.standardise(dst.Targets)
+	standardise(e.Target, dst.Targets)
 	dst.Weights = pick(d.weights, rows)
-	if dst.Inputs, err = plan.encode(dst.Inputs, views, tableRows); err != nil {
+	if dst.Inputs, err = encodeInputs(plan, dst.Inputs, views, tableRows); err != nil {
 		return nil, err
 	}
 	return dst, nil
@@ -77,7 +78,7 @@ func (e *Encoding) describes(d *Dataset) bool {
 
 // adopt returns views for training on a table that the encoding was not learned
 // from, and puts its targets in dst.
-func (e *Encoding) adopt(dst []float64, t *Table, p plan, rows []int) ([]*view, error) {
+func (e *Encoding) adopt(dst []float64, t *Table, p encoding.Plan, rows []int) ([]*view, error) {
 	m := e.match(t)
 	views, err := m.views(p, rows)
 	if err != nil {
@@ -87,14 +88,24 @@ func (e *Encoding) adopt(dst []float64, t *Table, p plan, rows []int) ([]*view, 
 	if err != nil {
 		return nil, err
 	}
-	target.gather(dst, rows)
+	target.gatherTargets(dst, e.Target, rows)
 	if i := slices.IndexFunc(dst, math.IsNaN); i >= 0 {
 		return nil, target.column.cellError(rows[i], fmt.Errorf("is not a target that the model knows (%s)", cell.List(e.Target.Levels)))
 	}
 	return views, nil
 }
 
-func (t Target) standardise(values []float64) {
+// gatherTargets is gather with NaN for a class that the target does not have.
+func (v *view) gatherTargets(dst []float64, t Target, rows []int) {
+	v.gather(dst, rows)
+	for i, value := range dst {
+		if t.Task == Classification && value == encoding.UnseenLevel {
+			dst[i] = math.NaN()
+		}
+	}
+}
+
+func standardise(t Target, values []float64) {
 	if t.Task == Regression {
 		for i, v := range values {
 			values[i] = (v - t.Center) / t.Scale
@@ -109,50 +120,8 @@ func resize[T any](s []T, n int) []T {
 	return s[:n]
 }
 
-// A plan lists the inputs to compute.
-type plan []step
-
-// A step computes one input from the value of its feature.
-type step struct {
-	Input
-	level float64 // The index of Input.Level, or -1.
-}
-
-// plan returns the plan for the inputs at the given indices; nil means all.
-func (e *Encoding) plan(inputs []int) (plan, error) {
-	if err := e.Validate(); err != nil {
-		return nil, err
-	}
-	all := make(plan, 0, len(e.Inputs))
-	for _, f := range e.Features {
-		for level := len(f.Levels) - f.width(); level < len(f.Levels); level++ {
-			all = append(all, step{e.Inputs[len(all)], float64(level)})
-		}
-	}
-	if inputs == nil {
-		return all, nil
-	}
-	if checkRows(inputs, len(all)) != nil {
-		return nil, fmt.Errorf("an index is out of range: the %d inputs are counted from 0", len(all))
-	}
-	return pick(all, inputs), nil
-}
-
-func (s *step) encode(value float64) float64 {
-	switch {
-	case math.IsNaN(value):
-		value = s.Fill
-	case s.level < 0:
-	case value == s.level:
-		value = 1
-	default:
-		value = 0
-	}
-	return (value - s.Center) / s.Scale
-}
-
-// encode computes the inputs for rows of a table, given a view for each feature.
-func (p plan) encode(dst [][]float64, views []*view, rows []int) ([][]float64, error) {
+// encodeInputs computes the inputs for rows of a table, given a view for each feature.
+func encodeInputs(p encoding.Plan, dst [][]float64, views []*view, rows []int) ([][]float64, error) {
 	if err := formats.CheckSize(len(rows), len(p)); err != nil {
 		return nil, fmt.Errorf("once encoded, %w", err)
 	}
@@ -162,7 +131,7 @@ func (p plan) encode(dst [][]float64, views []*view, rows []int) ([][]float64, e
 		column := resize(dst[j], len(rows))
 		views[s.Feature].gather(column, rows)
 		for i, value := range column {
-			column[i] = s.encode(value)
+			column[i] = s.Encode(value)
 		}
 		dst[j] = column
 	})

@@ -6,12 +6,13 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/encoding"
 )
 
 const (
 	// maxGuessedLevels is the most categories that a column is used with unasked.
 	maxGuessedLevels = 1000
-	maxLevels        = 10_000
+	maxLevels        = encoding.MaxLevels
 )
 
 // A verdict is the decision on one column: an error, a reason to leave it out,
@@ -61,7 +62,7 @@ func (d *Dataset) judge(c *Column, cast *cast) verdict {
 	}
 	var v verdict
 	for _, row := range d.rows {
-		if !c.data.Cells[row].IsNumber() && c.Missing(row) {
+		if c.Missing(row) {
 			v.missing++
 		}
 	}
@@ -104,7 +105,7 @@ func (d *Dataset) judgeNumbers(v *verdict, c *Column, insisted bool) {
 		}
 	}
 	if err := v.view.check(d.rows); err != nil {
-		v.err = withAdvice(err, "correct it or mark it with --missing, or give the column to --drop or --categorical")
+		v.err = cell.WithAdvice(err, "correct it or mark it with --missing, or give the column to --drop or --categorical")
 		return
 	}
 	first := math.NaN()
@@ -121,14 +122,14 @@ func (d *Dataset) judgeNumbers(v *verdict, c *Column, insisted bool) {
 // feature describes how the column's numbers or dates are spelled.
 func (c *Column) feature() Feature {
 	if c.kind == Date {
-		return Feature{Name: c.name, Kind: Date, DateOrder: c.style.DateOrder}
+		return Feature{Name: c.name, Kind: Date, DateOrder: c.style.DateOrder, DateForm: c.style.DateForm, FirstYear: c.style.FirstYear}
 	}
 	return Feature{Name: c.name, Kind: Number, Decimal: c.style.Decimal, Unit: c.style.Unit}
 }
 
 // levelled describes the column as categories with the given levels.
 func (c *Column) levelled(levels []string) Feature {
-	if c.kind == Boolean {
+	if c.Kind() == Boolean {
 		return Feature{Name: c.name, Kind: Boolean, Levels: levels}
 	}
 	return Feature{Name: c.name, Kind: Category, Levels: levels}

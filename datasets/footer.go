@@ -9,6 +9,17 @@ import (
 	"github.com/crease/crease/internal/cell"
 )
 
+// A totalsFinder removes the rows of a file that are not cases. A file that is
+// read in batches has one finder for them all.
+type totalsFinder struct{}
+
+// remove removes such rows from the next batch, which may be the file's last.
+func (f *totalsFinder) remove(t *Table, o ReadOptions, last bool) {
+	if last && !o.KeepTotals && !slices.ContainsFunc(t.columns, func(c *Column) bool { return c.data.Sparse() }) {
+		t.removeFooter()
+	}
+}
+
 // removeFooter removes the totals and remarks that a spreadsheet has below its data.
 func (t *Table) removeFooter() {
 	const longestFooter = 5
@@ -30,7 +41,7 @@ func (t *Table) removeFooter() {
 	if end == t.Len() {
 		return
 	}
-	t.notef("skipped %s of totals or remarks from line %d", cell.Count(t.Len()-end, "row"), t.columns[0].lines[end])
+	t.notef("skipped %s of totals or remarks from %s", cell.Count(t.Len()-end, "row"), t.columns[0].place(end))
 	for j, c := range t.columns {
 		c.lines = c.lines[:end]
 		t.columns[j] = c.retyped(cell.Column{Cells: c.data.Cells[:end], Words: c.data.Words})
@@ -98,3 +109,5 @@ func (t *Table) totalsMatched(row int) (matched int) {
 	}
 	return matched
 }
+
+func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

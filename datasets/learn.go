@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/crease/crease/internal/encoding"
 )
 
 // Learn returns the encoding whose means and deviations come from the given
@@ -29,7 +31,7 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 	}
 	t := d.table
 	e := &Encoding{
-		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clone(d.features), Target: Target{d.target, d.Task, 0, 1},
+		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clone(d.features), Target: Target{Feature: d.target, Task: d.Task, Scale: 1},
 		Weights: d.Weights, Headerless: t.headerless, Missing: slices.Clone(t.missing),
 		Columns: slices.Concat(make([]string, t.margins[0]), t.Names(), make([]string, t.margins[1])),
 	}
@@ -57,7 +59,7 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 // in training and of ordinary size in the rows held out.
 func (d *Dataset) learnInputs(buffer *[]float64, index int, part, whole sample, scaling Scaling) []Input {
 	f, v := d.features[index], d.views[index]
-	inputs := f.inputs(index)
+	inputs := encoding.ValueInputs(f, index)
 	own := part.inputMoments(buffer, f, v)
 	var overall []moments
 	for i, m := range own {
@@ -97,7 +99,7 @@ func (s sample) weight(i int) float64 {
 func (s sample) inputMoments(buffer *[]float64, f Feature, v *view) []moments {
 	*buffer = resize(*buffer, len(s.rows))
 	v.gather(*buffer, s.rows)
-	if !f.hasLevels() {
+	if !encoding.HasLevels(f) {
 		return []moments{s.moments(*buffer)}
 	}
 	shares := make([]float64, len(f.Levels))
@@ -110,7 +112,7 @@ func (s sample) inputMoments(buffer *[]float64, f Feature, v *view) []moments {
 		}
 	}
 	var all []moments
-	for _, share := range shares[len(shares)-f.width():] {
+	for _, share := range shares[len(shares)-encoding.Width(f):] {
 		m := moments{mean: share / present}
 		if present > 0 {
 			m.deviation = math.Sqrt(m.mean * (1 - m.mean) * (present / total))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/encoding"
 )
 
 // A matching finds an encoding's columns in a table.
@@ -25,7 +26,7 @@ func (e *Encoding) match(t *Table) *matching {
 	named := false
 	for _, name := range e.Columns {
 		m.trained[name] = true
-		_, found := t.index.find(name)
+		_, found := t.index.Find(name)
 		named = named || found
 	}
 	if t.headerless || e.Headerless && !named {
@@ -70,7 +71,7 @@ func (m *matching) column(name string) *Column {
 	c := m.byPosition[name]
 	if m.byPosition == nil {
 		// Where training had both x and X, one must not stand in for the other.
-		if j, ok := t.index.find(name); ok && (t.columns[j].name == name || !m.trained[t.columns[j].name]) {
+		if j, ok := t.index.Find(name); ok && (t.columns[j].name == name || !m.trained[t.columns[j].name]) {
 			c = t.columns[j]
 		} else if t.sparse && sparseFeatureName.MatchString(name) {
 			return NumberColumn(name, make([]float64, t.Len()))
@@ -83,7 +84,7 @@ func (m *matching) column(name string) *Column {
 }
 
 // views returns a view for each feature that the plan needs, having checked its rows.
-func (m *matching) views(p plan, rows []int) ([]*view, error) {
+func (m *matching) views(p encoding.Plan, rows []int) ([]*view, error) {
 	features := m.encoding.Features
 	needed := make([]bool, len(features))
 	for _, s := range p {
@@ -130,15 +131,10 @@ func (m *matching) targetView(rows []int) (*view, error) {
 
 // checkAgainst is check for a column that a feature was not learned from.
 func (v *view) checkAgainst(f Feature, rows []int) error {
-	c := v.column
-	if f.Kind == Number && f.Unit == "" && c.style.Unit != "" && !cell.IsCurrency(c.style.Unit) {
-		return fmt.Errorf("column %s is in %s, but had no unit in training; write its values as they were then", cell.Quote(c.name), cell.Quote(c.style.Unit))
+	if err := encoding.CheckUnit(f, v.column.name, v.column.style.Unit); err != nil {
+		return err
 	}
-	expected := string(f.Kind) + "s"
-	if f.Unit != "" {
-		expected += " in " + f.Unit
-	}
-	return withAdvice(v.check(rows), "the model expects "+expected+" there, so correct it or mark it with --missing")
+	return cell.WithAdvice(v.check(rows), encoding.Expectation(f))
 }
 
 func (m *matching) absenceError(absent []string) error {

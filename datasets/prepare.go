@@ -8,15 +8,16 @@ import (
 
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/encoding"
 )
 
 // Task is the kind of prediction.
-type Task string
+type Task = encoding.Task
 
 // The tasks.
 const (
-	Regression     Task = "regression"
-	Classification Task = "classification"
+	Regression     = encoding.Regression
+	Classification = encoding.Classification
 )
 
 // Roles say what the columns of a table are for. Each column is given by its
@@ -109,7 +110,7 @@ func Prepare(t *Table, roles Roles) (*Dataset, error) {
 	}
 	inputs := 0
 	for _, f := range d.features {
-		inputs += f.width()
+		inputs += encoding.Width(f)
 	}
 	if err := formats.CheckSize(d.Len(), inputs); err != nil {
 		return nil, fmt.Errorf("with an input for each category, %w", err)
@@ -163,7 +164,7 @@ func newCast(t *Table, roles Roles) (*cast, error) {
 		return nil, fmt.Errorf("%s cannot be both --target and --drop", cell.Quote(c.target.name))
 	}
 	for _, column := range t.columns {
-		c.categorical[column] = c.categorical[column] || column.forced
+		c.categorical[column] = c.categorical[column] || column.stated == Category
 	}
 	return c, nil
 }
@@ -199,7 +200,7 @@ func (d *Dataset) chooseRows(cast *cast) error {
 func (c *Column) rowWeights(rows []int) ([]float64, error) {
 	v := c.numberView(Feature{Kind: Number})
 	if err := v.check(rows); err != nil {
-		return nil, withAdvice(err, "--weights needs a number in every row")
+		return nil, cell.WithAdvice(err, "--weights needs a number in every row")
 	}
 	weights := make([]float64, len(rows))
 	v.gather(weights, rows)

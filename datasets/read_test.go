@@ -135,9 +135,9 @@ func TestQuotesThatTakeInRowsAreNoted(t *testing.T) {
 
 func TestBadOptionsAreNamed(t *testing.T) {
 	for flag, options := range map[string]ReadOptions{
-		"--format": {Format: "xml"}, "--sep": {Separator: "ab"}, "--decimal": {Decimal: "x"}, "--header": {Header: "maybe"},
-		"--encoding": {Encoding: "x"}, "--skip": {Skip: -1}, "--sheet": {Sheet: "1"}, "--date-order": {DateOrder: "dym"},
-		"--categorical": {Categorical: []string{"z"}},
+		"ReadOptions.Format": {Format: "xml"}, "ReadOptions.Separator": {Separator: "ab"}, "ReadOptions.Decimal": {Decimal: "x"}, "ReadOptions.Header": {Header: "maybe"},
+		"--encoding": {Encoding: "x"}, "ReadOptions.Skip": {Skip: -1}, "--sheet": {Sheet: "1"}, "ReadOptions.DateOrder": {DateOrder: "dym"},
+		"ReadOptions.Categorical": {Categorical: []string{"z"}},
 	} {
 		_, err := readContents("a,b\n1,2\n", options)
 		wantError(t, err, flag)

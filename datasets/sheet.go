@@ -3,73 +3,34 @@ package datasets
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
 )
 
 // fromSheet types the columns of a sheet and removes those that are not data.
-// The fields of given, where set, override what the cells say.
-func fromSheet(sheet *formats.Sheet, given cell.Style, missing []string) (*Table, error) {
-	surveys := make([]cell.Survey, len(sheet.Columns))
-	inParallel(len(surveys), len(sheet.Lines), func(j int) {
-		sheet.Columns[j], _ = sheet.Columns[j].WithMissing(missing)
-		surveys[j] = cell.Examine(&sheet.Columns[j], sheet.Decimal)
-	})
-	shared := sharedStyle(surveys)
-	columns := make([]*Column, len(surveys))
-	inParallel(len(surveys), len(sheet.Lines), func(j int) {
-		style := &surveys[j].Style
-		style.Decimal = cmp.Or(given.Decimal, style.Decimal, shared.Decimal)
-		style.DateOrder = cmp.Or(given.DateOrder, style.DateOrder, shared.DateOrder)
-		style.OrderStated = given.DateOrder != ""
-		style.Ungrouped = style.Ungrouped && given.Decimal == ""
-		style.PointsMayGroup = sheet.Separator == ';'
-		style.PointsAreDecimal = sheet.Separator == ','
-		columns[j] = newColumn(sheet.Names[j], sheet.Columns[j], surveys[j])
-		columns[j].lines = sheet.Lines
-	})
-
-	draft := &Table{columns: columns, notes: sheet.Notes, headerless: sheet.Headerless}
+func fromSheet(sheet *formats.Sheet, o ReadOptions) (*Table, error) {
+	draft := &Table{columns: typeColumns(sheet, o), notes: sheet.Notes, headerless: sheet.Headerless}
 	draft.removePadding()
 	if len(draft.columns) == 0 {
 		return nil, formats.ErrNoRows
 	}
-	draft.removeFooter()
+	new(totalsFinder).remove(draft, o, true)
 	draft.removeRowNames()
 	draft.nameColumns()
-	draft.noteStyles()
 	t, err := NewTable(draft.columns...)
 	if err != nil {
 		return nil, err
 	}
-	draft.index, draft.sparse, draft.missing = t.index, sheet.Sparse, slices.Clone(missing)
+	draft.index, draft.sparse, draft.missing = t.index, sheet.Sparse, slices.Clone(o.Missing)
+	if err := draft.stateKinds(o); err != nil {
+		return nil, err
+	}
+	draft.noteStyles()
 	return draft, nil
-}
-
-// sharedStyle returns what the columns prove about the file, where they agree.
-func sharedStyle(surveys []cell.Survey) cell.Style {
-	var marks, orders []string
-	for _, s := range surveys {
-		if s.Kind == cell.Numbers && s.Style.Decimal != "" {
-			marks = append(marks, s.Style.Decimal)
-		}
-		if s.Kind == cell.Dates && s.Style.DateOrder != "" {
-			orders = append(orders, s.Style.DateOrder)
-		}
-	}
-	unanimous := func(votes []string) string {
-		if votes = slices.Compact(votes); len(votes) == 1 {
-			return votes[0]
-		}
-		return ""
-	}
-	return cell.Style{Decimal: unanimous(marks), DateOrder: unanimous(orders)}
 }
 
 func (t *Table) notef(format string, args ...any) {
@@ -114,14 +75,6 @@ func (t *Table) removeRowNames() {
 	}
 }
 
-// wholeNumbers reports whether no row of a column of numbers has a fraction.
-func (c *Column) wholeNumbers(rows []int) bool {
-	return !slices.ContainsFunc(rows, func(row int) bool {
-		v := c.reading.Value(c.data.Cells[row])
-		return v != math.Trunc(v) && !math.IsNaN(v)
-	})
-}
-
 func positionalName(position int) string { return "column" + strconv.Itoa(position) }
 
 // nameColumns names the columns that have no name, or another column's.
@@ -149,40 +102,4 @@ func (t *Table) nameColumns() {
 	if renamed != nil {
 		t.notef("renamed columns whose names were taken: %s", cell.List(renamed))
 	}
-}
-
-// noteStyles tells which spellings were read in a way that a person should know of.
-func (t *Table) noteStyles() {
-	var phrases []string
-	names := map[string][]string{}
-	for _, c := range t.columns {
-		if phrase := c.styleNote(); phrase != "" {
-			if names[phrase] == nil {
-				phrases = append(phrases, phrase)
-			}
-			names[phrase] = append(names[phrase], c.name)
-		}
-	}
-	for _, phrase := range phrases {
-		t.notef("%s in %s", phrase, cell.List(names[phrase]))
-	}
-}
-
-func (c *Column) styleNote() string {
-	switch {
-	case c.kind == Date && c.style.DateOrder != "":
-		return "read dates in the order " + c.style.DateOrder
-	case c.kind != Number:
-		return ""
-	case c.style.Unit == "%":
-		return "read percentages as fractions"
-	case c.style.Unit != "":
-		return "read numbers without the unit " + c.style.Unit
-	}
-	for i, word := range c.data.Words {
-		if strings.Contains(word, c.style.GroupMark()) && !math.IsNaN(c.reading.Values[i]) {
-			return "read " + cell.Quote(c.style.GroupMark()) + " as a thousands separator"
-		}
-	}
-	return ""
 }

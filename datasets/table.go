@@ -5,17 +5,17 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/encoding"
 )
 
 // A Table is a set of typed columns of equal length. It never changes once
 // made, so it is safe for concurrent use.
 type Table struct {
 	columns []*Column
-	index   nameIndex
+	index   encoding.Index
 	notes   []string
 
 	headerless bool
@@ -34,12 +34,12 @@ func NewTable(columns ...*Column) (*Table, error) {
 		return nil, err
 	}
 	t := &Table{columns: slices.Clone(columns)}
-	t.index = newNameIndex(t.Names())
+	t.index = encoding.NameIndex(t.Names())
 	for j, c := range columns {
-		switch {
+		switch last, _ := t.index.Exact(c.name); {
 		case c.name == "":
 			return nil, fmt.Errorf("column %d has no name", j+1)
-		case t.index.exact[c.name] != j:
+		case last != j:
 			return nil, fmt.Errorf("two columns are named %s", cell.Quote(c.name))
 		case c.Len() != t.Len():
 			return nil, fmt.Errorf("column %s has %s, but %s has %d",
@@ -77,7 +77,7 @@ func (t *Table) Notes() []string { return slices.Clone(t.notes) }
 // Column returns the column with a name, whatever its case and padding, or else
 // at a position counted from 1. The error lists the columns that exist.
 func (t *Table) Column(nameOrPosition string) (*Column, error) {
-	if j, ok := t.index.find(nameOrPosition); ok {
+	if j, ok := t.index.Find(nameOrPosition); ok {
 		return t.columns[j], nil
 	}
 	if position, err := strconv.Atoi(cell.Clean(nameOrPosition)); err == nil && position >= 1 && position <= len(t.columns) {
@@ -96,7 +96,7 @@ func (t *Table) Select(rows []int) (*Table, error) {
 	selected.columns = make([]*Column, len(t.columns))
 	for j, c := range t.columns {
 		part := *c
-		part.data.Cells, part.lines = pick(c.data.Cells, rows), pick(c.lines, rows)
+		part.data, part.lines = cell.Column{Cells: pick(c.data.Dense().Cells, rows), Words: c.data.Words}, pick(c.lines, rows)
 		selected.columns[j] = &part
 	}
 	return &selected, nil
@@ -109,42 +109,4 @@ func checkRows(rows []int, n int) error {
 		}
 	}
 	return nil
-}
-
-// A nameIndex finds a name by its exact spelling or, where only one name fits,
-// by a looser form of it.
-type nameIndex struct {
-	exact, loose map[string]int
-	loosen       func(string) string
-}
-
-func newNameIndex(names []string) nameIndex { return newIndex(names, nameKey) }
-
-// nameKey is the same for "Body Mass", body_mass and R's body.mass.
-func nameKey(name string) string { return wordBreaks.Replace(cell.Fold(name)) }
-
-var wordBreaks = strings.NewReplacer("_", " ", ".", " ")
-
-func newIndex(names []string, loosen func(string) string) nameIndex {
-	x := nameIndex{make(map[string]int, len(names)), make(map[string]int, len(names)), loosen}
-	for i, name := range names {
-		x.exact[name] = i
-		key := loosen(name)
-		if _, taken := x.loose[key]; taken {
-			i = -1
-		}
-		x.loose[key] = i
-	}
-	return x
-}
-
-func (x nameIndex) find(name string) (int, bool) {
-	if i, ok := x.exact[name]; ok || x.loosen == nil {
-		return i, ok
-	}
-	if i, ok := x.exact[cell.Clean(name)]; ok {
-		return i, true
-	}
-	i, ok := x.loose[x.loosen(name)]
-	return i, ok && i >= 0
 }

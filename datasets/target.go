@@ -78,7 +78,7 @@ func (d *Dataset) chooseTask(cast *cast, asked Task) error {
 	if asked == Regression || c.kind == Number && !categorical {
 		d.target.Kind = Number
 		if err := c.view(d.target).check(d.rows); err != nil {
-			return withAdvice(err, "correct it, mark it with --missing, or name another --target; if these are classes, use --categorical")
+			return cell.WithAdvice(err, "correct it, mark it with --missing, or name another --target; if these are classes, use --categorical")
 		}
 	}
 	levels := c.levelsAmong(d.rows, maxClasses)

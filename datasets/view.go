@@ -7,22 +7,26 @@ import (
 	"strconv"
 
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/encoding"
 )
 
 // A view reads a column the way a Feature says, whatever the column's own kind.
-// The value of a category is the index of its level.
+// The value of a category is the index of its level, or encoding.UnseenLevel.
 type view struct {
 	column  *Column
 	reading cell.Reading
-	// levels gives the level of each plain number. It is nil unless the feature has levels.
-	levels map[cell.Cell]float64
-	// noNumbers is set for dates, among which a plain number is a fault.
-	noNumbers bool
+	// numbers gives the value of each plain number, or is nil if each is itself.
+	numbers map[cell.Cell]float64
+	// numberFault, unless nil, is the fault of a plain number whose value is NaN.
+	numberFault error
 }
 
 func (c *Column) view(f Feature) *view {
-	if f.hasLevels() {
+	switch {
+	case encoding.HasLevels(f):
 		return c.levelView(f)
+	case f.Kind == encoding.Presence:
+		return c.presenceView()
 	}
 	return c.numberView(f)
 }
@@ -30,52 +34,62 @@ func (c *Column) view(f Feature) *view {
 // numberView reads numbers or dates. What the column leaves ambiguous is
 // settled as it was for the feature.
 func (c *Column) numberView(f Feature) *view {
-	v := &view{column: c, reading: c.reading, noNumbers: f.Kind == Date}
-	style := c.style.Or(cell.Style{Decimal: f.Decimal, DateOrder: f.DateOrder})
-	if f.Unit != "" && style.Unit != "" || cell.IsCurrency(f.Unit) {
-		style.Unit = f.Unit
-	}
-	// Most dates like 24/01/15 can be read with the day first too, which proves nothing.
-	if f.DateOrder == cell.YearFirst && !style.OrderStated && (cell.Style{DateOrder: f.DateOrder}).ReadDates(c.data.Words).Faults == nil {
-		style.DateOrder = f.DateOrder
-	}
-	switch {
+	v := &view{column: c, reading: c.reading}
+	switch style := encoding.StyleFor(f, c.style, c.data.Words); {
 	case c.kind == f.Kind && style == c.style, c.kind == Boolean && f.Kind == Number:
 	case f.Kind == Date:
 		v.reading = style.ReadDates(c.data.Words)
 	default:
 		v.reading = style.ReadNumbers(c.data.Words)
 	}
+	if f.Kind == Date {
+		v.numberFault = encoding.DateFault(f)
+		v.readNumbers(func(number float64) float64 { return encoding.DateOfNumber(f, number) })
+	}
 	return v
 }
 
-// levelView reads categories. One that is not among the levels reads as missing.
+// levelView reads categories.
 func (c *Column) levelView(f Feature) *view {
-	index := f.levelIndex()
-	level := func(x cell.Cell) float64 {
-		if i, ok := index.find(c.label(x)); ok {
-			return float64(i)
-		}
-		return math.NaN()
-	}
-	v := &view{column: c, levels: map[cell.Cell]float64{}}
+	index := encoding.LevelIndex(f)
+	v := &view{column: c}
 	v.reading.Values = make([]float64, len(c.data.Words))
 	for i, word := range c.data.Words {
-		if exact, ok := index.exact[word]; ok {
-			v.reading.Values[i] = float64(exact)
-		} else {
-			v.reading.Values[i] = level(cell.OfWord(i))
+		if _, exact := index.Exact(word); !exact {
+			word = c.label(cell.OfWord(i))
+		}
+		v.reading.Values[i] = encoding.LevelOfWord(index, word)
+		if v.reading.Values[i] == encoding.UnseenLevel && c.gaps[i] {
+			v.reading.Values[i] = math.NaN()
 		}
 	}
-	for _, x := range c.data.Cells {
-		if !x.IsNumber() {
-			continue
-		}
-		if _, ok := v.levels[x]; !ok {
-			v.levels[x] = level(x)
+	v.readNumbers(func(number float64) float64 { return encoding.LevelOfNumber(index, number) })
+	return v
+}
+
+// presenceView reads only whether each cell has a value.
+func (c *Column) presenceView() *view {
+	v := &view{column: c}
+	v.reading.Values = make([]float64, len(c.data.Words))
+	for i, word := range c.data.Words {
+		if cell.IsGap(word) {
+			v.reading.Values[i] = math.NaN()
 		}
 	}
 	return v
+}
+
+// readNumbers finds the value of each distinct plain number.
+func (v *view) readNumbers(value func(number float64) float64) {
+	v.numbers = map[cell.Cell]float64{}
+	for x := range v.column.data.Runs {
+		if !x.IsNumber() {
+			continue
+		}
+		if _, known := v.numbers[x]; !known {
+			v.numbers[x] = value(x.Number())
+		}
+	}
 }
 
 // label returns the name of the category in a cell that is not missing. Among
@@ -101,38 +115,39 @@ func spells(word string, v float64) bool {
 }
 
 // value returns the value of a row, or NaN if it has none.
-func (v *view) value(row int) float64 {
-	x := v.column.data.Cells[row]
-	if v.levels != nil && x.IsNumber() {
-		return v.levels[x]
+func (v *view) value(row int) float64 { return v.valueOf(v.column.data.At(row)) }
+
+func (v *view) valueOf(x cell.Cell) float64 {
+	if v.numbers != nil && x.IsNumber() {
+		return v.numbers[x]
 	}
 	return v.reading.Value(x)
 }
 
 // gather puts the values of the rows in dst.
 func (v *view) gather(dst []float64, rows []int) {
-	cells := v.column.data.Cells
+	stored := v.column.data.Dense().Cells
 	for i, row := range rows {
-		if x := cells[row]; v.levels == nil && x.IsNumber() {
+		if x := stored[row]; v.numbers == nil && x.IsNumber() {
 			dst[i] = x.Number()
 		} else {
-			dst[i] = v.value(row)
+			dst[i] = v.valueOf(x)
 		}
 	}
 }
 
 // check returns an error for the first faulty cell among the rows; nil means all.
 func (v *view) check(rows []int) error {
-	if v.reading.Faults == nil && !v.noNumbers {
+	if v.reading.Faults == nil && v.numberFault == nil {
 		return nil
 	}
 	if rows == nil {
 		rows = upTo(v.column.Len())
 	}
 	for _, row := range rows {
-		x := v.column.data.Cells[row]
-		if v.noNumbers && x.IsNumber() {
-			return v.column.cellError(row, cell.ErrNotDate)
+		x := v.column.data.At(row)
+		if v.numberFault != nil && x.IsNumber() && math.IsNaN(v.valueOf(x)) {
+			return v.column.cellError(row, v.numberFault)
 		}
 		if fault := v.reading.Fault(x); fault != nil {
 			return v.column.cellError(row, fault)
@@ -147,15 +162,15 @@ func (c *Column) levelsAmong(rows []int, limit int) []string {
 	seen := map[cell.Cell]bool{}
 	labels := map[string]string{}
 	for _, row := range rows {
-		x := c.data.Cells[row]
-		if seen[x] || c.Missing(row) {
+		x := c.data.At(row)
+		if seen[x] || c.isGap(x) {
 			continue
 		}
 		seen[x] = true
 		label := c.label(x)
 		key := label
-		if c.kind == Boolean {
-			key = truthKey(label)
+		if c.Kind() == Boolean {
+			key = cell.TruthKey(label)
 		}
 		if other, ok := labels[key]; !ok || label < other {
 			labels[key] = label
@@ -193,15 +208,4 @@ func sortLevels(levels []string) {
 		x, y := keys[a], keys[b]
 		return cmp.Or(cmp.Compare(x.number, y.number), cmp.Compare(x.folded, y.folded), cmp.Compare(a, b))
 	})
-}
-
-// truthKey is cell.Key under which true is 1 and false is 0.
-func truthKey(text string) string {
-	switch truth, ok := cell.ParseBool(text); {
-	case !ok:
-		return cell.Key(text)
-	case truth:
-		return "1"
-	}
-	return "0"
 }

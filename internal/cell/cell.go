@@ -1,4 +1,4 @@
-// Package cell stores the cells of a table's columns and works out what they
+// Package cell stores the cells of a table's columns and reads what they
 // mean: numbers in their many spellings, dates, booleans and missing values.
 //
 // Storage and meaning are kept apart. A column holds each cell as a plain
@@ -41,14 +41,21 @@ func (c Cell) Number() float64 { return math.Float64frombits(uint64(c)) }
 func (c Cell) Word() int { return int(c - Missing - 1) }
 
 // A Column is a sequence of cells and the distinct words that they refer to.
+// A mark like NA is a word, since only its column can tell whether it is a gap.
 type Column struct {
 	Cells []Cell
 	Words []string
+	// If Length is above 0 the column is sparse, and has that many rows. Cells[i]
+	// is then the cell of the row Rows[i], which rises, and every other row holds
+	// Rest. The zero Cell is the number 0.
+	Rows   []int32
+	Length int
+	Rest   Cell
 }
 
-// Text returns the cell of a row as text, which is empty if it is missing.
+// Text returns the cell of a row as text, which is empty if the cell is.
 func (c *Column) Text(row int) string {
-	switch x := c.Cells[row]; {
+	switch x := c.At(row); {
 	case x.IsNumber():
 		return FormatNumber(x.Number())
 	case x.IsWord():
@@ -57,10 +64,10 @@ func (c *Column) Text(row int) string {
 	return ""
 }
 
-// Empty reports whether every cell is missing.
+// Empty reports whether every cell is empty or a usual mark of a missing value.
 func (c *Column) Empty() bool {
-	for _, x := range c.Cells {
-		if x != Missing {
+	for x := range c.Runs {
+		if x.IsNumber() || x.IsWord() && !IsMissing(c.Words[x.Word()]) {
 			return false
 		}
 	}
@@ -78,7 +85,7 @@ func (b *Builder) Intern(text string) Cell {
 	if x, ok := b.index[text]; ok {
 		return x
 	}
-	if IsMissing(text) {
+	if text == "" {
 		return Missing
 	}
 	if b.index == nil {
@@ -102,7 +109,9 @@ func (b *Builder) InternBytes(text []byte) Cell {
 // so that it is reported like any other cell that is not a finite number.
 func (b *Builder) AppendNumber(v float64) {
 	x := OfNumber(v)
-	if !x.IsNumber() {
+	if math.IsNaN(v) {
+		x = Missing
+	} else if !x.IsNumber() {
 		x = b.Intern(FormatNumber(v))
 	}
 	b.Cells = append(b.Cells, x)

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"math"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -13,7 +14,21 @@ const (
 	YearFirst  = "ymd"
 )
 
-const secondsPerDay = 24 * 60 * 60
+// The forms of a column of dates.
+const (
+	Days  = "day"  // Dates, with or without a time.
+	Times = "time" // Times of day alone.
+)
+
+const (
+	// UsualFirstYear starts the hundred years in which a year of two digits lies,
+	// unless something says otherwise. It is that of POSIX and of package time.
+	UsualFirstYear = 1969
+	// LastFirstYear is the latest start that keeps such years to four digits.
+	LastFirstYear = 9900
+
+	secondsPerDay = 24 * 60 * 60
+)
 
 var (
 	unambiguousLayouts = []string{
@@ -21,12 +36,24 @@ var (
 		"2 Jan 2006", "2 January 2006", "2-Jan-2006", "2-Jan-06", "02Jan2006",
 		"Jan 2, 2006", "January 2, 2006", "Jan 2 2006", "January 2 2006", "Jan 2006", "January 2006",
 		"Mon, 2 Jan 2006", "Monday, January 2, 2006",
+		"2 Jan 06", "2/Jan/2006", "2/Jan/06", "02Jan06", "2-January-2006", "2006-Jan-2", "Jan-2-2006", "Jan. 2, 2006",
+		"Jan-06", "Jan/06", "Jan '06", "Jan'06", "January-06", "Jan-2006", "Jan/2006", "Jan2006", "Jan. 2006", "Jan, 2006",
+		"January-2006", "January, 2006", "2006-Jan", "2006 Jan", "2006 January", "2006年1月",
 	}
 	orderedLayouts = map[string][]string{
 		DayFirst:   {"2/1/2006", "2.1.2006", "2-1-2006", "2/1/06", "02.01.06", "02-01-06"},
 		MonthFirst: {"1/2/2006", "1.2.2006", "1-2-2006", "1/2/06", "01.02.06", "01-02-06"},
 		YearFirst:  {"06/1/2", "06.01.02", "06-01-02"},
 	}
+	// dayLayouts holds all the layouts of each order.
+	dayLayouts = func() map[string][]string {
+		all := map[string][]string{"": unambiguousLayouts}
+		for order, layouts := range orderedLayouts {
+			// The commonest layout comes first, and then those that differ by order.
+			all[order] = append(append([]string{unambiguousLayouts[0]}, layouts...), unambiguousLayouts[1:]...)
+		}
+		return all
+	}()
 	clockLayouts = []string{
 		"15:04:05", "15:04", "15:04:05Z07:00", "15:04Z07:00", "15:04:05Z0700", "15:04:05Z07",
 		"15:04:05 Z07:00", "15:04:05 Z0700", "15:04:05 UTC", "15:04:05 GMT", "15:04:05 Z0700 MST",
@@ -34,9 +61,38 @@ var (
 	}
 )
 
-// A dateParser reads the dates of one order. It tries first the layouts that
+// A Moment is a date, a time of day or both. A time with no zone is taken as
+// UTC, so that it reads the same on every machine.
+type Moment struct {
+	// Day is the start of the day, and Seconds the time since then.
+	Day     time.Time
+	Seconds float64
+	// Form is Days or Times.
+	Form string
+	// ShortYear is set if the year had two digits.
+	ShortYear bool
+	// BareDuration is set for 24 hours or more with no seconds. A timetable has
+	// 25:10, but 70:30 may as well be a ratio.
+	BareDuration bool
+}
+
+// InDays returns the moment in days since 1970-01-01. A year of two digits is
+// put among the hundred from firstYear, or from UsualFirstYear if that is 0.
+func (m Moment) InDays(firstYear int) float64 {
+	if m.Form == Times {
+		return m.Seconds / secondsPerDay
+	}
+	day := m.Day
+	if m.ShortYear && firstYear != 0 {
+		year := firstYear + ((day.Year()-firstYear)%100+100)%100
+		day = day.AddDate(year-day.Year(), 0, 0)
+	}
+	return (float64(day.Unix()) + m.Seconds) / secondsPerDay
+}
+
+// A DateParser reads the dates of one order. It tries first the layouts that
 // fitted last, since a column seldom changes its layout.
-type dateParser struct {
+type DateParser struct {
 	days, clocks layoutSet
 }
 
@@ -48,6 +104,9 @@ type layoutSet struct {
 func (s *layoutSet) parse(text string) (time.Time, bool) {
 	for i := range s.layouts {
 		at := (s.last + i) % len(s.layouts)
+		if startsWithDigit(s.layouts[at]) != startsWithDigit(text) {
+			continue // A failed Parse allocates its error.
+		}
 		if t, err := time.Parse(s.layouts[at], text); err == nil {
 			s.last = at
 			return t, true
@@ -56,32 +115,56 @@ func (s *layoutSet) parse(text string) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-func newDateParser(order string) *dateParser {
-	days := append(append([]string{}, unambiguousLayouts...), orderedLayouts[order]...)
-	return &dateParser{layoutSet{layouts: days}, layoutSet{layouts: clockLayouts}}
+func startsWithDigit(text string) bool { return text != "" && text[0]-'0' <= 9 }
+
+// NewDateParser returns a parser for an order. With none, it reads only the
+// dates that need none.
+func NewDateParser(order string) DateParser {
+	return DateParser{layoutSet{layouts: dayLayouts[order]}, layoutSet{layouts: clockLayouts}}
 }
 
-// parse returns a date, a time of day or both as days since 1970-01-01. A time
-// with no zone is taken as UTC, so that it reads the same on every machine.
-func (p *dateParser) parse(text string) (days float64, ok bool) {
+// Parse reads a cleaned text as a moment.
+func (p *DateParser) Parse(text string) (m Moment, ok bool) {
 	if !mayBeDate(text) {
-		return 0, false
+		return m, false
 	}
-	seconds := 0.0
 	if colon := strings.IndexByte(text, ':'); colon >= 0 {
 		start := strings.LastIndexAny(text[:colon], " T") + 1
 		clock, ok := p.clocks.parse(strings.ToUpper(text[start:]))
 		if !ok {
-			return 0, false
+			if m, ok = parseCompact(text); !ok { // The colon may be that of a zone.
+				m, ok = p.parseDuration(text, colon)
+			}
+			return m, ok
 		}
-		seconds = clock.Sub(time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)).Seconds()
+		m.Seconds = secondsOfDay(clock)
 		if start == 0 {
-			return seconds / secondsPerDay, true
+			m.Form = Times
+			return m, true
 		}
 		text = strings.TrimSuffix(text[:start-1], ",")
 	}
-	day, ok := p.days.parse(text)
-	return (float64(day.Unix()) + seconds) / secondsPerDay, ok
+	if compact, ok := parseCompact(text); ok {
+		compact.Seconds += m.Seconds
+		return compact, true
+	}
+	m.Form = Days
+	if m.Day, ok = parsePeriod(text); !ok {
+		m.Day, ok = p.days.parse(text)
+		m.ShortYear = ok && !strings.Contains(p.days.layouts[p.days.last], "2006")
+	}
+	return m, ok
+}
+
+// parseDuration reads a time of 24 hours or more, which goes on from 23:59.
+func (p *DateParser) parseDuration(text string, colon int) (Moment, bool) {
+	const mostDigits = 6
+	if colon < 2 || colon > mostDigits || !allDigits(text[:colon]) || strings.Trim(text[colon:], ":.,0123456789") != "" {
+		return Moment{}, false
+	}
+	hours, _ := strconv.Atoi(text[:colon])
+	rest, ok := p.clocks.parse("00" + text[colon:])
+	return Moment{Seconds: float64(hours)*60*60 + secondsOfDay(rest), Form: Times, BareDuration: strings.Count(text, ":") == 1}, ok
 }
 
 // mayBeDate cheaply turns away most text that is not a date.
@@ -95,59 +178,93 @@ func mayBeDate(text string) bool {
 			digits++
 		}
 	}
-	return digits >= 3 && digits < len(text)
+	return digits < len(text) && (digits >= 3 || digits == 2 && !startsWithDigit(text))
 }
 
 // IsDate reports whether a cleaned text is a date in some order.
 func IsDate(text string) bool {
-	if !mayBeDate(text) {
-		return false
+	dayFirst, monthFirst := NewDateParser(DayFirst), NewDateParser(MonthFirst)
+	m, ok := dayFirst.Parse(text)
+	if !ok {
+		m, ok = monthFirst.Parse(text)
 	}
-	_, dayFirst := newDateParser(DayFirst).parse(text)
-	if dayFirst {
-		return true
-	}
-	_, monthFirst := newDateParser(MonthFirst).parse(text)
-	return monthFirst
+	return ok && !m.BareDuration
+}
+
+// TimeOf returns days since 1970-01-01 as a time in UTC, to the millisecond. A
+// fraction of a day holds 09:00 only to within rounding, perhaps from below.
+func TimeOf(days float64) time.Time {
+	return time.UnixMilli(int64(math.Round(days * secondsPerDay * 1000))).UTC()
+}
+
+// InUsualCentury reports whether a date lies in the hundred years from UsualFirstYear.
+func InUsualCentury(days float64) bool {
+	year := TimeOf(days).Year()
+	return year >= UsualFirstYear && year < UsualFirstYear+100
 }
 
 // FormatDate returns days since 1970-01-01 in ISO 8601, to the millisecond.
 func FormatDate(days float64) string {
-	t := time.UnixMilli(int64(math.Round(days * secondsPerDay * 1000))).UTC()
 	if days == math.Floor(days) {
-		return t.Format(time.DateOnly)
+		return TimeOf(days).Format(time.DateOnly)
 	}
-	return t.Format("2006-01-02T15:04:05.999")
+	return TimeOf(days).Format("2006-01-02T15:04:05.999")
 }
 
-// provenOrder returns the order that reads the most words as dates, or "" if
+// FormatTime returns a fraction of a day as a time of day, which may go past 24:00.
+func FormatTime(days float64) string {
+	t := TimeOf(days)
+	if hours := t.Unix() / (60 * 60); hours >= 24 {
+		return strconv.FormatInt(hours, 10) + t.Format(":04:05.999")
+	}
+	return t.Format("15:04:05.999")
+}
+
+// ProvenOrder returns the order that reads the most words as dates, or "" if
 // day-first and month-first do equally well.
-func provenOrder(words []string) string {
-	fits := map[string]int{}
-	plain := newDateParser("")
-	parsers := map[string]*dateParser{}
-	for order := range orderedLayouts {
-		parsers[order] = newDateParser(order)
+func ProvenOrder(words []string) string {
+	orders := [...]string{DayFirst, MonthFirst, YearFirst}
+	var parsers [len(orders)]DateParser
+	var fits [len(orders)]int
+	for i, order := range orders {
+		parsers[i] = DateParser{layoutSet{layouts: orderedLayouts[order]}, layoutSet{layouts: clockLayouts}}
 	}
 	dotted := false
 	for _, word := range words {
-		if _, ok := plain.parse(word); ok {
+		if !mayHaveOrder(word) {
 			continue
 		}
-		dotted = dotted || strings.IndexByte(word[:min(3, len(word))], '.') >= 0
-		for order, parser := range parsers {
-			if _, ok := parser.parse(word); ok {
-				fits[order]++
+		for i := range parsers {
+			if _, ok := parsers[i].Parse(word); ok {
+				fits[i]++
+				dotted = dotted || strings.Contains(word[:3], ".")
 			}
 		}
 	}
-	switch {
-	case fits[YearFirst] > max(fits[DayFirst], fits[MonthFirst]):
+	switch dayFirst, monthFirst, yearFirst := fits[0], fits[1], fits[2]; {
+	case yearFirst > max(dayFirst, monthFirst):
 		return YearFirst
-	case fits[MonthFirst] > fits[DayFirst]:
+	case monthFirst > dayFirst:
 		return MonthFirst
-	case fits[DayFirst] > fits[MonthFirst], dotted: // Where dates have dots, the day comes first.
+	case dayFirst > monthFirst, dotted: // Where dates have dots, the day comes first.
 		return DayFirst
 	}
 	return ""
+}
+
+// mayHaveOrder reports whether a word starts like 1/2/2024, with one or two
+// figures and a mark that recurs.
+func mayHaveOrder(word string) bool {
+	mark := strings.IndexAny(word[:min(3, len(word))], "/.-")
+	return mark > 0 && allDigits(word[:mark]) && strings.IndexByte(word[mark+1:], word[mark]) > 0
+}
+
+// plausibleYear reads four digits as a year. Spellings that codes and amounts
+// can have too are dates only within a few lifetimes of the present.
+func plausibleYear(text string) (int, bool) {
+	if len(text) != 4 || !allDigits(text) {
+		return 0, false
+	}
+	year, _ := strconv.Atoi(text)
+	return year, year >= 1800 && year < 2200
 }

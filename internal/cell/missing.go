@@ -8,34 +8,80 @@ import (
 	"golang.org/x/text/width"
 )
 
+// IsMissing reports whether a cleaned text is a usual mark of a missing value.
+func IsMissing(text string) bool {
+	if len(text) > len("(null)") {
+		return false
+	}
+	for _, mark := range [...]string{"", "?", "nan", "-nan", "n/a", "n.a.", "#n/a", "#na", "<na>", "null", "(null)"} {
+		if len(text) == len(mark) && strings.EqualFold(text, mark) {
+			return true
+		}
+	}
+	// "Na" is sodium and "Nat" a name.
+	return text == "NA" || text == "na" || text == "NaT" || text == `\N`
+}
+
+// IsGap reports whether a cleaned text is missing among numbers, dates or
+// booleans. Among categories, None and a dash are as good levels as any.
+func IsGap(text string) bool { return IsMissing(text) || text == "None" || IsDash(text) }
+
+// IsDash reports whether a cleaned text is only the dashes or dots with which
+// reports and statistical programs fill an empty cell. An accounting format
+// puts its currency sign beside them.
+func IsDash(text string) bool {
+	const longest = len("€ ———")
+	return len(text) <= longest && strings.ContainsAny(text, "-‐‑‒–—―−.…") && strings.Trim(text, "-‐‑‒–—―−.… $€£¥") == ""
+}
+
+// Marks are a user's own marks of a missing value. A mark that is a number
+// matches that number in any spelling.
+type Marks struct {
+	keys    []string
+	numbers []float64
+}
+
+// NewMarks returns the marks with the given spellings.
+func NewMarks(marks []string) Marks {
+	var m Marks
+	for _, mark := range marks {
+		m.keys = append(m.keys, Key(mark))
+		if q, _, ok := ParseEither(Clean(mark)); ok && q.Unit == "" {
+			m.numbers = append(m.numbers, q.Value)
+		}
+	}
+	return m
+}
+
+// HasNumber reports whether a number is one of the marks.
+func (m Marks) HasNumber(number float64) bool { return slices.Contains(m.numbers, number) }
+
+// HasWord reports whether a cleaned text is one of the marks.
+func (m Marks) HasWord(word string) bool { return m.keys != nil && slices.Contains(m.keys, Key(word)) }
+
 // WithMissing returns the column with the cells that hold one of the marks made
-// missing, and whether there were any. A mark that is a number matches that
-// number in any spelling. The column itself is left as it is.
-func (c *Column) WithMissing(marks []string) (masked Column, changed bool) {
-	if len(marks) == 0 {
+// missing, and whether there were any. The column itself is left as it is.
+func (c *Column) WithMissing(spellings []string) (masked Column, changed bool) {
+	if len(spellings) == 0 {
 		return *c, false
 	}
-	var keys []string
-	var marked []Cell
-	for _, mark := range marks {
-		keys = append(keys, Key(mark))
-		if q, _, ok := ParseEither(Clean(mark)); ok && q.Unit == "" {
-			marked = append(marked, OfNumber(q.Value))
-		}
-	}
+	marks := NewMarks(spellings)
+	marked := make([]bool, len(c.Words))
 	for i, word := range c.Words {
-		if slices.Contains(keys, Key(word)) {
-			marked = append(marked, OfWord(i))
+		marked[i] = marks.HasWord(word)
+	}
+	isMarked := func(x Cell) bool { return x.IsWord() && marked[x.Word()] || marks.HasNumber(x.Number()) }
+	masked = *c
+	for i, x := range masked.Cells {
+		if isMarked(x) {
+			if !changed {
+				masked.Cells, changed = slices.Clone(masked.Cells), true
+			}
+			masked.Cells[i] = Missing
 		}
 	}
-	masked = *c
-	for row, x := range c.Cells {
-		if slices.Contains(marked, x) {
-			if !changed {
-				masked.Cells, changed = slices.Clone(c.Cells), true
-			}
-			masked.Cells[row] = Missing
-		}
+	if c.Sparse() && isMarked(c.Rest) {
+		masked.Rest, changed = Missing, true
 	}
 	return masked, changed
 }
@@ -48,4 +94,15 @@ func Key(text string) string {
 		return FormatNumber(q.Value + 0) // Adding zero turns -0 into 0.
 	}
 	return width.Fold.String(cmp.Or(strings.TrimSuffix(text, "."), text))
+}
+
+// TruthKey is Key under which true is 1 and false is 0.
+func TruthKey(text string) string {
+	switch truth, ok := ParseBool(text); {
+	case !ok:
+		return Key(text)
+	case truth:
+		return "1"
+	}
+	return "0"
 }

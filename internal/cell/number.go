@@ -169,9 +169,9 @@ func ParseEither(text string) (q Quantity, proven string, ok bool) {
 	return q, "", ok
 }
 
-// ambiguousMark returns the mark in a number like 1,234 or 1.234, whose value
+// AmbiguousMark returns the mark in a number like 1,234 or 1.234, whose value
 // depends on which mark is the decimal one. For any other text it returns "".
-func ambiguousMark(text string) string {
+func AmbiguousMark(text string) string {
 	i := strings.IndexAny(text, ".,")
 	if i < 0 {
 		return ""

@@ -3,6 +3,7 @@ package cell
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"strings"
 )
@@ -13,9 +14,19 @@ var (
 	ErrInfinite  = errors.New("is not a finite number")
 	ErrUnit      = errors.New("does not have its column's unit")
 	ErrNotDate   = errors.New("is not a date")
+	ErrNotTime   = errors.New("is not a time of day")
 	ErrDecimal   = errors.New("could have a decimal mark or a thousands separator; say which mark is decimal with --decimal point or --decimal comma")
 	ErrDateOrder = errors.New("could have the day or the month first; say which with --date-order dmy or --date-order mdy")
 )
+
+// WithAdvice adds the ways out to an error about a stray cell. Errors about an
+// ambiguity name their own.
+func WithAdvice(err error, advice string) error {
+	if err == nil || errors.Is(err, ErrDecimal) || errors.Is(err, ErrDateOrder) {
+		return err
+	}
+	return fmt.Errorf("%w; %s", err, advice)
+}
 
 // A Style is how a column spells its numbers or dates. Empty fields are unknown.
 type Style struct {
@@ -30,6 +41,12 @@ type Style struct {
 	Ungrouped bool
 	// OrderStated is set if DateOrder is the user's word rather than an inference.
 	OrderStated bool
+	// DateForm is Days or Times where the other is a fault.
+	DateForm string
+	// FirstYear starts the hundred years in which a year of two digits lies, and
+	// YearStated is set if that is the user's word.
+	FirstYear  int
+	YearStated bool
 }
 
 // Or returns the style with what it leaves unknown taken from another.
@@ -61,7 +78,7 @@ func read(words []string, parse func(string) (float64, error)) Reading {
 	r := Reading{Values: make([]float64, len(words))}
 	for i, word := range words {
 		r.Values[i] = math.NaN()
-		if word == pythonNone {
+		if IsGap(word) {
 			continue
 		}
 		v, err := parse(word)
@@ -69,12 +86,17 @@ func read(words []string, parse func(string) (float64, error)) Reading {
 			r.Values[i] = v
 			continue
 		}
-		if r.Faults == nil {
-			r.Faults = make([]error, len(words))
-		}
-		r.Faults[i] = err
+		r.SetFault(i, err)
 	}
 	return r
+}
+
+// SetFault records what is wrong with the word at an index.
+func (r *Reading) SetFault(word int, fault error) {
+	if r.Faults == nil {
+		r.Faults = make([]error, len(r.Values))
+	}
+	r.Faults[word] = fault
 }
 
 // Value returns the value of a cell, which is NaN if it has none.
@@ -97,9 +119,10 @@ func (r *Reading) Fault(c Cell) error {
 }
 
 // ReadNumbers reads words as numbers of the style.
-func (s Style) ReadNumbers(words []string) Reading { return read(words, s.number) }
+func (s Style) ReadNumbers(words []string) Reading { return read(words, s.Number) }
 
-func (s Style) number(word string) (float64, error) {
+// Number reads a word as a number of the style.
+func (s Style) Number(word string) (float64, error) {
 	q, ok := ParseQuantity(word, cmp.Or(s.Decimal, Point))
 	grouped := strings.Contains(word, s.GroupMark())
 	doubtful := s.Decimal == "" && (s.PointsMayGroup || grouped) || s.Ungrouped && grouped
@@ -108,7 +131,7 @@ func (s Style) number(word string) (float64, error) {
 		return 0, ErrNotNumber
 	case q.Unit != s.Unit && !(q.Unit == "" && IsCurrency(s.Unit)):
 		return 0, ErrUnit
-	case doubtful && ambiguousMark(word) != "":
+	case doubtful && AmbiguousMark(word) != "":
 		return 0, ErrDecimal
 	case math.IsInf(q.Value, 0):
 		return 0, ErrInfinite
@@ -118,27 +141,44 @@ func (s Style) number(word string) (float64, error) {
 
 // ReadDates reads words as dates of the style, in days since 1970-01-01.
 func (s Style) ReadDates(words []string) Reading {
-	if s.DateOrder != "" {
-		parser := newDateParser(s.DateOrder)
-		return read(words, func(word string) (float64, error) {
-			if days, ok := parser.parse(word); ok {
-				return days, nil
-			}
-			return 0, ErrNotDate
-		})
-	}
-	dayFirst, monthFirst := newDateParser(DayFirst), newDateParser(MonthFirst)
-	return read(words, func(word string) (float64, error) {
-		a, okA := dayFirst.parse(word)
-		b, okB := monthFirst.parse(word)
-		switch {
-		case !okA && !okB:
-			return 0, ErrNotDate
-		case okA != okB || a != b:
+	r := s.dateReader()
+	return read(words, r.read)
+}
+
+// Date reads a word as a date of the style, in days since 1970-01-01.
+func (s Style) Date(word string) (float64, error) {
+	r := s.dateReader()
+	return r.read(word)
+}
+
+type dateReader struct {
+	Style
+	parser DateParser
+	// monthFirst must agree with parser while the order is unknown.
+	monthFirst DateParser
+}
+
+func (s Style) dateReader() dateReader {
+	return dateReader{s, NewDateParser(cmp.Or(s.DateOrder, DayFirst)), NewDateParser(MonthFirst)}
+}
+
+func (r *dateReader) read(word string) (float64, error) {
+	m, ok := r.parser.Parse(word)
+	if r.DateOrder == "" && mayHaveOrder(word) {
+		if other, otherOK := r.monthFirst.Parse(word); ok != otherOK || ok && m.InDays(0) != other.InDays(0) {
 			return 0, ErrDateOrder
 		}
-		return a, nil
-	})
+	}
+	if !ok && allDigits(word) {
+		m, ok = parseCompact(word)
+	}
+	switch {
+	case r.DateForm == Times && (!ok || m.Form != Times):
+		return 0, ErrNotTime
+	case !ok, r.DateForm == Days && m.Form != Days:
+		return 0, ErrNotDate
+	}
+	return m.InDays(r.FirstYear), nil
 }
 
 // ReadBooleans reads words as 0 for false and 1 for true.

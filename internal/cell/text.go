@@ -64,23 +64,6 @@ func Fold(text string) string {
 	return strings.ToLower(strings.TrimPrefix(text, "'"))
 }
 
-// IsMissing reports whether a cleaned text is a usual mark of a missing value.
-func IsMissing(text string) bool {
-	if len(text) > len("(null)") {
-		return false
-	}
-	switch strings.ToLower(text) {
-	case "", "?", "nan", "-nan", "n/a", "n.a.", "#n/a", "#na", "<na>", "null", "(null)":
-		return true
-	}
-	// "Na" is sodium and "Nat" a name.
-	return text == "NA" || text == "na" || text == "NaT" || text == `\N`
-}
-
-// pythonNone is missing among numbers, dates and booleans, but among
-// categories it is as good a level as any.
-const pythonNone = "None"
-
 // ParseBool reads true/false, yes/no and their initials, in any case.
 func ParseBool(text string) (value, ok bool) {
 	if len(text) > len("false") {
