@@ -1,6 +1,6 @@
 // Package kernel holds the inner loops of networks, for float64 and float32:
-// matrix products and elementwise functions, in AVX-512, in AVX2 with FMA, and in
-// portable Go. The best path that the processor has is chosen at start.
+// matrix products and elementwise functions, in AVX-512, in AVX2 with FMA, in
+// NEON and in portable Go. The best path that the processor has is chosen at start.
 //
 // Samples run along the rows of a Matrix, so they fill the vector lanes however
 // narrow a layer is. Every length along that direction is a multiple of Lanes,
@@ -11,6 +11,10 @@ import (
 	"runtime"
 	"unsafe"
 )
+
+//go:generate go run -C gen . -isa avx2 -pkg kernel -out ../avx2_amd64.s -stubs ../avx2_amd64.go
+//go:generate go run -C gen . -isa avx512 -pkg kernel -out ../avx512_amd64.s -stubs ../avx512_amd64.go
+//go:generate go run -C gen . -isa neon -out ../neon_arm64.s -stubs ../neon_arm64.go
 
 // Float is the types in which the kernels compute.
 type Float interface{ float32 | float64 }

@@ -4,9 +4,6 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C gen . -isa avx2 -pkg kernel -out ../avx2_amd64.s -stubs ../avx2_amd64.go
-//go:generate go run -C gen . -isa avx512 -pkg kernel -out ../avx512_amd64.s -stubs ../avx512_amd64.go
-
 // vectorPaths returns those that the processor and the system support, the
 // fastest first. GODEBUG=cpu.avx512f=off and the like turn one off.
 func vectorPaths() (supported []*path) {
@@ -73,4 +70,20 @@ var avx2 = path{
 	narrow: narrowAVX2, widen: widenAVX2,
 	swapControl: swapControl,
 	spin:        spinAVX2,
+}
+
+// An outerBlock sets each of some rows of dst to an entry of a times b. It reads
+// and writes whole groups of Lanes, so a row may spill into those that follow.
+type outerBlock func(dst, a, b *float64, rows, groups, dstStride, aStride int)
+
+func (block outerBlock) outer(dst []float64, a Strided, b []float64) {
+	width, padded := len(b), Pad(len(b))
+	rows := len(dst) / width
+	safe := max(rows-(padded-1)/width, 0) // rows that spill only within dst
+	if safe > 0 {
+		block(&dst[0], &a.Data[0], &b[0], safe, padded/Lanes, width, a.RowStep)
+	}
+	if safe < rows {
+		outerPortable(dst[safe*width:], Strided{Data: a.Data[safe*a.RowStep:], RowStep: a.RowStep}, b)
+	}
 }

@@ -9,14 +9,19 @@ import (
 )
 
 func main() {
-	set := flag.String("isa", "", "avx2 or avx512")
+	set := flag.String("isa", "", "avx2, avx512 or neon")
 	flag.Parse()
 	switch *set {
 	case "avx2":
 		avx2.generate()
 	case "avx512":
 		avx512.generate()
+	case "neon":
+		generateNEON(flagValue("out"), flagValue("stubs"))
 	default:
-		log.Fatal("choose -isa avx2 or avx512")
+		log.Fatal("choose -isa avx2, avx512 or neon")
 	}
 }
+
+// flagValue returns one of the flags that avo defines.
+func flagValue(name string) string { return flag.Lookup(name).Value.String() }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"flag"
 	"log"
 	"math/bits"
 	"os"
@@ -49,7 +48,7 @@ func (s isa) generate() {
 	build.Generate()
 
 	// avo would hand out the upper sixteen registers, which AVX2 lacks.
-	text, err := os.ReadFile(flag.Lookup("out").Value.String())
+	text, err := os.ReadFile(flagValue("out"))
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package kernel
 
@@ -91,21 +91,5 @@ func (d dotsKernel[T]) addBand(dst []float64, stride int, a, b MatrixOf[T]) {
 		if j := b.Rows - rest; rest > 0 {
 			d.block(&sums[j], left, &b.Data[j*b.Cols], rows, rest, 1, a.Cols, stride, cacheLine)
 		}
-	}
-}
-
-// An outerBlock sets each of some rows of dst to an entry of a times b. It reads
-// and writes whole groups of Lanes, so a row may spill into those that follow.
-type outerBlock func(dst, a, b *float64, rows, groups, dstStride, aStride int)
-
-func (block outerBlock) outer(dst []float64, a Strided, b []float64) {
-	width, padded := len(b), Pad(len(b))
-	rows := len(dst) / width
-	safe := max(rows-(padded-1)/width, 0) // rows that spill only within dst
-	if safe > 0 {
-		block(&dst[0], &a.Data[0], &b[0], safe, padded/Lanes, width, a.RowStep)
-	}
-	if safe < rows {
-		outerPortable(dst[safe*width:], Strided{Data: a.Data[safe*a.RowStep:], RowStep: a.RowStep}, b)
 	}
 }
