@@ -35,6 +35,11 @@ type Problem struct {
 	// Lower and Upper bound x, and nothing is evaluated outside them. Each is
 	// nil or as long as x, and entries may be infinite.
 	Lower, Upper []float64
+
+	// Standardized says that f and all the variables are of a size near 1, as in
+	// training. ManifoldSampling then looks for no scales, and its stationarity
+	// is absolute.
+	Standardized bool
 }
 
 // A Map is a smooth function F of x, with or without derivatives.

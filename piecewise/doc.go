@@ -6,8 +6,8 @@
 // selections, each of some components of z. Optimizers work with the pieces,
 // and so can step onto a kink and along it.
 //
-// [L1], [LInf], [Max], [Min], [MaxSquares], [SumOfMaxima], [CensoredL1] and
-// [DoubleWell] are ready to use, and [Sum] and [Scale] combine them. For a
+// [Squares], [L1], [LInf], [Max], [Min], [MaxSquares], [SumOfMaxima], [CensoredL1]
+// and [DoubleWell] are ready to use, and [Sum] and [Scale] combine them. For a
 // function of your own, write its pieces as [Smooth] functions, join them with
 // [MaxOf], [MinOf] or [Select], and apply the result with [Whole], with [Each]
 // or in a [Block].

@@ -9,6 +9,9 @@ import (
 // L1 returns Σ|zᵢ| over dim components.
 func L1(dim int) Function { return Each(Radial{Norm{}}, dim) }
 
+// Squares returns Σzᵢ² over dim components: least squares, if z holds residuals.
+func Squares(dim int) Function { return Each(Radial{square{}}, dim) }
+
 // LInf returns maxᵢ |zᵢ| over dim components.
 func LInf(dim int) Function { return Whole(LargestMagnitude{}, dim) }
 

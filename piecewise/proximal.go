@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/shrink"
+	"github.com/crease/crease/piecewise/internal/shrink"
 )
 
 // A Proximable is a Selection that knows its proximal map, which lets the

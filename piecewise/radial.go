@@ -86,3 +86,12 @@ func (Norm) Shrink(r, step float64) float64 { return max(r-step, 0) }
 
 // Convex implements Profile.
 func (Norm) Convex() bool { return true }
+
+// square is the profile ρ(r) = r², which has no kink.
+type square struct{}
+
+func (square) At(r float64) (value, slope, curvature float64) { return r * r, 2 * r, 2 }
+
+func (square) Shrink(r, step float64) float64 { return r / (1 + 2*step) }
+
+func (square) Convex() bool { return true }
