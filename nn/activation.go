@@ -18,32 +18,52 @@ const (
 	ReLU
 )
 
-// activationKernels is an activation σ on slices. Its derivatives are functions
-// of its value y, so that the argument need not be kept.
-type activationKernels struct {
-	name  string
-	apply func(dst, x []float64)
-	slope func(dst, d, y []float64) // d·σ′
-	bend  func(dst, d, y []float64) // d·σ″/σ′; dst is not an operand
+var activations = [...]string{Sigmoid: "sigmoid", Tanh: "tanh", Softplus: "softplus", ReLU: "relu"}
+
+// activate sets x to σ(x), where σ is the activation.
+func activate[T kernel.Float](a Activation, x []T) {
+	switch a {
+	case Sigmoid:
+		kernel.Sigmoid(x, x)
+	case Tanh:
+		kernel.Tanh(x, x)
+	case Softplus:
+		kernel.Softplus(x, x)
+	case ReLU:
+		kernel.ReLU(x, x)
+	}
 }
 
-var activations = [...]activationKernels{
-	Sigmoid: {"sigmoid", kernel.Sigmoid[float64], kernel.SigmoidSlope[float64], func(dst, d, y []float64) {
-		tanhBend(dst, d, y)
-		kernel.Add(dst, dst, d)
-	}},
-	Tanh: {"tanh", kernel.Tanh[float64], kernel.TanhSlope[float64], tanhBend},
-	Softplus: {"softplus", kernel.Softplus[float64], kernel.SoftplusSlope[float64], func(dst, d, y []float64) {
+// timesSlope sets dst to d·σ′ where σ is y. Taking the value spares a pass from
+// keeping the argument.
+func timesSlope[T kernel.Float](a Activation, dst, d, y []T) {
+	switch a {
+	case Sigmoid:
+		kernel.SigmoidSlope(dst, d, y)
+	case Tanh:
+		kernel.TanhSlope(dst, d, y)
+	case Softplus:
+		kernel.SoftplusSlope(dst, d, y)
+	case ReLU:
+		kernel.ReLUSlope(dst, d, y)
+	}
+}
+
+// timesBend sets dst, which is not an operand, to d·σ″/σ′ where σ is y.
+func timesBend[T kernel.Float](a Activation, dst, d, y []T) {
+	switch a {
+	case Sigmoid, Tanh:
+		kernel.Mul(dst, d, y)
+		kernel.Scale(dst, dst, -2)
+		if a == Sigmoid {
+			kernel.Add(dst, dst, d)
+		}
+	case Softplus:
 		kernel.SoftplusSlope(dst, d, y)
 		kernel.Sub(dst, d, dst)
-	}},
-	ReLU: {"relu", kernel.ReLU[float64], kernel.ReLUSlope[float64], func(dst, _, _ []float64) { clear(dst) }},
-}
-
-// tanhBend sets dst to −2·d·y.
-func tanhBend(dst, d, y []float64) {
-	kernel.Mul(dst, d, y)
-	kernel.Scale(dst, dst, -2)
+	case ReLU:
+		clear(dst)
+	}
 }
 
 func (a Activation) validate() error {
@@ -56,7 +76,7 @@ func (a Activation) validate() error {
 // at returns the activation of one number.
 func (a Activation) at(x float64) float64 {
 	lanes := []float64{0: x, kernel.Lanes - 1: 0}
-	activations[a].apply(lanes, lanes)
+	activate(a, lanes)
 	return lanes[0]
 }
 
@@ -65,7 +85,7 @@ func (a Activation) String() string {
 	if a.validate() != nil {
 		return fmt.Sprintf("Activation(%d)", int(a))
 	}
-	return activations[a].name
+	return activations[a]
 }
 
 // MarshalText implements encoding.TextMarshaler.
@@ -79,7 +99,7 @@ func (a Activation) MarshalText() ([]byte, error) {
 // UnmarshalText implements encoding.TextUnmarshaler. It ignores case.
 func (a *Activation) UnmarshalText(text []byte) error {
 	for i, known := range activations {
-		if strings.EqualFold(string(text), known.name) {
+		if strings.EqualFold(string(text), known) {
 			*a = Activation(i)
 			return nil
 		}
@@ -88,10 +108,6 @@ func (a *Activation) UnmarshalText(text []byte) error {
 }
 
 func activationNames() string {
-	var names []string
-	for _, known := range activations {
-		names = append(names, known.name)
-	}
-	last := len(names) - 1
-	return strings.Join(names[:last], ", ") + " or " + names[last]
+	last := len(activations) - 1
+	return strings.Join(activations[:last], ", ") + " or " + activations[last]
 }

@@ -13,14 +13,23 @@ import (
 // optimizer stores that many numbers: 2 GiB at the limit.
 const MaxJacobian = 1 << 28
 
-// composite returns the loss as H(F(x)), where F is the outputs for every row.
-func (o *objective) composite(loss losses.Kinked) (optim.Problem, error) {
-	rows, outputs := len(o.data.Targets), o.network.outputs()
-	if entries := float64(rows) * float64(outputs) * float64(o.size); entries > MaxJacobian {
-		return optim.Problem{}, fmt.Errorf(
+// checkJacobian reports whether a network's Jacobian on so many rows is within the limit.
+func (n *Network) checkJacobian(loss Loss, rows int) error {
+	if entries := float64(rows) * float64(n.outputs()) * float64(len(n.Params)); entries > MaxJacobian {
+		return fmt.Errorf(
 			"%s loss on %d rows and %d parameters needs a Jacobian of %.1f GiB, and the limit is %d GiB; use a smooth loss such as huber, fewer rows or a smaller network",
-			loss.Name(), rows, o.size, entries*8/(1<<30), MaxJacobian*8>>30)
+			loss.Name(), rows, len(n.Params), entries*8/(1<<30), MaxJacobian*8>>30)
 	}
+	return nil
+}
+
+// An outputMap is an objective whose F is the outputs. Its inputs are all dense,
+// as its Jacobian is.
+type outputMap struct{ *objective[float64] }
+
+// composite returns the loss as H(F(x)), where F is the outputs for every row.
+func (o outputMap) composite(loss losses.Kinked) (optim.Problem, error) {
+	rows, outputs := len(o.data.Targets), o.network.outputs()
 	blocks, err := losses.Blocks(loss, outputs, o.data.Truth())
 	if err != nil {
 		return optim.Problem{}, err
@@ -45,8 +54,9 @@ func (o *objective) composite(loss losses.Kinked) (optim.Problem, error) {
 	}}, nil
 }
 
-func (o *objective) outputsOfTile(_ []float64, w *worker, t tile) (float64, error) {
-	outputs := w.forward(o.call.params, t.inputs)
+func (o outputMap) outputsOfTile(_ []float64, w *worker[float64]) (float64, error) {
+	t := w.tile
+	outputs := w.forward(&o.params)
 	z := o.call.vector[t.first*outputs.Rows:]
 	for k := range outputs.Rows {
 		t.addOffsets(outputs.Row(k))
@@ -57,8 +67,9 @@ func (o *objective) outputsOfTile(_ []float64, w *worker, t tile) (float64, erro
 	return 0, nil
 }
 
-func (o *objective) pullbackOfTile(sum []float64, w *worker, t tile) (float64, error) {
-	w.forward(o.call.params, t.inputs)
+func (o outputMap) pullbackOfTile(sum []float64, w *worker[float64]) (float64, error) {
+	t := w.tile
+	w.forward(&o.params)
 	delta := w.outputDelta()
 	clear(delta.Data)
 	d := o.call.vector[t.first*delta.Rows:]
@@ -68,20 +79,21 @@ func (o *objective) pullbackOfTile(sum []float64, w *worker, t tile) (float64, e
 			row[i] = d[i*delta.Rows+k]
 		}
 	}
-	w.backward(o.call.params)
+	w.backward(&o.params)
 	w.addGradient(sum)
 	return 0, nil
 }
 
 // jacobianOfTile backpropagates from each output in turn. A row's derivative
 // with respect to a layer is then the outer product of its inputs and its delta.
-func (o *objective) jacobianOfTile(_ []float64, w *worker, t tile) (float64, error) {
-	outputs := w.forward(o.call.params, t.inputs).Rows
+func (o outputMap) jacobianOfTile(_ []float64, w *worker[float64]) (float64, error) {
+	t := w.tile
+	outputs := w.forward(&o.params).Rows
 	for k := range outputs {
 		delta := w.outputDelta()
 		clear(delta.Data)
 		kernel.Fill(delta.Row(k), 1)
-		w.backward(o.call.params)
+		w.backward(&o.params)
 		for i := range t.count {
 			derivatives := o.call.vector[((t.first+i)*outputs+k)*o.size:]
 			for l := range o.network.Layers() {

@@ -9,8 +9,9 @@
 // every kink. The caller adds a penalty, minimises, and copies the solution
 // into the network's Params.
 //
-// Gorgonia differentiates φ, over fused operations that run on AVX-512, on AVX2
-// or in portable Go. Rows go through in cache-sized tiles on several cores and
+// Gorgonia differentiates φ, over fused operations that run on AVX-512, AVX2,
+// NEON or portable Go. Rows go through in cache-sized tiles on several cores and
 // are summed in a fixed order, so results do not depend on the number of
-// threads. [FromGraph] makes φ of any other Gorgonia graph.
+// threads. Inputs may be sparse, and [Network.Float32Problem] trades digits for
+// speed. [FromGraph] makes φ of any other Gorgonia graph.
 package nn

@@ -32,47 +32,62 @@ func MeanLoss(loss Loss, outputs [][]float64, targets, weights []float64) (float
 	return losses.Mean(loss, outputs, losses.Truth{Targets: targets, Weights: weights})
 }
 
-// scores is a loss on one tile, before the rows are weighted. A batch's columns
-// have room for the tile's padding, and are finite there.
-type scores struct {
+// scores is a loss on one tile, before the rows are weighted. It works in float64
+// whatever the network does. A batch's columns have room for the padding of the
+// tile's shares, and are finite there.
+type scores[T kernel.Float] struct {
 	losses.Batch
-	total [1]float64
+	total    [1]float64
+	weighted kernel.Matrix // scratch
 }
 
 // score evaluates the loss and returns the sum of its values times the rows' shares.
-func (s *scores) score(loss Loss, outputs kernel.Matrix, t tile) float64 {
+func (s *scores[T]) score(loss Loss, outputs kernel.MatrixOf[T], t *tile[T]) float64 {
 	s.Resize(t.count, outputs.Rows, 1+len(t.data.MoreTargets))
 	for k := range outputs.Rows {
-		copy(s.Outputs(k), outputs.Row(k))
+		kernel.Convert(s.Outputs(k), outputs.Row(k)[:t.count])
 		t.addOffsets(s.Outputs(k))
 	}
-	t.gather(s.Targets(0), t.data.Targets)
+	gather(s.Targets(0), t.data.Targets, t.span)
 	for k, column := range t.data.MoreTargets {
-		t.gather(s.Targets(k+1), column)
+		gather(s.Targets(k+1), column, t.span)
 	}
 	loss.Evaluate(&s.Batch)
 	row := func(data []float64) kernel.Matrix {
-		return kernel.Matrix{Data: data[:outputs.Cols], Rows: 1, Cols: outputs.Cols}
+		return kernel.Matrix{Data: data[:len(t.shares)], Rows: 1, Cols: len(t.shares)}
 	}
 	s.total[0] = 0
 	kernel.AddDots(s.total[:], row(s.Values()), row(t.shares))
 	return s.total[0]
 }
 
+// weight sets dst to a column of the batch times the rows' shares.
+func (s *scores[T]) weight(dst []T, column, shares []float64) {
+	if same, ok := any(dst).([]float64); ok {
+		kernel.Mul(same, column[:len(shares)], shares)
+		return
+	}
+	s.weighted.Resize(1, len(shares))
+	kernel.Mul(s.weighted.Data, column[:len(shares)], shares)
+	kernel.Convert(dst[:len(shares)], s.weighted.Data)
+	clear(dst[len(shares):])
+}
+
 // weightSlopes sets dst to the slopes times the rows' shares.
-func (s *scores) weightSlopes(dst kernel.Matrix, shares []float64) {
+func (s *scores[T]) weightSlopes(dst kernel.MatrixOf[T], shares []float64) {
 	for k := range dst.Rows {
-		kernel.Mul(dst.Row(k), s.Slopes(k)[:dst.Cols], shares)
+		s.weight(dst.Row(k), s.Slopes(k), shares)
 	}
 }
 
 // curve replaces a change of the outputs by that of weightSlopes's result.
-func (s *scores) curve(loss Loss, change kernel.Matrix, shares []float64) {
+func (s *scores[T]) curve(loss Loss, change kernel.MatrixOf[T], shares []float64) {
 	for k := range change.Rows {
-		copy(s.Direction(k), change.Row(k))
+		direction := s.Direction(k)
+		kernel.Convert(direction, change.Row(k)[:len(direction)])
 	}
 	losses.Curve(loss, &s.Batch)
 	for k := range change.Rows {
-		kernel.Mul(change.Row(k), s.Direction(k)[:change.Cols], shares)
+		s.weight(change.Row(k), s.Direction(k), shares)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/kernel"
 )
 
 // The largest networks that this package accepts.
@@ -113,7 +114,7 @@ func (n *Network) Offset(l int) int {
 
 // Layer returns the weights and biases of layer l, in the storage of Params.
 func (n *Network) Layer(l int) (weights, biases []float64) {
-	block := n.block(n.Params, l)
+	block := blockOf(n, n.Params, l)
 	count := len(block) - n.Widths[l+1]
 	return block[:count:count], block[count:]
 }
@@ -123,9 +124,14 @@ func (n *Network) Clone() *Network {
 	return &Network{slices.Clone(n.Widths), n.Activation, slices.Clone(n.Params)}
 }
 
-// block returns layer l's part of a vector that is laid out like Params. It is a
+// shape returns a copy of n without parameters.
+func (n *Network) shape() *Network {
+	return &Network{Widths: slices.Clone(n.Widths), Activation: n.Activation}
+}
+
+// blockOf returns layer l's part of a vector that is laid out like Params. It is a
 // matrix whose last row, the biases, weights an input that is always 1.
-func (n *Network) block(vector []float64, l int) []float64 {
+func blockOf[T kernel.Float](n *Network, vector []T, l int) []T {
 	start := n.Offset(l)
 	end := start + (n.Widths[l]+1)*n.Widths[l+1]
 	return vector[start:end:end]

@@ -5,64 +5,77 @@ import "github.com/crease/crease/internal/kernel"
 // A pass is the storage and the arithmetic for taking one tile of rows through a
 // network and back. Its matrices have a row for each unit and a column for each
 // row of the data.
-type pass struct {
+type pass[T kernel.Float] struct {
 	network *Network // for its shape alone
 	// units[l] is the input of layer l with a last row of ones, for the biases.
 	// The final entry is the outputs, without that row.
-	units []kernel.Matrix
+	units []kernel.MatrixOf[T]
 	// deltas[l] is a derivative with respect to layer l's x·W + b.
-	deltas []kernel.Matrix
+	deltas []kernel.MatrixOf[T]
+
+	tile     *tile[T]
+	tableRow []float64 // scratch for the sparse inputs
 }
 
 // reshape readies p for a network, keeping what storage it has.
-func (p *pass) reshape(n *Network) {
+func (p *pass[T]) reshape(n *Network) {
 	p.network = n
 	for len(p.units) <= n.Layers() {
-		p.units = append(p.units, kernel.Matrix{})
-		p.deltas = append(p.deltas, kernel.Matrix{})
+		p.units = append(p.units, kernel.MatrixOf[T]{})
+		p.deltas = append(p.deltas, kernel.MatrixOf[T]{})
 	}
 }
 
-func (p *pass) activation() *activationKernels { return &activations[p.network.Activation] }
-
 // outgoing views layer l's block so that it maps the layer's inputs to its outputs.
-func (p *pass) outgoing(l int, block []float64) kernel.Strided {
-	return kernel.Strided{Data: block, RowStep: 1, ColStep: p.network.Widths[l+1]}
+func (p *pass[T]) outgoing(l int, block []T) kernel.StridedOf[T] {
+	return kernel.StridedOf[T]{Data: block, RowStep: 1, ColStep: p.network.Widths[l+1]}
 }
 
 // returning is the transpose of outgoing.
-func (p *pass) returning(l int, block []float64) kernel.Strided {
-	return kernel.Strided{Data: block, RowStep: p.network.Widths[l+1], ColStep: 1}
+func (p *pass[T]) returning(l int, block []T) kernel.StridedOf[T] {
+	return kernel.StridedOf[T]{Data: block, RowStep: p.network.Widths[l+1], ColStep: 1}
+}
+
+// weigh sets dst to layer l's x·W + b. The first layer's x includes the tile's
+// sparse inputs.
+func (p *pass[T]) weigh(dst kernel.MatrixOf[T], l int, params *point[T], input kernel.MatrixOf[T]) {
+	weights := p.outgoing(l, blockOf(p.network, params.dense, l))
+	if l == 0 && p.tile.sparse != nil {
+		p.setSparseSums(dst, params.table)
+		kernel.AddProduct(dst, weights, input)
+	} else {
+		kernel.Multiply(dst, weights, input)
+	}
 }
 
 // dense applies layer l and returns units[l+1].
-func (p *pass) dense(l int, block []float64, input kernel.Matrix) kernel.Matrix {
+func (p *pass[T]) dense(l int, params *point[T], input kernel.MatrixOf[T]) kernel.MatrixOf[T] {
 	width, output := p.network.Widths[l+1], &p.units[l+1]
 	if l+1 == p.network.Layers() {
 		output.Resize(width, input.Cols)
-		kernel.Multiply(*output, p.outgoing(l, block), input)
+		p.weigh(*output, l, params, input)
 		return *output
 	}
 	output.Resize(width+1, input.Cols)
 	sums := output.Top(width)
-	kernel.Multiply(sums, p.outgoing(l, block), input)
-	p.activation().apply(sums.Data, sums.Data)
+	p.weigh(sums, l, params, input)
+	activate(p.network.Activation, sums.Data)
 	kernel.Fill(output.Row(width), 1)
 	return *output
 }
 
-// forward applies every layer and returns the outputs.
-func (p *pass) forward(params []float64, inputs kernel.Matrix) kernel.Matrix {
-	p.units[0] = inputs
+// forward applies every layer to the tile and returns the outputs.
+func (p *pass[T]) forward(params *point[T]) kernel.MatrixOf[T] {
+	p.units[0] = p.tile.inputs
 	for l := range p.network.Layers() {
-		inputs = p.dense(l, p.network.block(params, l), inputs)
+		p.dense(l, params, p.units[l])
 	}
-	return inputs
+	return p.units[p.network.Layers()]
 }
 
 // pullThroughWeights turns layer l's delta into the derivative with respect to
 // its inputs, in the storage of deltas[l-1].
-func (p *pass) pullThroughWeights(l int, block []float64, delta kernel.Matrix) kernel.Matrix {
+func (p *pass[T]) pullThroughWeights(l int, block []T, delta kernel.MatrixOf[T]) kernel.MatrixOf[T] {
 	pulled := &p.deltas[l-1]
 	pulled.Resize(p.network.Widths[l], delta.Cols)
 	kernel.Multiply(*pulled, p.returning(l, block), delta)
@@ -71,29 +84,38 @@ func (p *pass) pullThroughWeights(l int, block []float64, delta kernel.Matrix) k
 
 // pullThroughActivation multiplies d, in place, by the activation's slope at
 // the hidden units.
-func (p *pass) pullThroughActivation(d, units kernel.Matrix) kernel.Matrix {
-	p.activation().slope(d.Data, d.Data, units.Top(d.Rows).Data)
+func (p *pass[T]) pullThroughActivation(d, units kernel.MatrixOf[T]) kernel.MatrixOf[T] {
+	timesSlope(p.network.Activation, d.Data, d.Data, units.Top(d.Rows).Data)
 	return d
 }
 
 // outputDelta returns the last layer's delta, for the caller to fill after forward.
-func (p *pass) outputDelta() kernel.Matrix {
+func (p *pass[T]) outputDelta() kernel.MatrixOf[T] {
 	last := p.network.Layers() - 1
 	p.deltas[last].Resize(p.units[last+1].Rows, p.units[last+1].Cols)
 	return p.deltas[last]
 }
 
 // backward derives the other deltas from the last.
-func (p *pass) backward(params []float64) {
+func (p *pass[T]) backward(params *point[T]) {
 	for l := p.network.Layers() - 1; l > 0; l-- {
-		p.pullThroughActivation(p.pullThroughWeights(l, p.network.block(params, l), p.deltas[l]), p.units[l])
+		p.pullThroughActivation(p.pullThroughWeights(l, blockOf(p.network, params.dense, l), p.deltas[l]), p.units[l])
 	}
 }
 
 // addGradient adds to sum the derivative with respect to the parameters. It
 // follows backward.
-func (p *pass) addGradient(sum []float64) {
+func (p *pass[T]) addGradient(sum []float64) {
 	for l := range p.network.Layers() {
-		kernel.AddDots(p.network.block(sum, l), p.units[l], p.deltas[l])
+		p.addLayerGradient(sum, l, p.units[l], p.deltas[l])
+	}
+}
+
+// addLayerGradient adds to layer l's part of sum the products of its inputs with
+// a delta. Any table for sparse inputs is at the end of sum.
+func (p *pass[T]) addLayerGradient(sum []float64, l int, input, delta kernel.MatrixOf[T]) {
+	kernel.AddDots(blockOf(p.network, sum, l), input, delta)
+	if l == 0 && p.tile.sparse != nil {
+		p.addSparseGradient(sum[len(sum)-p.tile.sparse.tableSize():], delta)
 	}
 }

@@ -1,16 +1,12 @@
 package nn
 
-import (
-	"fmt"
-	"sync"
-
-	"github.com/crease/crease/internal/kernel"
-)
+import "sync"
 
 // A predictor is the storage of one call of Predict.
 type predictor struct {
-	pass
-	inputs kernel.Matrix
+	pass[float64]
+	data   Data
+	packed tile[float64]
 }
 
 var predictors = sync.Pool{New: func() any { return new(predictor) }}
@@ -20,10 +16,20 @@ var predictors = sync.Pool{New: func() any { return new(predictor) }}
 //
 // It is safe for concurrent use, and a row gives the same bits alone as in a batch.
 func (n *Network) Predict(inputs [][]float64, rows int) ([][]float64, error) {
+	return n.predict(Data{Inputs: inputs}, rows)
+}
+
+// PredictData is Predict for the inputs of data, which may be sparse. There is a
+// row for each of its Targets, and its Offsets are not added.
+func (n *Network) PredictData(data Data) ([][]float64, error) {
+	return n.predict(data, len(data.Targets))
+}
+
+func (n *Network) predict(data Data, rows int) ([][]float64, error) {
 	if err := n.validateShape(); err != nil {
 		return nil, err
 	}
-	if err := n.validateInputs(inputs, rows); err != nil {
+	if err := data.checkShape(n.Widths[0], rows); err != nil {
 		return nil, err
 	}
 	outputs, storage := make([][]float64, n.outputs()), make([]float64, n.outputs()*rows)
@@ -31,32 +37,19 @@ func (n *Network) Predict(inputs [][]float64, rows int) ([][]float64, error) {
 		outputs[k] = storage[k*rows : (k+1)*rows : (k+1)*rows]
 	}
 	p := predictors.Get().(*predictor)
-	p.reshape(n)
-	for first, step := 0, n.tileRows(rows); first < rows; first += step {
-		count := min(step, rows-first)
-		p.inputs.Resize(len(inputs)+1, kernel.Pad(count))
-		packInputs(p.inputs, inputs, span{first: first, count: count})
-		result := p.forward(n.Params, p.inputs)
+	p.network, p.data, p.packed.sparse = splitInputs(n, data, false)
+	p.reshape(p.network)
+	p.tile, p.packed.data = &p.packed, &p.data
+	var params point[float64]
+	params.load(n.Params, p.packed.sparse)
+	for first, step := 0, tileRows[float64](p.network, rows); first < rows; first += step {
+		p.tile.packInputs(span{first: first, count: min(step, rows-first)})
+		result := p.forward(&params)
 		for k, column := range outputs {
-			copy(column[first:], result.Row(k)[:count])
+			copy(p.tile.of(column), result.Row(k))
 		}
 	}
-	p.network = nil
+	p.network, p.data, p.packed.sparse = nil, Data{}, nil
 	predictors.Put(p)
 	return outputs, nil
-}
-
-func (n *Network) validateInputs(inputs [][]float64, rows int) error {
-	if len(inputs) != n.Widths[0] {
-		return fmt.Errorf("the network takes %d inputs, but there are %d columns", n.Widths[0], len(inputs))
-	}
-	if rows < 0 {
-		return fmt.Errorf("the number of rows is %d; it cannot be negative", rows)
-	}
-	for i, column := range inputs {
-		if len(column) != rows {
-			return fmt.Errorf("input column %d has %d values, but there are %d rows", i, len(column), rows)
-		}
-	}
-	return nil
 }

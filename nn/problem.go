@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
 	"sync"
 
+	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 )
@@ -24,28 +24,50 @@ import (
 // is 0, and give the same bits whatever it is. Calls of one problem's functions
 // take turns; separate problems run at once.
 func (n *Network) Problem(data Data, loss Loss, threads int) (optim.Problem, error) {
-	o, err := newObjective(n, data, loss, threads)
-	if err != nil {
+	if err := n.checkProblem(data, loss, threads); err != nil {
 		return optim.Problem{}, err
 	}
 	if kinked, ok := loss.(losses.Kinked); ok {
-		return o.composite(kinked)
+		if err := n.checkJacobian(loss, len(data.Targets)); err != nil {
+			return optim.Problem{}, err
+		}
+		return outputMap{newObjective[float64](n, data, loss, threads)}.composite(kinked)
 	}
-	if losses.TraitsOf(loss).CouplesRows {
-		return o.coupled(), nil
+	o := newObjective[float64](n, data, loss, threads)
+	return o.smooth(func(gradient []float64, w *worker[float64]) (float64, error) {
+		return differentiate(gradient, &o.params, loss, w)
+	}), nil
+}
+
+// Float32Problem is like Problem, but its layers compute in float32, which is
+// about twice as fast. The loss and the sums over tiles of rows stay in float64.
+// With inputs of moderate size, such as standardised ones, a value or gradient is
+// good to about six digits: enough to compare models, but not to certify one.
+//
+// For a loss with kinks it is the same as Problem.
+func (n *Network) Float32Problem(data Data, loss Loss, threads int) (optim.Problem, error) {
+	if !IsSmooth(loss) {
+		return n.Problem(data, loss, threads)
 	}
-	return o.smooth(), nil
+	if err := n.checkProblem(data, loss, threads); err != nil {
+		return optim.Problem{}, err
+	}
+	o := newObjective[float32](n, data, loss, threads)
+	return o.smooth(o.backpropagate), nil
 }
 
 // smooth returns the loss as the term φ.
-func (o *objective) smooth() optim.Problem {
-	rows, gradient, hessian := len(o.data.Targets), o.gradientOfTile, o.hessianOfTile
+func (o *objective[T]) smooth(gradient tileJob[T]) optim.Problem {
+	if losses.TraitsOf(o.loss).CouplesRows {
+		return o.coupled()
+	}
+	rows, hessian := len(o.data.Targets), o.hessianOfTile
 	return optim.Problem{
 		Phi: func(grad, x []float64) (float64, error) {
 			return o.run(gradient, call{params: x, sum: grad}, sized{"the gradient", grad, o.size})
 		},
 		PhiHessian: func(dst, x, v []float64) error {
-			_, err := o.run(hessian, call{params: x, sum: dst, vector: v},
+			_, err := o.run(hessian, call{params: x, sum: dst, direction: v},
 				sized{"the product", dst, o.size}, sized{"the direction", v, o.size})
 			return err
 		},
@@ -62,21 +84,23 @@ func (o *objective) smooth() optim.Problem {
 }
 
 // An objective is the state behind a Problem's functions.
-type objective struct {
-	sweeper
+type objective[T kernel.Float] struct {
+	sweeper[T]
 	loss Loss
 	size int // of the parameters
 
-	turn sync.Mutex
-	call call
+	turn              sync.Mutex
+	call              call
+	params, direction point[T] // those of the call
 }
 
 // A call holds the arguments of the evaluation under way.
 type call struct {
-	params  []float64
-	sum     []float64 // receives a sum over the rows
-	vector  []float64 // the job's own operand or result
-	samples []int
+	params    []float64
+	direction []float64 // to multiply by the Hessian
+	sum       []float64 // receives a sum over the rows
+	vector    []float64 // the job's own operand or result
+	samples   []int
 }
 
 // sized is an argument with the length that it must have.
@@ -93,49 +117,48 @@ func (s sized) check() error {
 	return nil
 }
 
-func newObjective(n *Network, data Data, loss Loss, threads int) (*objective, error) {
+func (n *Network) checkProblem(data Data, loss Loss, threads int) error {
 	if err := n.validateShape(); err != nil {
-		return nil, err
+		return err
 	}
-	totalWeight, err := data.Truth().TotalWeight()
-	if err != nil {
-		return nil, err
+	if _, err := data.Truth().TotalWeight(); err != nil {
+		return err
 	}
-	if err := n.validateInputs(data.Inputs, len(data.Targets)); err != nil {
-		return nil, err
+	if err := data.checkShape(n.Widths[0], len(data.Targets)); err != nil {
+		return err
 	}
-	if err := data.checkInputs(); err != nil {
-		return nil, err
-	}
-	if err := losses.Check(loss, n.outputs(), data.Truth()); err != nil {
-		return nil, err
+	if err := data.checkFinite(); err != nil {
+		return err
 	}
 	if threads < 0 {
-		return nil, fmt.Errorf("the number of threads is %d; give a positive one, or 0 for every core", threads)
+		return fmt.Errorf("the number of threads is %d; give a positive one, or 0 for every core", threads)
 	}
+	return losses.Check(loss, n.outputs(), data.Truth())
+}
+
+// newObjective takes arguments that checkProblem has passed.
+func newObjective[T kernel.Float](n *Network, data Data, loss Loss, threads int) *objective[T] {
 	if cores := runtime.GOMAXPROCS(0); threads == 0 || threads > cores {
 		threads = cores
 	}
-	shape := &Network{Widths: slices.Clone(n.Widths), Activation: n.Activation}
-	return &objective{
-		sweeper: sweeper{network: shape, data: data, scale: 1 / totalWeight, threads: threads},
-		loss:    loss,
-		size:    len(n.Params),
-	}, nil
+	totalWeight, _ := data.Truth().TotalWeight()
+	o := &objective[T]{sweeper: sweeper[T]{scale: 1 / totalWeight, threads: threads}, loss: loss, size: len(n.Params)}
+	o.network, o.data, o.sparse = splitInputs(n.shape(), data, !IsSmooth(loss))
+	return o
 }
 
 // run checks a call's arguments and sweeps job over its rows.
-func (o *objective) run(job tileJob, c call, arguments ...sized) (float64, error) {
+func (o *objective[T]) run(job tileJob[T], c call, arguments ...sized) (float64, error) {
 	if err := o.checkCall(c, arguments); err != nil {
 		return 0, err
 	}
 	o.turn.Lock()
 	defer o.turn.Unlock()
-	o.call = c
+	o.begin(c)
 	return o.sweep(job, c.sum, c.samples)
 }
 
-func (o *objective) checkCall(c call, arguments []sized) error {
+func (o *objective[T]) checkCall(c call, arguments []sized) error {
 	if err := (sized{"the point", c.params, o.size}).check(); err != nil {
 		return err
 	}
@@ -147,8 +170,23 @@ func (o *objective) checkCall(c call, arguments []sized) error {
 	return nil
 }
 
-func (o *objective) gradientOfTile(gradient []float64, w *worker, t tile) (float64, error) {
-	return differentiate(gradient, o.call.params, o.loss, w, t)
+// begin makes c the call under way. The caller holds the turn.
+func (o *objective[T]) begin(c call) {
+	o.call = c
+	o.params.load(c.params, o.sparse)
+	if c.direction != nil {
+		o.direction.load(c.direction, o.sparse)
+	}
+}
+
+// backpropagate takes the steps that Gorgonia derives for differentiate, without
+// a tape, whose own cost would equal that of a small network in float32.
+func (o *objective[T]) backpropagate(gradient []float64, w *worker[T]) (float64, error) {
+	value := w.scores.score(o.loss, w.forward(&o.params), w.tile)
+	w.scores.weightSlopes(w.outputDelta(), w.tile.shares)
+	w.backward(&o.params)
+	w.addGradient(gradient)
+	return value, nil
 }
 
 func checkSamples(samples []int, rows int) error {

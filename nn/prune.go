@@ -19,7 +19,7 @@ func (n *Network) Prune() (pruned *Network, keptInputs []int) {
 	pruned = &Network{Widths: []int{len(kept[0])}, Activation: n.Activation}
 	for l := range last {
 		pruned.Widths = append(pruned.Widths, len(kept[l+1]))
-		block, biasRow := folded.block(folded.Params, l), n.Widths[l]
+		block, biasRow := blockOf(folded, folded.Params, l), n.Widths[l]
 		for _, i := range slices.Concat(kept[l], []int{biasRow}) {
 			for _, j := range kept[l+1] {
 				pruned.Params = append(pruned.Params, block[i*n.Widths[l+1]+j])

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/kernel"
 )
 
@@ -15,24 +16,26 @@ const (
 	chunkWork, threadWork = 1 << 19, 1 << 20
 	// unitWork is the work of an activation.
 	unitWork = 16
-	// maxPacked is the most entries of the data, 32 MiB, of which a problem keeps
-	// a copy in tiles. Larger data is packed anew in each sweep.
-	maxPacked = 1 << 22
+	// chunkEntries is the least that a chunk has of each sparse input, on average.
+	chunkEntries = 12
+	// maxPacked is the most cache lines of the data, 32 MiB, of which a problem
+	// keeps a copy in tiles. Larger data is packed anew in each sweep.
+	maxPacked = 1 << 19
 )
 
 // A worker is the storage of one thread.
-type worker struct {
-	pass
-	scores   scores
-	tangents tangents
-	packed   kernel.Matrix // a tile that the sweeper does not keep
+type worker[T kernel.Float] struct {
+	pass[T]
+	scores   scores[T]
+	tangents tangents[T]
+	packed   tile[T]       // one that the sweeper does not keep
 	column   kernel.Matrix // scratch for the Jacobian
 	start    func()        // bound once, because a go statement with arguments allocates
 }
 
-// A tileJob does one tile's part of a sweep. It returns a term of the total and
-// adds to sum.
-type tileJob func(sum []float64, w *worker, t tile) (float64, error)
+// A tileJob does the part of a sweep for the worker's tile. It returns a term of
+// the total and adds to sum.
+type tileJob[T kernel.Float] func(sum []float64, w *worker[T]) (float64, error)
 
 // A partial is the result of a chunk.
 type partial struct {
@@ -44,16 +47,17 @@ type partial struct {
 // A sweeper takes rows of the data through a job, tile by tile. Threads claim
 // chunks of consecutive tiles, and the chunks' results are added in their own
 // order, whoever finishes first. It runs one sweep at a time.
-type sweeper struct {
-	network *Network
+type sweeper[T kernel.Float] struct {
+	network *Network // of the dense inputs
 	data    Data
+	sparse  *sparseInputs
 	scale   float64 // turns a row's weight into its share of the mean
 	threads int
-	workers []*worker
-	packed  []tile // all the data, if it is small
+	workers []*worker[T]
+	packed  []tile[T] // all the data, if it is small
 
 	// The sweep under way.
-	job                 tileJob
+	job                 tileJob[T]
 	rows                span
 	tileRows, chunkRows int
 	claimed             atomic.Int64
@@ -64,11 +68,25 @@ type sweeper struct {
 	merged   int        // chunks already in result
 	finished []*partial // by chunk, while they wait for their turn
 	spare    []*partial
+	split    []float64 // the result's sum, if there are sparse inputs
 }
 
 // sweep runs job on the listed rows, or on all if samples is nil. It overwrites
 // sum, which may be nil, and returns the total.
-func (s *sweeper) sweep(job tileJob, sum []float64, samples []int) (float64, error) {
+func (s *sweeper[T]) sweep(job tileJob[T], sum []float64, samples []int) (float64, error) {
+	if s.sparse == nil || sum == nil {
+		return s.sweepTiles(job, sum, samples)
+	}
+	if s.split == nil {
+		s.split = kernel.Aligned(kernel.Pad(s.network.Offset(s.network.Layers())) + s.sparse.tableSize())
+	}
+	total, err := s.sweepTiles(job, s.split, samples)
+	s.sparse.join(sum, s.split)
+	return total, err
+}
+
+// sweepTiles is sweep for a sum that is laid out as the tiles need it.
+func (s *sweeper[T]) sweepTiles(job tileJob[T], sum []float64, samples []int) (float64, error) {
 	chunks, threads := s.plan(samples)
 	clear(sum)
 	s.job, s.result, s.merged = job, partial{sum: sum}, 0
@@ -95,18 +113,25 @@ func (s *sweeper) sweep(job tileJob, sum []float64, samples []int) (float64, err
 
 // plan divides the rows into chunks, which do not depend on the threads, and says
 // how many threads are worth using.
-func (s *sweeper) plan(samples []int) (chunks, threads int) {
+func (s *sweeper[T]) plan(samples []int) (chunks, threads int) {
 	s.rows = span{count: len(s.data.Targets)}
 	if samples != nil {
 		s.rows = span{count: len(samples), samples: samples}
 	}
-	s.tileRows = s.network.tileRows(s.rows.count)
+	s.tileRows = tileRows[T](s.network, s.rows.count)
 	rowWork := s.network.Offset(s.network.Layers())
 	for _, width := range s.network.Widths[1:] {
 		rowWork += unitWork * width
 	}
-	s.chunkRows = s.tileRows * (chunkWork/rowWork/s.tileRows + 1)
-	if samples == nil && s.packed == nil && s.data.tileHeight() <= maxPacked/s.rows.count {
+	leastRows := 0
+	if s.sparse != nil {
+		// Each chunk clears and merges a table, so there are few, and of equal size.
+		entries := float64(s.sparse.Entries()) / float64(len(s.data.Targets))
+		rowWork += int(entries * float64(denseRatio*s.sparse.stride))
+		leastRows = s.rows.count / max(int(entries*float64(s.rows.count))/(chunkEntries*len(s.sparse.at)), 1)
+	}
+	s.chunkRows = s.tileRows * (max(chunkWork/rowWork, leastRows)/s.tileRows + 1)
+	if samples == nil && s.packed == nil && len(s.data.Inputs)+2 <= maxPacked*kernel.LanesOf[T]()/s.rows.count {
 		s.packAll()
 	}
 	chunks = (s.rows.count + s.chunkRows - 1) / s.chunkRows
@@ -114,30 +139,32 @@ func (s *sweeper) plan(samples []int) (chunks, threads int) {
 }
 
 // packAll lays the tiles end to end, in the order in which the kernels read them.
-func (s *sweeper) packAll() {
-	height := s.data.tileHeight()
-	storage := kernel.Aligned(height * kernel.Pad(s.rows.count))
+func (s *sweeper[T]) packAll() {
+	height := len(s.data.Inputs) + 1
+	inputs, shares := kernel.AlignedOf[T](height*kernel.PadOf[T](s.rows.count)), kernel.Aligned(kernel.Pad(s.rows.count))
 	for first := 0; first < s.rows.count; first += s.tileRows {
-		matrix := kernel.Matrix{Data: storage[height*first:]}
-		s.packed = append(s.packed, s.data.packTile(&matrix, s.tileSpan(first), s.scale))
+		t := tile[T]{data: &s.data, sparse: s.sparse, inputs: kernel.MatrixOf[T]{Data: inputs[height*first:]}, shares: shares[first:]}
+		t.pack(s.tileSpan(first), s.scale)
+		s.packed = append(s.packed, t)
 	}
 }
 
-func (s *sweeper) tileSpan(first int) span {
+func (s *sweeper[T]) tileSpan(first int) span {
 	return span{first, min(s.tileRows, s.rows.count-first), s.rows.samples}
 }
 
 // tile returns the tile that starts at the given row of the sweep.
-func (s *sweeper) tile(w *worker, first int) tile {
+func (s *sweeper[T]) tile(w *worker[T], first int) *tile[T] {
 	if s.packed != nil && s.rows.samples == nil {
-		return s.packed[first/s.tileRows]
+		return &s.packed[first/s.tileRows]
 	}
 	undersampling := float64(len(s.data.Targets)) / float64(s.rows.count)
-	return s.data.packTile(&w.packed, s.tileSpan(first), s.scale*undersampling)
+	w.packed.pack(s.tileSpan(first), s.scale*undersampling)
+	return &w.packed
 }
 
-func (s *sweeper) newWorker() *worker {
-	w := new(worker)
+func (s *sweeper[T]) newWorker() *worker[T] {
+	w := &worker[T]{packed: tile[T]{data: &s.data, sparse: s.sparse}}
 	w.reshape(s.network)
 	w.start = func() {
 		defer s.helpers.Done()
@@ -147,7 +174,7 @@ func (s *sweeper) newWorker() *worker {
 }
 
 // work runs chunks until none is left.
-func (s *sweeper) work(w *worker) {
+func (s *sweeper[T]) work(w *worker[T]) {
 	for {
 		chunk := int(s.claimed.Add(1)) - 1
 		if chunk >= len(s.finished) {
@@ -159,17 +186,26 @@ func (s *sweeper) work(w *worker) {
 	}
 }
 
-func (s *sweeper) runChunk(p *partial, w *worker, chunk int) {
+func (s *sweeper[T]) runChunk(p *partial, w *worker[T], chunk int) {
+	if kernel.LanesOf[T]() == kernel.Lanes {
+		s.runTiles(p, w, chunk)
+	} else {
+		kernel.WithoutSubnormals(func() { s.runTiles(p, w, chunk) })
+	}
+}
+
+func (s *sweeper[T]) runTiles(p *partial, w *worker[T], chunk int) {
 	end := min((chunk+1)*s.chunkRows, s.rows.count)
 	for first := chunk * s.chunkRows; first < end && p.err == nil; first += s.tileRows {
 		var term float64
-		term, p.err = s.job(p.sum, w, s.tile(w, first))
+		w.tile = s.tile(w, first)
+		term, p.err = s.job(p.sum, w)
 		p.total.add(term)
 	}
 }
 
 // newPartial returns a result of zero.
-func (s *sweeper) newPartial() *partial {
+func (s *sweeper[T]) newPartial() *partial {
 	s.merging.Lock()
 	var p *partial
 	if last := len(s.spare) - 1; last >= 0 {
@@ -188,7 +224,7 @@ func (s *sweeper) newPartial() *partial {
 }
 
 // merge files a chunk's result, and adds all those whose turn has come.
-func (s *sweeper) merge(p *partial, chunk int) {
+func (s *sweeper[T]) merge(p *partial, chunk int) {
 	s.merging.Lock()
 	defer s.merging.Unlock()
 	s.finished[chunk] = p
@@ -201,4 +237,22 @@ func (s *sweeper) merge(p *partial, chunk int) {
 		}
 		s.spare = append(s.spare, next)
 	}
+}
+
+// A compensatedSum adds numbers with an error that does not grow with their
+// count, so that an optimizer can trust the last digits of a large mean.
+type compensatedSum struct{ sum, lost float64 }
+
+func (c *compensatedSum) add(v float64) {
+	next := c.sum + v
+	added := next - c.sum
+	c.lost += (c.sum - (next - added)) + (v - added)
+	c.sum = next
+}
+
+func (c compensatedSum) value() float64 {
+	if finite.Not(c.sum) {
+		return c.sum
+	}
+	return c.sum + c.lost
 }

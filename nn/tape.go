@@ -19,9 +19,9 @@ type tape struct {
 	blocks []operand // each layer's parameters
 	value  gorgonia.F64
 
-	worker   *worker
+	worker   *worker[float64]
 	loss     Loss
-	tile     tile
+	params   *point[float64]
 	gradient []float64
 }
 
@@ -45,32 +45,32 @@ func borrowTape(layers int) (*tape, error) {
 }
 
 func (t *tape) release() {
-	t.worker, t.loss, t.tile, t.gradient, t.inputs = nil, nil, tile{}, nil, operand{}
+	t.worker, t.loss, t.params, t.gradient, t.inputs = nil, nil, nil, nil, operand{}
 	clear(t.blocks)
 	idleTapes.Lock()
 	defer idleTapes.Unlock()
 	idleTapes.byDepth[len(t.blocks)] = append(idleTapes.byDepth[len(t.blocks)], t)
 }
 
-// differentiate returns a tile's part of the mean loss, and adds its part of the
-// gradient to gradient.
-func differentiate(gradient, params []float64, loss Loss, w *worker, rows tile) (float64, error) {
+// differentiate returns the part of the mean loss for the worker's tile, and adds
+// its part of the gradient to gradient.
+func differentiate(gradient []float64, params *point[float64], loss Loss, w *worker[float64]) (float64, error) {
 	t, err := borrowTape(w.network.Layers())
 	if err != nil {
 		return 0, err
 	}
 	defer t.release()
-	t.worker, t.loss, t.tile, t.gradient = w, loss, rows, gradient
-	t.inputs.matrix = rows.inputs
+	t.worker, t.loss, t.params, t.gradient = w, loss, params, gradient
+	t.inputs.matrix = w.tile.inputs
 	for l := range t.blocks {
-		t.blocks[l].matrix = w.network.blockMatrix(params, l)
+		t.blocks[l].matrix = w.network.blockMatrix(params.dense, l)
 	}
 	err = t.run()
 	return float64(t.value), err
 }
 
 func (n *Network) blockMatrix(vector []float64, l int) kernel.Matrix {
-	return kernel.Matrix{Data: n.block(vector, l), Rows: n.Widths[l] + 1, Cols: n.Widths[l+1]}
+	return kernel.Matrix{Data: blockOf(n, vector, l), Rows: n.Widths[l] + 1, Cols: n.Widths[l+1]}
 }
 
 // newTape builds the forward graph, and has Gorgonia derive the rest.
@@ -106,7 +106,7 @@ func newTape(layers int) (t *tape, err error) {
 // dense adds layer l to the graph: product, bias and activation in one node.
 func (t *tape) dense(l int, block, input *gorgonia.Node) (*gorgonia.Node, error) {
 	op := matrixOperation(fmt.Sprint("dense ", l), func(in []gorgonia.Value) kernel.Matrix {
-		return t.worker.dense(l, matrixOf(in[0]).Data, matrixOf(in[1]))
+		return t.worker.dense(l, t.params, matrixOf(in[1]))
 	})
 	if l == 0 {
 		op.constant = input
@@ -136,9 +136,8 @@ func (t *tape) activationGradient(l int) *operation {
 // blockGradient accumulates over the tiles.
 func (t *tape) blockGradient(l int) *operation {
 	return matrixOperation(fmt.Sprint("parameter gradient ", l), func(in []gorgonia.Value) kernel.Matrix {
-		sum := t.worker.network.blockMatrix(t.gradient, l)
-		kernel.AddDots(sum.Data, matrixOf(in[0]), matrixOf(in[1]))
-		return sum
+		t.worker.addLayerGradient(t.gradient, l, matrixOf(in[0]), matrixOf(in[1]))
+		return t.worker.network.blockMatrix(t.gradient, l)
 	})
 }
 
@@ -152,12 +151,12 @@ func (t *tape) inputGradient(l int) *operation {
 // finds along the way, and so takes the cost as an input.
 func (t *tape) meanLoss(outputs *gorgonia.Node) (*gorgonia.Node, error) {
 	op := &operation{name: "loss", scalar: true, do: func(in []gorgonia.Value) gorgonia.Value {
-		t.value = gorgonia.F64(t.worker.scores.score(t.loss, matrixOf(in[0]), t.tile))
+		t.value = gorgonia.F64(t.worker.scores.score(t.loss, matrixOf(in[0]), t.worker.tile))
 		return &t.value
 	}}
 	gradient := matrixOperation("loss gradient", func(in []gorgonia.Value) kernel.Matrix {
 		delta := t.worker.outputDelta()
-		t.worker.scores.weightSlopes(delta, t.tile.shares)
+		t.worker.scores.weightSlopes(delta, t.worker.tile.shares)
 		if factor := float64(*in[1].(*gorgonia.F64)); factor != 1 {
 			kernel.Scale(delta.Data, delta.Data, factor)
 		}

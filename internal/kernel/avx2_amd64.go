@@ -21,6 +21,16 @@ func spinAVX2(rounds int) int
 // swapControl sets the thread's MXCSR register.
 func swapControl(word uint32) (before uint32)
 
+// gatherStripAVX2 is a stripKernel.
+//
+//go:noescape
+func gatherStripAVX2(x *float64, table *float64, rows *int32, factors *float64, count int, vectors int, stride int, limit int) (ok bool)
+
+// scatterStripAVX2 is a stripKernel.
+//
+//go:noescape
+func scatterStripAVX2(x *float64, table *float64, rows *int32, factors *float64, count int, vectors int, stride int, limit int) (ok bool)
+
 // multiplyBlockAVX2 is a productBlock.
 //
 //go:noescape

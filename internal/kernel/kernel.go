@@ -55,6 +55,8 @@ type path struct {
 	narrow func(dst []float32, x []float64)            // of a multiple of Lanes
 	widen  func(dst []float64, x []float32)            // likewise
 
+	gather, scatter func(x, table []float64, rows []int32, factors []float64)
+
 	// swapControl, unless nil, sets the thread's floating-point control word.
 	swapControl func(word uint32) (before uint32)
 	// spin does nothing but multiply and add, and returns how many

@@ -121,6 +121,34 @@ func TestOuterProducts(t *testing.T) {
 	})
 }
 
+func TestGatherAndScatter(t *testing.T) {
+	onEachPath(t, func(t *testing.T, random *rand.Rand) {
+		for n := 1; n <= 70; n++ {
+			const height = 9
+			width, rows := TableWidth(n), make([]int32, n%6)
+			table, x := integers[float64](random, height*width), integers[float64](random, width+margin)
+			factors, wantX, wantTable := integers[float64](random, len(rows)), slices.Clone(x), slices.Clone(table)
+			clear(wantX[:width])
+			for k := range rows {
+				rows[k] = random.Int32N(height)
+				for j := range width {
+					wantX[j] += factors[k] * table[int(rows[k])*width+j]
+				}
+			}
+			for k, row := range rows {
+				for j := range width {
+					wantTable[int(row)*width+j] += factors[k] * wantX[j]
+				}
+			}
+			Gather(x[:width], table, rows, factors)
+			Scatter(table, x[:width], rows, factors)
+			if !slices.Equal(x, wantX) || !slices.Equal(table, wantTable) {
+				t.Fatalf("wrong result for rows %v of width %d", rows, width)
+			}
+		}
+	})
+}
+
 // arguments spans, with both signs, every scale at which eˣ is a normal number.
 func arguments[T Float](random *rand.Rand) []T {
 	x, most, digits := make([]T, 30000+LanesOf[T]()), byType[T](700, 87), byType[T](300, 30)
@@ -292,6 +320,8 @@ func TestMismatchedSizesNeverReachTheAssembly(t *testing.T) {
 		"unpadded":      func() { Exp(large.Data[:7], large.Data[:7]) },
 		"short operand": func() { Add(large.Data, large.Data, small.Data) },
 		"short weights": func() { Multiply(large, Strided{small.Data[:3], 2, 1}, large) },
+		"row beyond":    func() { Gather(small.Data, large.Data, []int32{4}, []float64{1}) },
+		"negative row":  func() { Scatter(large.Data, small.Data, []int32{-1}, []float64{1}) },
 		"unequal rows":  func() { AddDots(large.Data, large, small) },
 		"short result":  func() { AddDots(small.Data[:3], large, large) },
 	} {

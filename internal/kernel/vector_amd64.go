@@ -40,6 +40,7 @@ var avx512 = path{
 	},
 	outer:  outerBlock(outerBlockAVX512).outer,
 	narrow: narrowAVX512, widen: widenAVX512,
+	gather: stripKernel(gatherStripAVX2).gather, scatter: stripKernel(scatterStripAVX2).eachStrip,
 	swapControl: swapControl,
 	spin:        spinAVX512,
 }
@@ -68,6 +69,7 @@ var avx2 = path{
 	},
 	outer:  outerBlock(outerBlockAVX2).outer,
 	narrow: narrowAVX2, widen: widenAVX2,
+	gather: stripKernel(gatherStripAVX2).gather, scatter: stripKernel(scatterStripAVX2).eachStrip,
 	swapControl: swapControl,
 	spin:        spinAVX2,
 }
@@ -86,4 +88,24 @@ func (block outerBlock) outer(dst []float64, a Strided, b []float64) {
 	if safe < rows {
 		outerPortable(dst[safe*width:], Strided{Data: a.Data[safe*a.RowStep:], RowStep: a.RowStep}, b)
 	}
+}
+
+// A stripKernel gathers or scatters up to stripLanes entries of count ≥ 1 rows. It
+// stops, and returns false, at a row that is not below limit.
+type stripKernel func(x, table *float64, rows *int32, factors *float64, count, vectors, stride, limit int) (ok bool)
+
+const stripLanes = 32
+
+func (strip stripKernel) eachStrip(x, table []float64, rows []int32, factors []float64) {
+	for j := 0; j < len(x) && len(rows) > 0; j += stripLanes {
+		vectors := min(len(x)-j, stripLanes) / tableLanes
+		require(strip(&x[j], &table[j], &rows[0], &factors[0], len(rows), vectors, len(x), len(table)/len(x)))
+	}
+}
+
+func (strip stripKernel) gather(x, table []float64, rows []int32, factors []float64) {
+	if len(rows) == 0 {
+		clear(x)
+	}
+	strip.eachStrip(x, table, rows, factors)
 }

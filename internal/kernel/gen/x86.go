@@ -39,6 +39,7 @@ func (s isa) generate() {
 	s.spin()
 	if !s.wide() {
 		control()
+		s.sparse()
 	}
 	for _, s.precision = range []precision{double, single} {
 		s.multiply()

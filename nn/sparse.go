@@ -1,0 +1,135 @@
+package nn
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/sparse"
+)
+
+// The tiles see a network of the dense inputs alone. A sparse input reaches it in
+// two parts: its Rest through the first biases, and each listed row's excess over
+// that through a table of its weights.
+
+const (
+	// The dense kernels are so much faster for each entry that they take a column
+	// that lists more than one row in denseRatio.
+	denseRatio = 8
+	// Fewer sparse columns than this do not repay taking a tile apart into rows.
+	leastSparse = 32
+)
+
+// sparseInputs are the inputs that stay sparse. Nil is none.
+type sparseInputs struct {
+	sparse.Rows
+	rests         []float64
+	at, denseAt   []int // the places among all inputs, of these and of the others
+	width, stride int   // the units of the first layer, and the length of a table's row
+}
+
+// splitInputs returns the network and the data of the dense inputs alone, and the
+// sparse ones. With allDense it leaves none sparse.
+func splitInputs(n *Network, data Data, allDense bool) (*Network, Data, *sparseInputs) {
+	if data.Sparse == nil {
+		return n, data, nil
+	}
+	rows := len(data.Targets)
+	s := &sparseInputs{width: n.Widths[1], stride: kernel.TableWidth(n.Widths[1])}
+	var dense [][]float64
+	var columns []*SparseColumn
+	for i, column := range data.Sparse {
+		switch {
+		case column == nil:
+			dense, s.denseAt = append(dense, data.Inputs[i]), append(s.denseAt, i)
+		case allDense || denseRatio*len(column.Rows) > rows:
+			dense, s.denseAt = append(dense, column.Dense(rows)), append(s.denseAt, i)
+		default:
+			columns, s.at, s.rests = append(columns, column), append(s.at, i), append(s.rests, column.Rest)
+		}
+	}
+	if 0 < len(columns) && len(columns) < leastSparse {
+		return splitInputs(n, data, true)
+	}
+	shape := n.shape()
+	shape.Widths[0], data.Inputs, data.Sparse = len(dense), dense, nil
+	if len(columns) == 0 {
+		return shape, data, nil
+	}
+	s.Rows = sparse.ByRows(columns, rows)
+	return shape, data, s
+}
+
+// tableSize is the length of a table with a row for each sparse input.
+func (s *sparseInputs) tableSize() int { return len(s.at) * s.stride }
+
+// outgoing returns input i's weights, in a vector that is laid out like Params.
+func (s *sparseInputs) outgoing(vector []float64, i int) []float64 {
+	return vector[i*s.width : (i+1)*s.width]
+}
+
+// split returns the parameters of the dense network, in the storage of dense, and
+// fills the table with the sparse inputs' weights.
+func (s *sparseInputs) split(dense, table, params []float64) []float64 {
+	dense = dense[:0]
+	for _, i := range s.denseAt {
+		dense = append(dense, s.outgoing(params, i)...)
+	}
+	dense = append(dense, params[(len(s.at)+len(s.denseAt))*s.width:]...)
+	biases := s.outgoing(dense, len(s.denseAt))
+	for k, i := range s.at {
+		row, rest := table[k*s.stride:][:len(biases)], s.rests[k]
+		for j, weight := range s.outgoing(params, i)[:len(biases)] {
+			row[j] = weight
+			biases[j] += rest * weight
+		}
+	}
+	return dense
+}
+
+// join is the transpose of split, for derivatives. Those of the dense network
+// come first in sum, and the table last.
+func (s *sparseInputs) join(dst, sum []float64) {
+	dense, table := sum[:len(sum)-s.tableSize()], sum[len(sum)-s.tableSize():]
+	for k, i := range s.denseAt {
+		copy(s.outgoing(dst, i), s.outgoing(dense, k))
+	}
+	copy(dst[(len(s.at)+len(s.denseAt))*s.width:], dense[len(s.denseAt)*s.width:])
+	biases := s.outgoing(dense, len(s.denseAt))
+	for k, i := range s.at {
+		floats.AddScaledTo(s.outgoing(dst, i), table[k*s.stride:][:s.width], s.rests[k], biases)
+	}
+}
+
+// setSparseSums sets dst, which has a row for each unit of the first layer, to
+// what the tile's sparse inputs add to them.
+func (p *pass[T]) setSparseSums(dst kernel.MatrixOf[T], table []float64) {
+	sums := p.sparseScratch()
+	for i := range p.tile.count {
+		columns, excess := p.tile.sparse.Row(p.tile.row(i))
+		kernel.Gather(sums, table, columns, excess)
+		for j, sum := range sums[:dst.Rows] {
+			dst.Data[j*dst.Cols+i] = T(sum)
+		}
+	}
+	for j := range dst.Rows {
+		clear(dst.Row(j)[p.tile.count:])
+	}
+}
+
+// addSparseGradient is the transpose of setSparseSums.
+func (p *pass[T]) addSparseGradient(table []float64, delta kernel.MatrixOf[T]) {
+	own := p.sparseScratch()
+	for i := range p.tile.count {
+		for j := range own[:delta.Rows] {
+			own[j] = float64(delta.Data[j*delta.Cols+i])
+		}
+		columns, excess := p.tile.sparse.Row(p.tile.row(i))
+		kernel.Scatter(table, own, columns, excess)
+	}
+}
+
+// sparseScratch returns a table's row of zeros.
+func (p *pass[T]) sparseScratch() []float64 {
+	p.tableRow = append(p.tableRow[:0], make([]float64, p.tile.sparse.stride)...)
+	return p.tableRow
+}
