@@ -36,7 +36,7 @@ func (o outputMap) composite(loss losses.Kinked) (optim.Problem, error) {
 	}
 	components := rows * outputs
 	values, jacobian, pullback := o.outputsOfTile, o.jacobianOfTile, o.pullbackOfTile
-	return optim.Problem{H: blocks, F: &optim.Map{
+	return optim.Problem{Standardized: true, H: blocks, F: &optim.Map{
 		Outputs: components,
 		Eval: func(_ context.Context, z, x []float64) error {
 			_, err := o.run(values, call{params: x, vector: z}, sized{"F", z, components})
