@@ -42,6 +42,9 @@ func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) {
 		return nil, err
 	}
 	rows := upTo(t.Len())
+	if err := t.checkIndexBase(e.Columns); err != nil {
+		return nil, err
+	}
 	m := e.match(t)
 	views, err := m.views(plan, rows)
 	if err != nil {

@@ -79,6 +79,9 @@ func (e *Encoding) describes(d *Dataset) bool {
 // adopt returns views for training on a table that the encoding was not learned
 // from, and puts its targets in dst.
 func (e *Encoding) adopt(dst []float64, t *Table, p encoding.Plan, rows []int) ([]*view, error) {
+	if err := t.checkIndexBase(e.Columns); err != nil {
+		return nil, err
+	}
 	m := e.match(t)
 	views, err := m.views(p, rows)
 	if err != nil {

@@ -201,7 +201,7 @@ func TestCleanFileHasNoNotesAndOthersSayWhatWasSkipped(t *testing.T) {
 	}
 	for name, phrase := range map[string]string{
 		"title": "1 line above", "units": "kg", "totals": "totals", "footer": "below the table", "pandas index": "row names",
-		"Windows-1252": "--encoding", "decimal commas": "decimal", "day first": "dmy",
+		"Windows-1252": "ReadOptions.Encoding", "decimal commas": "decimal", "day first": "dmy",
 	} {
 		text := clean
 		for _, change := range forms[name] {

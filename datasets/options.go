@@ -63,10 +63,10 @@ var separatorNames = map[string]string{"comma": ",", "semicolon": ";", "tab": "\
 func (o ReadOptions) settle() (formats.Options, error) {
 	settled := formats.Options{
 		Format: strings.ToLower(o.Format), Header: strings.ToLower(o.Header),
-		Encoding: o.Encoding, Skip: o.Skip, Sheet: o.Sheet, Verbatim: o.keepsSpelling(),
+		Encoding: o.Encoding, IndexBase: o.IndexBase, Skip: o.Skip, Sheet: o.Sheet, Verbatim: o.keepsSpelling(),
 	}
 	if o.For != nil {
-		settled.Expected = o.For.Columns
+		settled.Expected, settled.NoteGaps = o.For.Columns, true
 	}
 	separator := o.Separator
 	if named, ok := separatorNames[strings.ToLower(separator)]; ok {

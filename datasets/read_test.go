@@ -51,15 +51,15 @@ func TestReadSmallCases(t *testing.T) {
 		{name: "dotted dates", text: "d,y\n01.02.2024,1\n", want: "d,y\n2024-02-01,1\n"},
 		{name: "one column settles another's dates", text: "a,b\n01/02/2024,01/13/2024\n", want: "a,b\n2024-01-02,2024-01-13\n"},
 
-		{"--sep", "a:b\n1:2\n", "a,b\n1,2\n", ReadOptions{Separator: ":"}},
+		{"ReadOptions.Separator", "a:b\n1:2\n", "a,b\n1,2\n", ReadOptions{Separator: ":"}},
 		{"--decimal comma", "a;b\n1.234;1,234\n", "a,b\n1234,1.234\n", ReadOptions{Decimal: "comma"}},
 		{"--decimal point", "a;b\n1.234;1,234\n", "a,b\n1.234,1234\n", ReadOptions{Decimal: "."}},
-		{"--header yes", "5,3\n1,2\n", "5,3\n1,2\n", ReadOptions{Header: "yes"}},
-		{"--header no", "a,b\nc,d\n", "column1,column2\na,b\nc,d\n", ReadOptions{Header: "no"}},
-		{"--skip", "1,2\r\n\"\r\na,b\r\n3,4\r\n", "a,b\n3,4\n", ReadOptions{Skip: 2}},
+		{"ReadOptions.Header yes", "5,3\n1,2\n", "5,3\n1,2\n", ReadOptions{Header: "yes"}},
+		{"ReadOptions.Header no", "a,b\nc,d\n", "column1,column2\na,b\nc,d\n", ReadOptions{Header: "no"}},
+		{"ReadOptions.Skip", "1,2\r\n\"\r\na,b\r\n3,4\r\n", "a,b\n3,4\n", ReadOptions{Skip: 2}},
 		{"--date-order", "d\n01/02/03\n", "d\n2001-02-03\n", ReadOptions{DateOrder: "ymd"}},
 		{"--missing", "a,b\n-999.0,1\n2,lost\n3,4\n", "a,b\n,1\n2,\n3,4\n", ReadOptions{Missing: []string{"-999", "Lost"}}},
-		{"--encoding", encoded(charmap.Windows1251)("вес,y\n1,2\n"), "вес,y\n1,2\n", ReadOptions{Encoding: "windows-1251"}},
+		{"ReadOptions.Encoding", encoded(charmap.Windows1251)("вес,y\n1,2\n"), "вес,y\n1,2\n", ReadOptions{Encoding: "windows-1251"}},
 		{"--format", "1 10:15\n2 11:45\n", "column1,column2\n1,1970-01-01T10:15:00\n2,1970-01-01T11:45:00\n", ReadOptions{Format: "csv"}},
 	} {
 		if c.want == "" {
@@ -76,7 +76,7 @@ func TestFaultsAndAmbiguitiesAreNamed(t *testing.T) {
 	for text, phrases := range map[string][]string{
 		"":                                                         {"no rows"},
 		" \n,,\n":                                                  {"no rows"},
-		"a,b\n":                                                    {"no rows", "--header no"},
+		"a,b\n":                                                    {"no rows", "ReadOptions.Header no"},
 		"a,b\n1,2\n\n3,oops\n5,6\n":                                {"line 4", `"b"`, `"oops"`, "not a number"},
 		"a,b\n1,oops\n3,4\n5,6\n":                                  {"line 2", `"oops"`},
 		"a,b\nbad,bad\n3,4\n5,6\n":                                 {"line 2", `"bad"`},
@@ -95,10 +95,10 @@ func TestFaultsAndAmbiguitiesAreNamed(t *testing.T) {
 		"a,b\n5%,6%\n1,2\n3,4\n5,6\n":                              {"line 2", `"5%"`},
 		"a,b\np,#DIV/0!\nq,2\nr,4\ns,6\n":                          {"line 2", `"#DIV/0!"`},
 		"1,2\n3,4,5\n6,7,8\n9,1,2\n":                               {"line 1", "2 cells"},
-		"a,b\n0.5,2,3\n1.5,5,6\n2.5,8,9\n":                         {"line 1", "2 cells", "--skip"},
+		"a,b\n0.5,2,3\n1.5,5,6\n2.5,8,9\n":                         {"line 1", "2 cells", "ReadOptions.Skip"},
 		"a,b\n1,\"x\n2,y\n3,z\n":                                   {"line 2", "quote"},
 		"a,b\n1,\"x\n2,\"y\"\n":                                    {"line 2", "quote"},
-		"7,oops,3\n1,2,3\n4,5,6\n":                                 {"line 1", "--header"},
+		"7,oops,3\n1,2,3\n4,5,6\n":                                 {"line 1", "ReadOptions.Header"},
 		"a;b\n1.234;1\n12.500;2\n":                                 {"line 2", `"1.234"`, "--decimal"},
 		"a,b\n\"1,234\",1\n\"12,500\",2\n":                         {"line 2", "--decimal"},
 		"a;b\n1.5;1\n2.5;2\n3,5;3\n":                               {"line 4", `"3,5"`},
@@ -110,8 +110,6 @@ func TestFaultsAndAmbiguitiesAreNamed(t *testing.T) {
 		"1 1:2 2:3\n0 1:2 2\n":                                     {"line 2", "index:value"},
 		"1,2 1:2 2:3\n0 1:2\n":                                     {"line 1", "labels"},
 		"1 1:2 2:3\n0 1:2 2:oops\n1 2:1\n":                         {"line 2", `"oops"`},
-		"1 1:2 9999999:3\n":                                        {"limit"},
-		strings.Repeat("1 199999:1\n", 3000):                       {"limit"},
 		strings.Repeat("1,", 200_001) + "\n":                       {"limit"},
 		"a,b\n1," + strings.Repeat("x", 1<<20+1) + "\n":            {"line 2", "limit"},
 		packed[:len(packed)/2]:                                     {"damaged"},
@@ -136,7 +134,7 @@ func TestQuotesThatTakeInRowsAreNoted(t *testing.T) {
 func TestBadOptionsAreNamed(t *testing.T) {
 	for flag, options := range map[string]ReadOptions{
 		"ReadOptions.Format": {Format: "xml"}, "ReadOptions.Separator": {Separator: "ab"}, "ReadOptions.Decimal": {Decimal: "x"}, "ReadOptions.Header": {Header: "maybe"},
-		"--encoding": {Encoding: "x"}, "ReadOptions.Skip": {Skip: -1}, "--sheet": {Sheet: "1"}, "ReadOptions.DateOrder": {DateOrder: "dym"},
+		"ReadOptions.Encoding": {Encoding: "x"}, "ReadOptions.Skip": {Skip: -1}, "ReadOptions.Sheet": {Sheet: "1"}, "ReadOptions.DateOrder": {DateOrder: "dym"},
 		"ReadOptions.Categorical": {Categorical: []string{"z"}},
 	} {
 		_, err := readContents("a,b\n1,2\n", options)

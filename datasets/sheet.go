@@ -11,21 +11,58 @@ import (
 	"github.com/crease/crease/internal/cell"
 )
 
-// fromSheet types the columns of a sheet and removes those that are not data.
+// fromSheet types the columns of a whole file and removes what is not data.
 func fromSheet(sheet *formats.Sheet, o ReadOptions) (*Table, error) {
-	draft := &Table{columns: typeColumns(sheet, o), notes: sheet.Notes, headerless: sheet.Headerless}
-	draft.removePadding()
-	if len(draft.columns) == 0 {
-		return nil, formats.ErrNoRows
+	return new(tableMaker).finish(newDraft(sheet, o), o, true)
+}
+
+// newDraft types all the columns of a sheet.
+func newDraft(sheet *formats.Sheet, o ReadOptions) *Table {
+	renumber(sheet, o)
+	return &Table{columns: typeColumns(sheet, o), notes: sheet.Notes, headerless: sheet.Headerless, sparse: sheet.Sparse, missing: slices.Clone(o.Missing)}
+}
+
+// A tableMaker turns drafts into tables. It gives the batches of a file the
+// columns and names that it found in the first.
+type tableMaker struct {
+	totals totalsFinder
+	// kept holds the positions of the columns that are not padding. Of those the
+	// first few are rowNames, and the rest have names.
+	kept     []int
+	rowNames int
+	names    []string
+}
+
+// finish removes from a draft what is not data, and names its columns. last is
+// set if the file ends with it.
+func (m *tableMaker) finish(draft *Table, o ReadOptions, last bool) (*Table, error) {
+	// Columns that are known by their positions, or their indices, need no help from the first batch.
+	first := m.names == nil || draft.headerless || draft.sparse
+	if !first {
+		draft.columns = pick(draft.columns, m.kept)
+	} else if kept := draft.removePadding(); len(kept) == 0 {
+		return nil, ErrNoRows
+	} else if !slices.Equal(kept, m.kept) {
+		m.kept, m.totals = kept, totalsFinder{}
 	}
-	new(totalsFinder).remove(draft, o, true)
-	draft.removeRowNames()
-	draft.nameColumns()
+	if !draft.sparse {
+		m.totals.remove(draft, o, last)
+	}
+	if first {
+		draft.removeRowNames()
+		draft.nameColumns()
+		m.rowNames, m.names = len(m.kept)-len(draft.columns), draft.Names()
+	} else {
+		draft.columns = draft.columns[m.rowNames:]
+		for j, c := range draft.columns {
+			c.name = m.names[j]
+		}
+	}
 	t, err := NewTable(draft.columns...)
 	if err != nil {
 		return nil, err
 	}
-	draft.index, draft.sparse, draft.missing = t.index, sheet.Sparse, slices.Clone(o.Missing)
+	draft.index = t.index
 	if err := draft.stateKinds(o); err != nil {
 		return nil, err
 	}
@@ -33,26 +70,34 @@ func fromSheet(sheet *formats.Sheet, o ReadOptions) (*Table, error) {
 	return draft, nil
 }
 
+// Place says where a row, counted from 0, is in its file: "line 7", or "b.csv,
+// line 7" if there are several. For a table made in Go it gives "row 7", from 1.
+func (t *Table) Place(row int) string {
+	if row < 0 || row >= t.Len() {
+		return "row " + strconv.Itoa(row+1)
+	}
+	return t.columns[0].place(row)
+}
+
 func (t *Table) notef(format string, args ...any) {
 	t.notes = append(t.notes, fmt.Sprintf(format, args...))
 }
 
-// removePadding removes the columns that have neither a name nor a value.
-// Without a header a column is known by its position, so only the margins go.
-func (t *Table) removePadding() {
-	blank := func(c *Column) bool { return (c.name == "" || unnamed.MatchString(c.name)) && c.data.Empty() }
-	if !t.headerless {
-		t.columns = slices.DeleteFunc(t.columns, blank)
-		return
+// removePadding removes the columns that have neither a name nor a value, and
+// returns the positions of the others. Without a header a column is known by its
+// position, so only the margins go.
+func (t *Table) removePadding() (kept []int) {
+	for j, c := range t.columns {
+		if c.name != "" && !unnamed.MatchString(c.name) || !c.data.Empty() {
+			kept = append(kept, j)
+		}
 	}
-	for len(t.columns) > 0 && blank(t.columns[0]) {
-		t.columns = t.columns[1:]
-		t.margins[0]++
+	if t.headerless && kept != nil {
+		first, end := kept[0], kept[len(kept)-1]+1
+		t.margins, kept = [2]int{first, len(t.columns) - end}, upTo(end)[first:]
 	}
-	for len(t.columns) > 0 && blank(t.columns[len(t.columns)-1]) {
-		t.columns = t.columns[:len(t.columns)-1]
-		t.margins[1]++
-	}
+	t.columns = pick(t.columns, kept)
+	return kept
 }
 
 // unnamed matches what pandas and readr call a column that had no name.

@@ -45,7 +45,7 @@ func TestWorkbookGivesTheCleanTable(t *testing.T) {
 		}
 	}
 	_, err := readContents(book, ReadOptions{Sheet: "Results"})
-	wantError(t, err, "--sheet", "Sheet1, Data")
+	wantError(t, err, "ReadOptions.Sheet", "Sheet1, Data")
 	_, err = readContents(book[:len(book)/2], ReadOptions{})
 	wantError(t, err, "xlsx")
 	_, err = readContents(cleanWorkbook(clean+"heavy,Oslo,2024-01-01,true,1,1\n"), ReadOptions{})

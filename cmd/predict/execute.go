@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -64,7 +63,7 @@ func (j *job) predict(c *command, streams cli.Streams) (err error) {
 		return err
 	}
 	for _, note := range table.Notes() {
-		fmt.Fprintln(streams.Err, "note:", note)
+		fmt.Fprintln(streams.Err, "note:", streams.InFlags(note))
 	}
 	for _, name := range c.Copy {
 		column, err := table.Column(name)
@@ -82,11 +81,7 @@ func (c *command) readTable(model *crease.Model, streams cli.Streams) (*datasets
 	// A category keeps its spelling, which a copy of 007 or 01/02/2024 should. The
 	// model still reads such a column as it did in training.
 	reading.For, reading.Categorical = model.Encoding(), c.Copy
-	table, err := readflags.ReadTable(c.Data, reading, streams)
-	if err != nil {
-		return nil, errors.New(strings.Replace(err.Error(), "--categorical:", "--copy:", 1))
-	}
-	return table, nil
+	return readflags.ReadTable(c.Data, reading, streams)
 }
 
 func (j *job) describeScore() string {

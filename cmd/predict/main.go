@@ -26,7 +26,7 @@ type command struct {
 	Model string   `required:"" placeholder:"MODEL" help:"A model that train --out saved."`
 	Data  string   `required:"" placeholder:"FILE" help:"The table: separated text, xlsx or LIBSVM, perhaps compressed; - is standard input."`
 	Out   string   `placeholder:"FILE" help:"Where to write the CSV. Default: standard output, with the score on standard error."`
-	Copy  []string `placeholder:"COLUMNS" help:"Columns to copy beside the predictions, such as an identifier, by name or position from 1."`
+	Copy  []string `placeholder:"COLUMNS" option:"ReadOptions.Categorical" help:"Columns to copy beside the predictions, such as an identifier, by name or position from 1."`
 
 	Reading readflags.Flags `embed:"" group:"Reading the file"`
 }

@@ -150,9 +150,9 @@ func (b *block) misfit(p *rowParser, text []byte, line, fields int, afterBlank b
 	if r.isComment() || r.isRule() {
 		return
 	}
-	advice := "correct it, or name the separator with --sep"
+	advice := "correct it, or name the separator with ReadOptions.Separator"
 	if fields > len(b.columns) {
-		advice = "put quotes around a cell that holds the separator, or name another with --sep"
+		advice = "put quotes around a cell that holds the separator, or name another with ReadOptions.Separator"
 	}
 	err = fmt.Errorf("line %d has %s, but the table has %d when split at %s (%s); %s",
 		line, cell.Count(fields, "cell"), len(b.columns), describeSeparator(p.separator), cell.Quote(string(bytes.TrimSpace(text))), advice)

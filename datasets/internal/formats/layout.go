@@ -14,9 +14,12 @@ type layout struct {
 	headerless bool
 	// required is the fewest fields that a row may have: the rest are always empty.
 	required int
-	above    int      // The number of titles and comments above the table.
-	units    []record // The rows between the header and the data.
-	rows     []record // The first rows of data.
+	// The header has headerRows rows, from headerLine. In a numericHeader the names could pass for data.
+	headerLine, headerRows int
+	numericHeader          bool
+	above                  int      // The number of titles and comments above the table.
+	units                  []record // The rows between the header and the data.
+	rows                   []record // The first rows of data.
 }
 
 // A finder looks for the header.
@@ -44,6 +47,9 @@ func findLayout(records []record, separator byte, options Options) (*layout, err
 	if err != nil {
 		return nil, err
 	}
+	if err := f.checkShortRows(header); err != nil {
+		return nil, err
+	}
 	var found *layout
 	if header < 0 {
 		found, err = f.withoutHeader()
@@ -51,7 +57,7 @@ func findLayout(records []record, separator byte, options Options) (*layout, err
 		found, err = f.withHeader(header)
 	}
 	if err == nil && len(found.rows) == 0 {
-		return nil, fmt.Errorf("%w under its header; if line %d is data, use --header no", ErrNoRows, records[max(header, 0)].line)
+		return nil, fmt.Errorf("%w under its header; if line %d is data, use ReadOptions.Header no", ErrNoRows, records[max(header, 0)].line)
 	}
 	return found, err
 }
@@ -135,7 +141,7 @@ func (f *finder) findHeader() (int, error) {
 			return f.lowestHeader(i), nil
 		case f.records[i].isComment():
 		case role == unclearRow:
-			return 0, fmt.Errorf("line %d could hold names or data (%s); say which with --header yes or --header no", r.line, cell.Quote(r.String()))
+			return 0, fmt.Errorf("line %d could hold names or data (%s); say which with ReadOptions.Header yes or ReadOptions.Header no", r.line, cell.Quote(r.String()))
 		default:
 			return -1, nil
 		}
@@ -148,6 +154,9 @@ func (f *finder) findHeader() (int, error) {
 
 func (f *finder) role(r record, index int) role {
 	e := weigh(r, f.profiles)
+	if e.recurs == 0 && e.isSeries() && !slices.ContainsFunc(f.records[index+1:min(len(f.records), index+20)], f.isSeries) && index+2 < len(f.records) {
+		return headerRow
+	}
 	var next evidence
 	if index+1 < len(f.records) {
 		next = weigh(f.records[index+1], f.profiles)
@@ -158,6 +167,8 @@ func (f *finder) role(r record, index int) role {
 	}
 	return e.role(next)
 }
+
+func (f *finder) isSeries(r record) bool { return weigh(r, f.profiles).isSeries() }
 
 // afterDetails returns the index of the header below a block like "Rows,442"
 // and an empty line, which in a narrow table has the shape of data; else 0.
@@ -205,15 +216,18 @@ func (f *finder) lowestHeader(index int) int {
 }
 
 func (f *finder) withHeader(index int) (*layout, error) {
-	header, _ := f.asNames(f.records[index])
+	header, index, last := f.stackedHeader(index)
 	found := &layout{names: make([]string, f.width), required: max(f.used, header.used()), above: index}
 	copy(found.names, header.fields)
+	found.headerLine, found.headerRows = f.records[index].line, last-index+1
+	e := weigh(header, f.profiles)
+	found.numericHeader = f.options.Header == "" && e.words == 0 && len(e.numbers) > 0 && !f.isExpected(header)
 	// Rows of data above what passes for a header mean that the file has more than one table.
 	if i := slices.IndexFunc(f.records[:index], f.isData); i >= 0 {
-		return nil, fmt.Errorf("line %d looks like the header, but line %d above it looks like data; give --skip %d to start at the header, or --header no",
+		return nil, fmt.Errorf("line %d looks like the header, but line %d above it looks like data; give ReadOptions.Skip %d to start at the header, or ReadOptions.Header no",
 			header.line, f.records[i].line, header.line-1)
 	}
-	rest := f.records[index+1:]
+	rest := f.records[last+1:]
 	for ; len(rest) > 0; rest = rest[1:] {
 		r := rest[0]
 		if r.isRule() {
@@ -250,9 +264,4 @@ func (f *finder) withoutHeader() (*layout, error) {
 		}
 	}
 	return nil, ErrNoRows
-}
-
-func (f *finder) widthError(r record) error {
-	return fmt.Errorf("line %d has %s, but most rows have %d when split at %s; correct it, skip it with --skip %d, or name the separator with --sep",
-		r.line, cell.Count(len(r.fields), "cell"), f.width, describeSeparator(f.separator), r.line)
 }

@@ -3,14 +3,13 @@ package formats
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"regexp"
+	"slices"
 	"strconv"
 
 	"github.com/crease/crease/internal/cell"
 )
-
-// SparsePrefix starts the name of each feature of a LIBSVM file; its index follows.
-const SparsePrefix = "feature"
 
 // libsvmStart matches a label and a first feature. The time of day in
 // "3 08:15" has no index's spelling, though that in "3 10:15" has.
@@ -34,110 +33,101 @@ func looksLikeLIBSVM(head []byte) bool {
 	return pairs > 0
 }
 
-// A sparseTable collects the entries of a LIBSVM file, so that its size is known
-// before it is made dense.
-type sparseTable struct {
-	labels   cell.Builder
-	words    map[int32]*cell.Builder
-	entries  []sparseEntry
-	lastLine map[int32]int // For each index, the last line that had it.
-	lowest   int
-	highest  int
+// libsvmRows reads lines of a label and index:value pairs.
+type libsvmRows struct {
+	in    *stream
+	sheet *Sheet // Without rows.
+	// lowest and highest are the extreme indices so far.
+	lowest, highest int
+
+	// The table's columns are the label and then the features at indices, in order of appearance.
+	table   entryTable
+	indices []int
+	columns map[int]int // By index.
 }
 
-type sparseEntry struct {
-	row, index int32
-	value      cell.Cell
+func openLIBSVM(in *stream, options Options, sheet *Sheet) *libsvmRows {
+	sheet.Sparse, sheet.Decimal = true, cell.Point
+	sheet.notef("read as LIBSVM format")
+	r := &libsvmRows{in: in, sheet: sheet, lowest: 1}
+	if options.IndexBase == "0" {
+		r.lowest = 0
+	}
+	return r
 }
 
-func readLIBSVM(in *stream, sheet *Sheet) error {
-	t := &sparseTable{words: map[int32]*cell.Builder{}, lastLine: map[int32]int{}, lowest: 1}
-	for {
-		text, err := in.peek(blockBytes, wholeLines)
-		if err != nil {
-			return err
-		}
-		if len(text) == 0 {
-			return t.densify(sheet)
-		}
-		for s := (scanner{data: text, line: in.line}); !s.done(); {
-			start, line := s.at, s.line
-			s.skipLine()
-			content, _, _ := bytes.Cut(text[start:s.at], []byte("#"))
-			if tokens := bytes.Fields(content); len(tokens) > 0 {
-				if err := t.addRow(tokens, line); err != nil {
-					return fmt.Errorf("line %d: %w", line, err)
-				}
-				sheet.Lines = append(sheet.Lines, int32(line))
-			}
-		}
-		in.discard(len(text))
+func (r *libsvmRows) next(size Batch) (*Sheet, error) {
+	r.table, r.indices, r.columns = entryTable{columns: make([]entryColumn, 1)}, nil, map[int]int{}
+	more, err := r.table.read(r.in, size, r.addLine)
+	if err != nil {
+		return nil, err
 	}
+	batch := r.sheet.batch(r.table.finish(), r.table.lines, more)
+	batch.Columns[0] = batch.Columns[0].Dense()
+	batch.setFeatures(r.wantedIndices(), r.indices)
+	return batch, nil
 }
 
-func (t *sparseTable) addRow(tokens [][]byte, line int) error {
-	row := int32(len(t.labels.Cells))
-	label := ""
-	if !bytes.Contains(tokens[0], []byte(":")) {
-		label, tokens = string(tokens[0]), tokens[1:]
+// wantedIndices returns the indices that get a column. That is their whole range,
+// so that a position means what one expects, unless it is vast, as with hashed features.
+func (r *libsvmRows) wantedIndices() []int {
+	if r.highest >= MaxColumns {
+		indices := append(slices.Clone(r.indices), r.lowest)
+		slices.Sort(indices)
+		return slices.Compact(indices)
 	}
-	if bytes.ContainsRune([]byte(label), ',') {
-		return fmt.Errorf("%s is several labels, and a row can have only one; if the file is not in LIBSVM format, use --format csv", cell.Quote(label))
+	indices := make([]int, r.highest-r.lowest+1)
+	for i := range indices {
+		indices[i] = r.lowest + i
 	}
-	t.labels.Cells = append(t.labels.Cells, plainOrWord(&t.labels, []byte(label)))
-	for _, token := range tokens {
-		name, value, paired := bytes.Cut(token, []byte(":"))
+	return indices
+}
+
+func (r *libsvmRows) addLine(text []byte, line int) error {
+	const otherFormat = "if the file is not in LIBSVM format, use ReadOptions.Format csv"
+	text, _, _ = bytes.Cut(text, []byte("#"))
+	label, pairs := cutWord(text)
+	if len(label) == 0 {
+		return nil
+	}
+	if bytes.ContainsRune(label, ':') {
+		label, pairs = nil, text
+	} else if bytes.ContainsRune(label, ',') {
+		return fmt.Errorf("%s is several labels, and a row can have only one; %s", cell.Quote(string(label)), otherFormat)
+	}
+	r.table.startRow(line)
+	r.table.set(0, r.table.numberOrWord(0, label))
+	for pair := range bytes.FieldsSeq(pairs) {
+		name, value, paired := bytes.Cut(pair, []byte(":"))
 		if string(name) == "qid" {
 			continue
 		}
 		index, err := strconv.Atoi(string(name))
-		switch {
-		case !paired || err != nil || index < 0 || len(value) == 0:
-			return fmt.Errorf("%s is not index:value; if the file is not in LIBSVM format, use --format csv", cell.Quote(string(token)))
-		case index >= MaxColumns:
-			return fmt.Errorf("the index %d is beyond the limit of %d columns", index, MaxColumns)
-		case t.lastLine[int32(index)] == line:
+		if !paired || err != nil || index < 0 || index == math.MaxInt || len(value) == 0 {
+			return fmt.Errorf("%s is not index:value; %s", cell.Quote(string(pair)), otherFormat)
+		}
+		if column := r.column(index); !r.table.set(column, r.table.numberOrWord(column, value)) {
 			return fmt.Errorf("the index %d appears twice", index)
 		}
-		t.addEntry(row, int32(index), value, line)
 	}
-	return CheckSize(int(row)+1, t.highest+1)
-}
-
-func (t *sparseTable) addEntry(row, index int32, value []byte, line int) {
-	t.lastLine[index] = line
-	t.lowest, t.highest = min(t.lowest, int(index)), max(t.highest, int(index))
-	if t.words[index] == nil {
-		t.words[index] = &cell.Builder{}
-	}
-	t.entries = append(t.entries, sparseEntry{row, index, plainOrWord(t.words[index], value)})
-}
-
-func plainOrWord(b *cell.Builder, text []byte) cell.Cell {
-	c, n := cell.ScanPlain(text, '.')
-	if n < len(text) {
-		return b.InternBytes(cell.CleanBytes(text))
-	}
-	return c
-}
-
-func (t *sparseTable) densify(sheet *Sheet) error {
-	rows := len(t.labels.Cells)
-	if rows == 0 {
-		return ErrNoRows
-	}
-	sheet.Names, sheet.Columns = []string{"label"}, []cell.Column{t.labels.Column}
-	for index := t.lowest; index <= t.highest; index++ {
-		column := cell.Column{Cells: make([]cell.Cell, rows)} // The zero Cell is the number 0.
-		if b := t.words[int32(index)]; b != nil {
-			column.Words = b.Words
-		}
-		sheet.Names, sheet.Columns = append(sheet.Names, SparsePrefix+strconv.Itoa(index)), append(sheet.Columns, column)
-	}
-	for _, e := range t.entries {
-		sheet.Columns[1+int(e.index)-t.lowest].Cells[e.row] = e.value
-	}
-	sheet.Sparse, sheet.Decimal = true, cell.Point
-	sheet.notef("read as LIBSVM format")
 	return nil
+}
+
+// column returns the table's column for an index, which it adds if it is new.
+func (r *libsvmRows) column(index int) int {
+	column, ok := r.columns[index]
+	if !ok {
+		column = len(r.table.columns)
+		r.columns[index], r.indices, r.table.columns = column, append(r.indices, index), append(r.table.columns, entryColumn{})
+		r.lowest, r.highest = min(r.lowest, index), max(r.highest, index)
+	}
+	return column
+}
+
+// cutWord splits a text that has no padding before it at its first space or tab.
+func cutWord(text []byte) (word, rest []byte) {
+	if i := bytes.IndexAny(text, " \t"); i >= 0 {
+		return text[:i], bytes.TrimLeft(text[i:], " \t")
+	}
+	return text, nil
 }

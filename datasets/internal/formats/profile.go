@@ -11,11 +11,11 @@ import (
 
 // A profile is what a column looks like well below the top of the table.
 type profile struct {
-	values, words int // Values are numbers and dates.
-	fractions     int
-	hasUnits      bool
-	low, high     float64
-	seen          map[string]bool // The words.
+	values, words           int // Values are numbers and dates.
+	fractions, dates, years int // Among the values.
+	hasUnits                bool
+	low, high               float64
+	seen                    map[string]bool // The words.
 }
 
 func (p *profile) holdsValues() bool { return p.values > 0 && p.values >= p.words }
@@ -41,9 +41,13 @@ func (p *profile) add(field string) {
 		if q.Value != math.Trunc(q.Value) {
 			p.fractions++
 		}
+		if isYear(q.Value) {
+			p.years++
+		}
 	case cell.IsMissing(field):
 	case cell.IsDate(field):
 		p.values++
+		p.dates++
 	default:
 		p.words++
 		if p.seen == nil {
@@ -62,6 +66,9 @@ type evidence struct {
 
 	numbers []float64 // Those among the values.
 	misfits int       // Numbers unlike their column.
+	// Of the numbers, overYears stand above a column of years, and overFewValues
+	// above one of small whole numbers, in which any pattern is common by chance.
+	overYears, overFewValues int
 }
 
 func weigh(r record, profiles []profile) (e evidence) {
@@ -83,6 +90,14 @@ func weigh(r record, profiles []profile) (e evidence) {
 			if spread := p.high - p.low; q.Value < p.low-spread || q.Value > p.high+spread || p.fractions == p.values {
 				e.misfits++
 			}
+			if 2*p.years > p.values {
+				e.overYears++
+			}
+			if p.fractions == 0 && p.high-p.low < 50 {
+				e.overFewValues++
+			}
+		case p.values > 0 && p.dates == 0 && cell.IsDate(field):
+			e.words++ // A date above amounts names them.
 		case cell.IsMissing(field) || field == "None" || cell.IsDate(field):
 			e.values++
 		case p.holdsValues():
@@ -122,6 +137,24 @@ func (e evidence) role(next evidence) role {
 	}
 	return dataRow
 }
+
+// isSeries reports whether a row's numbers are a pattern that data seldom forms
+// by chance: years in order above what are not years, or four or more equal steps.
+func (e evidence) isSeries() bool {
+	if len(e.numbers) < 2 || !isMonotonic(e.numbers) {
+		return false
+	}
+	step, even := e.numbers[1]-e.numbers[0], true
+	for i, v := range e.numbers[1:] {
+		even = even && math.Abs(v-e.numbers[i]-step) <= 1e-9*math.Abs(step)
+	}
+	if e.overYears == 0 && !slices.ContainsFunc(e.numbers, func(v float64) bool { return !isYear(v) }) {
+		return math.Abs(step) == 1 && even || len(e.numbers) >= 3 && even || len(e.numbers) >= 4 || e.misfits == len(e.numbers)
+	}
+	return even && len(e.numbers) >= 4 && e.overFewValues == 0
+}
+
+func isYear(v float64) bool { return v == math.Trunc(v) && v >= 1900 && v <= 2100 }
 
 func isMonotonic(numbers []float64) bool {
 	rises, falls := 0, 0

@@ -1,40 +1,108 @@
 package formats
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/crease/crease/internal/cell"
+	"math"
 )
 
 // Read reads the table in r, in time and memory linear in its size.
 func Read(r io.Reader, options Options) (*Sheet, error) {
-	source, compressed, err := decompress(bufio.NewReader(r))
+	file, err := Open(r, options)
 	if err != nil {
 		return nil, err
 	}
-	if compressed {
-		options.Size = 0
-	}
-	if options.Format == "xlsx" || options.Format == "" && startsWith(source, zipMagic) {
-		return readWorkbook(source, options)
-	}
-	if options.Sheet != "" {
-		return nil, errors.New("--sheet is for workbooks, and this file is not one")
-	}
-	text, err := decode(source, options)
-	if err != nil {
-		return nil, err
-	}
-	return readText(text, options, &Sheet{})
+	defer file.Close()
+	return file.Next(Whole)
 }
 
-// readText fills in a sheet from UTF-8 text.
-func readText(r io.Reader, options Options, sheet *Sheet) (*Sheet, error) {
-	in := &stream{r: r, line: 1}
+// A Batch is a size at which to stop reading: so many stored cells, or so many rows.
+type Batch struct{ Cells, Rows int }
+
+// Whole asks for all the rows at once.
+var Whole = Batch{math.MaxInt, math.MaxInt}
+
+func (b Batch) filledBy(cells int64, rows int) bool { return cells >= int64(b.Cells) || rows >= b.Rows }
+
+// rowsOf returns the rows that fill the batch if all their cells are stored.
+func (b Batch) rowsOf(width int) int { return min(b.Cells/width, b.Rows) }
+
+// A Reader reads a table in batches of rows.
+type Reader struct {
+	rows           rowSource
+	started, ended bool
+}
+
+// A rowSource reads the rows of one format.
+type rowSource interface {
+	// next returns a sheet of about the size, or of the rest. It may have no rows.
+	next(size Batch) (*Sheet, error)
+}
+
+// Open finds the format and the columns of the table in r.
+func Open(r io.Reader, options Options) (*Reader, error) {
+	sheet := &Sheet{}
+	in, err := unpack(r, &options, sheet)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := openFormat(in, options, sheet)
+	if err != nil {
+		return nil, err
+	}
+	return &Reader{rows: rows}, nil
+}
+
+// Next returns the next rows, as a sheet of about the given size. After
+// the last it returns io.EOF, or ErrNoRows if there were none at all.
+func (r *Reader) Next(size Batch) (*Sheet, error) {
+	if r.ended {
+		return nil, io.EOF
+	}
+	sheet, err := r.rows.next(size)
+	r.ended = err != nil || !sheet.More
+	switch {
+	case err != nil:
+		return nil, err
+	case len(sheet.Lines) > 0:
+		r.started = true
+		return sheet, nil
+	case r.started:
+		return nil, io.EOF
+	}
+	return nil, ErrNoRows
+}
+
+// Close waits for any work in the background. It does not close the file.
+func (r *Reader) Close() {
+	if rows, ok := r.rows.(*separatedRows); ok {
+		rows.wait()
+	}
+}
+
+func openFormat(in *source, options Options, sheet *Sheet) (rowSource, error) {
+	switch {
+	case in.workbook != nil && options.Format != "" && options.Format != "xlsx":
+		return nil, fmt.Errorf("ReadOptions.Format is %s, but the file is an xlsx workbook", options.Format)
+	case in.workbook != nil:
+		return openWorkbook(in.workbook, options, sheet)
+	case options.Format == "xlsx":
+		return nil, errors.New("ReadOptions.Format is xlsx, but the file is not an xlsx workbook")
+	case options.Sheet != "":
+		return nil, errors.New("ReadOptions.Sheet is for workbooks and for zip archives of several tables, and this file is neither")
+	case options.Format == "parquet" || options.Format == "" && isParquet(in.Reader):
+		return openParquet(in, sheet)
+	}
+	text, err := decode(in.Reader, options)
+	if err != nil {
+		return nil, err
+	}
+	options.Size = in.size
+	return openText(&stream{r: text, line: 1}, options, sheet)
+}
+
+func openText(in *stream, options Options, sheet *Sheet) (rowSource, error) {
 	if err := in.skipLines(options.Skip); err != nil {
 		return nil, err
 	}
@@ -42,105 +110,33 @@ func readText(r io.Reader, options Options, sheet *Sheet) (*Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
+	detect := options.Format == "" && options.Separator == 0
 	if declared, ok := declaredSeparator(head); ok {
 		if options.Separator == 0 {
-			options.Separator = declared
+			options.Separator, detect = declared, false
 		}
 		if err := in.skipLines(1); err != nil {
+			return nil, err
+		}
+	}
+	isARFF := options.Format == "arff"
+	if detect {
+		if isARFF, err = looksLikeARFF(in); err != nil {
 			return nil, err
 		}
 		if head, err = in.head(); err != nil {
 			return nil, err
 		}
 	}
-	if options.Format == "libsvm" || options.Format == "" && options.Separator == 0 && looksLikeLIBSVM(head) {
-		return sheet, readLIBSVM(in, sheet)
+	switch {
+	case isARFF:
+		return openARFF(in, sheet)
+	case options.Format == "libsvm" || detect && looksLikeLIBSVM(head):
+		return openLIBSVM(in, options, sheet), nil
 	}
-	return sheet, readSeparated(in, head, options, sheet)
-}
-
-// declaredSeparator reads the line sep=; with which a file instructs Excel.
-func declaredSeparator(head []byte) (byte, bool) {
-	line := head[:max(0, bytes.IndexAny(head, "\r\n"))]
-	line = bytes.Trim(line, `"`)
-	const prefix = "sep="
-	if len(line) <= len(prefix) || !bytes.EqualFold(line[:len(prefix)], []byte(prefix)) {
-		return 0, false
-	}
-	separator := line[len(prefix)]
-	return separator, separator < 0x80 && separator != '"' && len(bytes.Trim(line[len(prefix)+1:], ",; \t")) == 0
-}
-
-var separatorNames = map[byte]string{',': "commas", ';': "semicolons", '\t': "tabs", '|': "pipes", ' ': "spaces"}
-
-func describeSeparator(separator byte) string {
-	if name, ok := separatorNames[separator]; ok {
-		return name
-	}
-	return fmt.Sprintf("%q", separator)
-}
-
-func readSeparated(in *stream, head []byte, options Options, sheet *Sheet) error {
-	sheet.Separator = options.Separator
-	if sheet.Separator == 0 {
-		sheet.Separator = detectSeparator(head, options.Expected)
-	}
-	records, err := splitRecords(head, in.line, sheet.Separator, sampleRecords)
-	if err != nil && (len(records) < 2 || in.exhausted()) {
-		return err
-	}
-	found, err := findLayout(records, sheet.Separator, options)
+	table, err := findSeparated(in, options, sheet)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	sheet.Names, sheet.Headerless = found.names, found.headerless
-	sheet.Decimal = options.Decimal
-	if sheet.Decimal == "" {
-		sheet.Decimal = detectDecimal(found.rows, sheet.Separator)
-	}
-	sheet.noteLayout(found, head)
-
-	parser := newRowParser(sheet, found)
-	for j, name := range found.names {
-		// A small file costs little to keep exactly as it was spelled.
-		parser.verbatim[j] = in.exhausted() && len(head) <= headBytes || holdsText(found.rows, j, parser.mark) ||
-			options.Verbatim != nil && options.Verbatim(name, j+1)
-	}
-	first := found.rows[0]
-	expectedRows := 0
-	if !in.exhausted() {
-		lines := max(1, countLines(head[first.offset:]))
-		expectedRows = int(float64(options.Size) / float64(len(head)-first.offset) * float64(lines))
-	}
-	in.discard(first.offset)
-	if first.afterBlank && !found.headerless {
-		sheet.firstBlank = first.line - 1
-	}
-	if err := readRows(in, parser, expectedRows, sheet); err != nil {
-		return err
-	}
-	// Predictions are pasted beside their rows, so there a gap matters.
-	if gap := sheet.firstBlank; options.Expected != nil && gap > 0 && gap < int(sheet.Lines[len(sheet.Lines)-1]) {
-		sheet.notef("skipped the empty rows, from line %d; write NA in one to have it predicted", gap)
-	}
-	return nil
-}
-
-func (s *Sheet) noteLayout(found *layout, head []byte) {
-	if s.Separator != ',' && s.Separator != noSeparator {
-		s.notef("separated by %s", describeSeparator(s.Separator))
-	}
-	if s.Decimal == cell.Comma {
-		s.notef("read commas as decimal marks")
-	}
-	if found.above > 0 {
-		s.notef("skipped %s above the table", cell.Count(found.above, "line"))
-	}
-	for _, r := range found.units {
-		s.notef("skipped line %d, under the header, as units or descriptions: %s", r.line, cell.Quote(r.String()))
-	}
-	if found.headerless {
-		s.notef("no header, so columns are named by position")
-	}
-	s.noteEncoding(head)
+	return newSeparatedRows(in, table, options, sheet), nil
 }

@@ -2,7 +2,6 @@ package formats
 
 import (
 	"cmp"
-	"fmt"
 	"runtime"
 	"sync"
 
@@ -12,112 +11,123 @@ import (
 // longestFooter is the most lines of prose that are skipped below a table.
 const longestFooter = 20
 
-// readRows parses the rest of a stream into the sheet, a block to each core.
-// Blocks are cut and joined in order, so the number of cores changes nothing.
-func readRows(in *stream, parser *rowParser, expectedRows int, sheet *Sheet) error {
-	joined, err := newJoiner(sheet, expectedRows)
-	if err != nil {
-		return err
-	}
-	type job struct {
-		block
-		parsing sync.WaitGroup
-	}
-	jobs := make([]job, min(2*runtime.GOMAXPROCS(0), 16))
-	defer func() {
-		for i := range jobs {
-			jobs[i].parsing.Wait()
-		}
-	}()
-	// Each turn joins the oldest block and starts another in its place.
-	for turn, running := 0, 0; turn == 0 || running > 0; turn++ {
-		j := &jobs[turn%len(jobs)]
-		if len(j.text) > 0 {
-			j.parsing.Wait()
-			running--
-			if err := joined.add(&j.block); err != nil {
-				return err
-			}
-		}
-		if j.text, j.line, err = in.next(j.text, parser.separator); err != nil {
-			return err
-		}
-		if len(j.text) > 0 {
-			running++
-			j.parsing.Go(func() { j.parse(parser) })
-		}
-	}
-	return joined.finish()
-}
+// separatedRows reads the rows of separated text, a block to each core. Blocks
+// are cut and joined in order, so the number of cores changes nothing.
+type separatedRows struct {
+	in    *stream
+	table *separatedTable
+	sheet *Sheet // Without rows.
 
-// A joiner appends blocks to a sheet.
-type joiner struct {
-	sheet      *Sheet
-	columns    []cell.Builder
+	// jobs is a ring, in which so many are running from the oldest on.
+	jobs            []parsingJob
+	oldest, running int
+
 	remarks    []remark
 	swallowing int
-	textBytes  int64
+	// firstBlank is the first empty line under the header, or 0. It is noted if noteBlank is set.
+	firstBlank int
+	noteBlank  bool
 }
 
-func newJoiner(sheet *Sheet, expectedRows int) (*joiner, error) {
-	width := len(sheet.Names)
-	if CheckSize(expectedRows/3, width) != nil {
-		return nil, fmt.Errorf("about %w", CheckSize(expectedRows, width))
-	}
-	// Room for the expected rows saves copying, and what is never written costs no memory.
-	room := min(expectedRows+expectedRows/16, MaxCells/width)
-	j := &joiner{sheet: sheet, columns: make([]cell.Builder, width)}
-	for i := range j.columns {
-		j.columns[i].Cells = make([]cell.Cell, 0, room)
-	}
-	sheet.Lines = make([]int32, 0, room)
-	return j, nil
+type parsingJob struct {
+	block
+	parsing sync.WaitGroup
 }
 
-func (j *joiner) add(b *block) error {
-	j.remarks = append(j.remarks, b.remarks...)
-	if len(j.remarks) > 0 {
-		rowFollows := len(b.lines) > 0 && int(b.lines[len(b.lines)-1]) > j.remarks[0].line
-		if rowFollows || len(j.remarks) > longestFooter {
-			return j.remarks[0].err
+func newSeparatedRows(in *stream, table *separatedTable, options Options, sheet *Sheet) *separatedRows {
+	r := &separatedRows{in: in, table: table, sheet: sheet, noteBlank: options.NoteGaps}
+	r.jobs = make([]parsingJob, min(2*runtime.GOMAXPROCS(0)+1, 16))
+	if first := table.rows[0]; first.afterBlank && !table.headerless {
+		r.firstBlank = first.line - 1
+	}
+	return r
+}
+
+// startJobs gives a block to each idle job, while the text lasts.
+func (r *separatedRows) startJobs() (err error) {
+	for r.running < len(r.jobs) {
+		j := &r.jobs[(r.oldest+r.running)%len(r.jobs)]
+		if j.text, j.line, err = r.in.next(j.text, r.table.parser.separator); err != nil || len(j.text) == 0 {
+			return err
 		}
+		r.running++
+		j.parsing.Go(func() { j.parse(r.table.parser) })
 	}
-	if b.err != nil {
-		return b.err
-	}
-	if err := CheckSize(len(j.sheet.Lines)+len(b.lines), len(j.columns)); err != nil {
-		return fmt.Errorf("the first %w", err)
-	}
-	j.sheet.Lines = append(j.sheet.Lines, b.lines...)
-	for i := range j.columns {
-		j.textBytes += int64(j.columns[i].AppendColumn(&b.columns[i].Column))
-	}
-	if j.textBytes > MaxTextBytes {
-		return fmt.Errorf("the file holds more than the limit of %d GB of distinct text; remove its free text, or write its numbers plainly", MaxTextBytes>>30)
-	}
-	if j.swallowing == 0 {
-		j.swallowing = b.swallowing
-	}
-	j.sheet.firstBlank = cmp.Or(j.sheet.firstBlank, b.firstBlank)
-	j.sheet.noteEncoding(b.text)
 	return nil
 }
 
-func (j *joiner) finish() error {
-	if len(j.sheet.Lines) == 0 {
-		if len(j.remarks) > 0 {
-			return j.remarks[0].err
+func (r *separatedRows) wait() {
+	for i := range r.jobs {
+		r.jobs[i].parsing.Wait()
+	}
+}
+
+func (r *separatedRows) next(size Batch) (*Sheet, error) {
+	var joined joiner
+	for {
+		if err := r.startJobs(); err != nil {
+			return nil, err
 		}
-		return ErrNoRows
+		if r.running == 0 {
+			return r.finish(joined)
+		}
+		j := &r.jobs[r.oldest]
+		j.parsing.Wait()
+		// A batch ends only before a full block of rows, so that the last has the whole footer.
+		if joined != nil && size.filledBy(joined.size()) && r.running > 1 && len(j.lines) > 0 {
+			return joined.finish(r.sheet, true), nil
+		}
+		if err := r.review(&j.block); err != nil {
+			return nil, err
+		}
+		if joined == nil {
+			var err error
+			if joined, err = newJoiner(&j.block, r.table, size); err != nil {
+				return nil, err
+			}
+		}
+		if err := joined.add(&j.block); err != nil {
+			return nil, err
+		}
+		r.oldest, r.running = (r.oldest+1)%len(r.jobs), r.running-1
 	}
-	for i := range j.columns {
-		j.sheet.Columns = append(j.sheet.Columns, j.columns[i].Column)
+}
+
+// review returns a block's fault, and keeps what is to be noted.
+func (r *separatedRows) review(b *block) error {
+	lastRow := 0
+	if len(b.lines) > 0 {
+		lastRow = int(b.lines[len(b.lines)-1])
 	}
-	if len(j.remarks) > 0 {
-		j.sheet.notef("skipped %s of text below the table, from line %d", cell.Count(len(j.remarks), "line"), j.remarks[0].line)
+	r.remarks = append(r.remarks, b.remarks...)
+	if len(r.remarks) > longestFooter || len(r.remarks) > 0 && lastRow > r.remarks[0].line {
+		return r.remarks[0].err
 	}
-	if j.swallowing > 0 {
-		j.sheet.notef("a quoted cell from line %d takes in the lines after it; if those are rows, a quote is misplaced", j.swallowing)
+	r.swallowing, r.firstBlank = cmp.Or(r.swallowing, b.swallowing), cmp.Or(r.firstBlank, b.firstBlank)
+	r.sheet.noteEncoding(b.text)
+	if r.noteBlank && r.firstBlank > 0 && r.firstBlank < lastRow {
+		r.sheet.notef("skipped the empty rows, from line %d; write NA in one to have it predicted", r.firstBlank)
+		r.noteBlank = false
 	}
-	return nil
+	return b.err
+}
+
+func (r *separatedRows) finish(joined joiner) (*Sheet, error) {
+	var rows int
+	if joined != nil {
+		_, rows = joined.size()
+	}
+	if rows == 0 {
+		if len(r.remarks) > 0 {
+			return nil, r.remarks[0].err
+		}
+		return r.sheet, nil
+	}
+	if len(r.remarks) > 0 {
+		r.sheet.notef("skipped %s of text below the table, from line %d", cell.Count(len(r.remarks), "line"), r.remarks[0].line)
+	}
+	if r.swallowing > 0 {
+		r.sheet.notef("a quoted cell from line %d takes in the lines after it; if those are rows, a quote is misplaced", r.swallowing)
+	}
+	return joined.finish(r.sheet, false), nil
 }

@@ -107,7 +107,52 @@ var (
 )
 
 // closingQuote returns the position of the quote that closes the one at open.
+// A quote within a cell is doubled, or has a backslash before it. Since a cell
+// may also end with a backslash, as "C:\data\" does, the backslash is an escape
+// only where that makes the better sense of the line.
 func closingQuote(data []byte, open int, separator byte) (int, error) {
+	// Most cells have no quote within them.
+	if first := open + 1 + bytes.IndexByte(data[open+1:], '"'); first > open && first-open <= MaxCellBytes && first+1 < len(data) &&
+		data[first-1] != '\\' && endsField(data[first+1], separator) {
+		return first, nil
+	}
+	end, err := closeByDoubling(data, open, separator)
+	escaped, ok := closeByBackslashes(data, open, separator)
+	switch {
+	case !ok:
+	case err != nil, end < escaped && !startsField(data, escaped, separator):
+		return escaped, nil
+	case end > escaped && bytes.ContainsAny(data[escaped:end], "\r\n"):
+		return escaped, nil
+	}
+	return end, err
+}
+
+// closeByBackslashes returns the first quote on the line that no backslash
+// escapes, and reports whether it ends a cell.
+func closeByBackslashes(data []byte, open int, separator byte) (int, bool) {
+	for at := open + 1; at < len(data) && at-open <= MaxCellBytes && !isLineEnd(data[at]); at++ {
+		if data[at] == '"' {
+			after := pastPadding(data, at+1, separator)
+			return at, after < len(data) && endsField(data[after], separator)
+		}
+		if data[at] == '\\' && at+1 < len(data) && !isLineEnd(data[at+1]) {
+			at++
+		}
+	}
+	return 0, false
+}
+
+// pastPadding returns the position after any padding that follows a closing quote.
+func pastPadding(data []byte, at int, separator byte) int {
+	for at < len(data) && separator != ' ' && isPadding(data[at], separator) {
+		at++
+	}
+	return at
+}
+
+// closeByDoubling follows RFC 4180, and passes over an escaped quote where that would fail.
+func closeByDoubling(data []byte, open int, separator byte) (int, error) {
 	for at := open + 1; ; {
 		next := bytes.IndexByte(data[at:], '"')
 		if next < 0 {
@@ -122,11 +167,7 @@ func closingQuote(data []byte, open int, separator byte) (int, error) {
 			at += 2
 			continue
 		}
-		after := at + 1
-		for after < len(data) && separator != ' ' && isPadding(data[after], separator) {
-			after++
-		}
-		switch {
+		switch after := pastPadding(data, at+1, separator); {
 		case after == len(data):
 			return 0, errOpenQuote
 		case endsField(data[after], separator):
@@ -144,6 +185,8 @@ func closingQuote(data []byte, open int, separator byte) (int, error) {
 // wholeRecords returns the length of the complete records at the start of text:
 // up to its last line end that is not within quotes.
 func wholeRecords(text []byte, separator byte) int {
+	// Where a quote closes may depend on the rest of its line.
+	text = text[:wholeLines(text)]
 	whole := 0
 	for at := 0; ; {
 		quote := bytes.IndexByte(text[at:], '"')

@@ -1,11 +1,13 @@
-// Package formats reads a data file into columns of cells. It undoes
-// compression, decodes text, and finds the separator, the header and the table
-// among titles and footers. What the cells mean is left to package cell.
+// Package formats reads a data file into columns of cells, whole or in batches
+// of rows. It unpacks the file, tells its format, decodes text, and finds the
+// separator, the header and the table among titles and footers. What the cells
+// mean is left to package cell.
 package formats
 
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/crease/crease/internal/cell"
 )
@@ -38,6 +40,8 @@ type Options struct {
 	Verbatim func(name string, position int) bool
 	// Expected holds names that the header is likely to have.
 	Expected []string
+	// NoteGaps asks for a note on empty rows, which matter where results are pasted beside the rows.
+	NoteGaps bool
 	// Size is the length of the input in bytes, if it is known.
 	Size int64
 }
@@ -59,10 +63,10 @@ type Sheet struct {
 	Separator          byte
 	// Decimal is the mark with which the plain numbers were read.
 	Decimal string
-	// Notes tells a person what was decided or skipped.
+	// Notes tells a person what was decided or skipped. A batch repeats those of the batches before it.
 	Notes []string
-
-	firstBlank int // The first empty line under the header, or 0.
+	// More is set on a batch of rows that is not the file's last.
+	More bool
 }
 
 // A Declaration is the type that a file gives a column.
@@ -76,6 +80,13 @@ const (
 	// Nominal columns hold categories, even if they look like numbers or gaps.
 	Nominal
 )
+
+// batch returns a sheet that is described like s, and has the given rows.
+func (s *Sheet) batch(columns []cell.Column, lines []int32, more bool) *Sheet {
+	b := *s
+	b.Columns, b.Lines, b.More, b.Notes = columns, lines, more, slices.Clone(s.Notes)
+	return &b
+}
 
 func (s *Sheet) notef(format string, args ...any) {
 	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
@@ -99,6 +110,17 @@ func CheckStored(cells int64, columns int) error {
 	}
 	if cells > MaxCells {
 		return fmt.Errorf("%d stored cells are over the limit of %d; use a sample of the rows or fewer columns", cells, MaxCells)
+	}
+	return nil
+}
+
+// wordOverhead is roughly the bytes that a distinct word takes beyond its letters.
+const wordOverhead = 64
+
+// checkText refuses a table whose distinct words take up too many bytes.
+func checkText(bytes int64) error {
+	if bytes > MaxTextBytes {
+		return fmt.Errorf("the file holds more than the limit of %d GB of distinct text; remove its free text, or write its numbers plainly", MaxTextBytes>>30)
 	}
 	return nil
 }

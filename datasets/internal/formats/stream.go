@@ -95,6 +95,28 @@ func (s *stream) next(dst []byte, separator byte) (block []byte, line int, err e
 	return dst, line, err
 }
 
+// eachLine consumes lines while visit says to go on, and reports whether any text
+// is left. It passes over blank lines, and gives the others without their padding.
+func (s *stream) eachLine(visit func(text []byte, line int) (goOn bool, err error)) (more bool, err error) {
+	for goOn := true; ; {
+		text, err := s.peek(blockBytes, wholeLines)
+		if err != nil || len(text) == 0 || !goOn {
+			return len(text) > 0, err
+		}
+		lines := scanner{data: text, line: s.line}
+		for goOn && !lines.done() {
+			start, line := lines.at, lines.line
+			lines.skipLine()
+			if content := bytes.Trim(text[start:lines.at], " \t\r\n\x00\x1a"); len(content) > 0 {
+				if goOn, err = visit(content, line); err != nil {
+					return false, err
+				}
+			}
+		}
+		s.pending, s.line = s.pending[lines.at:], lines.line
+	}
+}
+
 func (s *stream) skipLines(n int) error {
 	for last := s.line + n; s.line != last; {
 		text, err := s.peek(headBytes, wholeLines)

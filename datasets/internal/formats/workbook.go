@@ -1,135 +1,309 @@
 package formats
 
 import (
-	"bytes"
-	"encoding/csv"
+	"archive/zip"
+	"cmp"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
+	"path"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
-	"github.com/xuri/excelize/v2"
+	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/crease/crease/internal/cell"
 )
 
-// A workbook is read whole, so it has limits of its own.
+// A sheet's text is held in memory, since its merged ranges are listed after
+// its cells. So a workbook has limits of its own.
 const (
-	maxWorkbookBytes = 1 << 30 // Once unzipped.
+	maxWorkbookBytes = 1 << 30 // Of a part once unzipped, and of a sheet's text.
 	maxWorkbookCells = 50_000_000
 )
 
-// readWorkbook turns a sheet into CSV, a line for each row, so that its titles,
-// header and cells are treated exactly like those of a text file.
-func readWorkbook(r io.Reader, options Options) (*Sheet, error) {
-	if options.Decimal == cell.Comma {
-		return nil, errors.New("--decimal comma is for text files; in a workbook, convert numbers stored as text to numbers")
-	}
-	sheet := &Sheet{}
-	rows, err := workbookRows(r, options.Sheet, sheet)
-	if err != nil {
-		return nil, err
-	}
-	width := 0
-	for _, row := range rows {
-		width = max(width, len(row))
-	}
-	var text bytes.Buffer
-	out := csv.NewWriter(&text)
-	for _, row := range rows {
-		var fields []string
-		if len(row) > 0 {
-			fields = make([]string, width)
-		}
-		for j, value := range row {
-			fields[j] = cell.Clean(value)
-		}
-		if err := out.Write(fields); err != nil {
-			return nil, err
-		}
-	}
-	out.Flush()
-	options.Format, options.Separator, options.Decimal, options.Size = "csv", ',', cell.Point, int64(text.Len())
-	return readText(&text, options, sheet)
+const usualWorkbookPart = "xl/workbook.xml"
+
+// A workbook is an xlsx file (ECMA-376): a zip archive of XML parts. It is read
+// here because excelize gives a cell's style and type only by loading the whole
+// sheet as a tree, at thirty times the memory.
+type workbook struct {
+	archive  *zip.Reader
+	sheets   []sheetEntry
+	shared   []string      // The texts that cells refer to by index.
+	styles   []numberStyle // By a cell's style index.
+	from1904 bool
+	// recalculates is set if the workbook asks to be calculated when it is opened.
+	recalculates bool
 }
 
-// workbookRows returns the stored values of a sheet, not the rounded ones on show.
-func workbookRows(r io.Reader, wanted string, sheet *Sheet) (rows [][]string, err error) {
-	defer func() {
-		if cause := recover(); cause != nil { // excelize trusts the indices in a file.
-			rows, err = nil, fmt.Errorf("the workbook is damaged: %v", cause)
-		}
-	}()
-	file, err := excelize.OpenReader(io.LimitReader(r, maxWorkbookBytes),
-		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes})
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the file as an xlsx workbook (%w); unzip it, or save the table as CSV", err)
+type sheetEntry struct {
+	name, part string
+	hidden     bool
+}
+
+// openWorkbook turns a sheet into CSV, a line for each row, so that its titles,
+// header and cells are treated exactly like those of a text file.
+func openWorkbook(archive *zip.Reader, options Options, sheet *Sheet) (rowSource, error) {
+	if options.Decimal == cell.Comma {
+		return nil, errors.New("ReadOptions.Decimal comma is for text files; in a workbook, convert numbers stored as text to numbers")
 	}
-	defer file.Close()
-	name, rows, err := chooseSheet(file, wanted)
+	book := &workbook{archive: archive}
+	if err := book.readIndex(); err != nil {
+		return nil, err
+	}
+	g, err := book.chooseSheet(options.Sheet, sheet)
 	if err != nil {
 		return nil, err
 	}
-	if names := file.GetSheetList(); len(names) > 1 && wanted == "" {
-		sheet.notef("read the sheet %s; --sheet chooses among %s", cell.Quote(name), cell.List(names))
+	options.Separator, options.Decimal, options.Size = ',', cell.Point, g.textBytes
+	// The layout is found with the merged ranges as they look: a title is one cell.
+	in := &stream{r: g.text(options.Skip+1, false), line: options.Skip + 1}
+	table, err := findSeparated(in, options, sheet)
+	if err := cmp.Or(g.checkFormulas(options.Skip+1, sheet), err); err != nil {
+		return nil, err
 	}
-	return rows, restoreTypes(file, name, rows)
+	g.nameMerged(table.layout)
+	g.noteUse(in.line, sheet)
+	return newSeparatedRows(&stream{r: g.text(in.line, true), line: in.line}, table, options, sheet), nil
+}
+
+func (b *workbook) sheetNames() (names []string) {
+	for _, s := range b.sheets {
+		names = append(names, s.name)
+	}
+	return names
 }
 
 // chooseSheet returns the wanted sheet or else the first visible one with a table in it.
-func chooseSheet(file *excelize.File, wanted string) (name string, rows [][]string, err error) {
-	names := file.GetSheetList()
-	if len(names) == 0 {
-		return "", nil, errors.New("the file is a zip archive but no xlsx workbook; unzip it, or save the table as CSV")
-	}
+func (b *workbook) chooseSheet(wanted string, sheet *Sheet) (*grid, error) {
+	names := b.sheetNames()
 	if wanted != "" {
-		i := slices.IndexFunc(names, func(name string) bool { return cell.Fold(name) == cell.Fold(wanted) })
-		if position, err := strconv.Atoi(wanted); i < 0 && err == nil && position <= len(names) {
-			i = position - 1
-		}
+		i := findName(names, wanted)
 		if i < 0 {
-			return "", nil, fmt.Errorf("--sheet: there is no sheet %s; the sheets are %s", cell.Quote(wanted), cell.List(names))
+			return nil, fmt.Errorf("ReadOptions.Sheet: there is no sheet %s; the sheets are %s", cell.Quote(wanted), cell.List(names))
 		}
-		rows, err = sheetRows(file, names[i])
-		return names[i], rows, err
+		return b.readSheet(b.sheets[i])
 	}
-	for _, candidate := range names {
-		if visible, _ := file.GetSheetVisible(candidate); !visible {
+	chosen := &grid{}
+	for _, entry := range b.sheets {
+		if entry.hidden {
 			continue
 		}
-		found, err := sheetRows(file, candidate)
+		g, err := b.readSheet(entry)
 		if err != nil {
-			return "", nil, err
+			return nil, err
 		}
-		if len(found) > 1 && slices.ContainsFunc(found[1:], func(row []string) bool { return len(row) > 1 }) {
-			return candidate, found, nil
+		if len(chosen.rows) == 0 || g.holdsTable() {
+			chosen = g
 		}
-		if len(rows) == 0 {
-			name, rows = candidate, found
+		if g.holdsTable() {
+			break
 		}
 	}
-	return name, rows, nil
+	if len(names) > 1 {
+		sheet.notef("read the sheet %s; ReadOptions.Sheet chooses among %s", cell.Quote(chosen.name), cell.List(names))
+	}
+	return chosen, nil
 }
 
-func sheetRows(file *excelize.File, name string) (rows [][]string, err error) {
-	iterator, err := file.Rows(name)
+// readIndex reads all that the sheets refer to.
+func (b *workbook) readIndex() error {
+	main := usualWorkbookPart
+	top, err := b.relations("")
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the sheet %s: %w", cell.Quote(name), err)
+		return err
 	}
-	defer iterator.Close()
-	width, used := 1, 0
-	for iterator.Next() {
-		row, err := iterator.Columns(excelize.Options{RawCellValue: true})
+	if i := slices.IndexFunc(top, func(r relation) bool { return r.kind == "officeDocument" }); i >= 0 {
+		main = top[i].part
+	}
+	notWorkbook := errors.New("the file is an Office document but no xlsx workbook; save the table as CSV or xlsx")
+	if path.Ext(main) != ".xml" {
+		return notWorkbook
+	}
+	related, err := b.relations(main)
+	if err != nil {
+		return err
+	}
+	parts := map[string]string{}
+	for _, r := range related {
+		switch parts[r.id] = r.part; r.kind {
+		case "sharedStrings":
+			err = b.readSharedTexts(r.part)
+		case "styles":
+			err = b.readStyles(r.part)
+		}
 		if err != nil {
-			return nil, fmt.Errorf("the sheet %s is damaged: %w", cell.Quote(name), err)
-		}
-		if rows = append(rows, row); len(row) > 0 {
-			width, used = max(width, len(row)), len(rows)
-		}
-		if used*width > maxWorkbookCells || len(rows) > excelize.TotalRows {
-			return nil, fmt.Errorf("the sheet %s is over the limit of %d cells for a workbook; save it as CSV", cell.Quote(name), maxWorkbookCells)
+			return err
 		}
 	}
-	return rows[:used], iterator.Error()
+	err = b.walk(main, func(token xml.Token) error {
+		switch e, _ := token.(xml.StartElement); e.Name.Local {
+		case "sheet":
+			state := attributeOf(e, "state")
+			b.sheets = append(b.sheets, sheetEntry{attributeOf(e, "name"), parts[attributeOf(e, "id")], state != "" && state != "visible"})
+		case "workbookPr":
+			b.from1904 = b.from1904 || isSet(e, "date1904")
+		case "calcPr":
+			b.recalculates = isSet(e, "fullCalcOnLoad")
+		}
+		return nil
+	})
+	if err == nil && len(b.sheets) == 0 {
+		return notWorkbook
+	}
+	return err
+}
+
+// A relation leads from one part to another.
+type relation struct{ id, kind, part string }
+
+// relations returns those of a part, or of the whole file if from is empty.
+func (b *workbook) relations(from string) (all []relation, err error) {
+	folder, name := path.Split(from)
+	list := folder + "_rels/" + name + ".rels"
+	if findPart(b.archive, list) == nil {
+		return nil, nil
+	}
+	err = b.walk(list, func(token xml.Token) error {
+		if e, _ := token.(xml.StartElement); e.Name.Local == "Relationship" {
+			part, absolute := strings.CutPrefix(strings.ReplaceAll(attributeOf(e, "Target"), `\`, "/"), "/")
+			if !absolute {
+				part = path.Join(folder, part)
+			}
+			all = append(all, relation{attributeOf(e, "Id"), path.Base(attributeOf(e, "Type")), part})
+		}
+		return nil
+	})
+	return all, err
+}
+
+func (b *workbook) readSharedTexts(part string) error {
+	if findPart(b.archive, part) == nil {
+		return nil
+	}
+	var text richText
+	return b.walk(part, func(token xml.Token) error {
+		text.add(token)
+		if e, _ := token.(xml.EndElement); e.Name.Local == "si" {
+			b.shared = append(b.shared, text.take())
+		}
+		if len(b.shared) > maxWorkbookCells {
+			return fmt.Errorf("it has more than the limit of %d texts", maxWorkbookCells)
+		}
+		return nil
+	})
+}
+
+// A richText gathers the runs of a text, without their phonetic guides.
+type richText struct {
+	text              []byte
+	inRun, inPhonetic bool
+}
+
+func (t *richText) add(token xml.Token) {
+	switch token := token.(type) {
+	case xml.StartElement:
+		t.inRun, t.inPhonetic = token.Name.Local == "t", t.inPhonetic || token.Name.Local == "rPh"
+	case xml.EndElement:
+		t.inRun, t.inPhonetic = false, t.inPhonetic && token.Name.Local != "rPh"
+	case xml.CharData:
+		if t.inRun && !t.inPhonetic {
+			t.text = append(t.text, token...)
+		}
+	}
+}
+
+// escapedCharacter is how a workbook spells what XML cannot hold, such as a carriage return.
+var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+
+// take returns the text, cleaned, and starts another.
+func (t *richText) take() string {
+	text := string(t.text)
+	t.text = t.text[:0]
+	if strings.Contains(text, "_x") {
+		text = escapedCharacter.ReplaceAllStringFunc(text, func(code string) string {
+			r, _ := strconv.ParseUint(code[2:6], 16, 16)
+			return string(rune(r))
+		})
+	}
+	return cell.Clean(text)
+}
+
+func findPart(archive *zip.Reader, name string) *zip.File {
+	for _, file := range archive.File {
+		if strings.EqualFold(strings.TrimPrefix(strings.ReplaceAll(file.Name, `\`, "/"), "/"), name) {
+			return file
+		}
+	}
+	return nil
+}
+
+// walk gives each token of a part to visit. A token is valid only during the call.
+func (b *workbook) walk(part string, visit func(xml.Token) error) error {
+	file := findPart(b.archive, part)
+	if file == nil {
+		return fmt.Errorf("the xlsx workbook is damaged: it lacks its part %s", cell.Quote(part))
+	}
+	if file.UncompressedSize64 > maxWorkbookBytes {
+		return fmt.Errorf("the workbook unzips to more than the limit of %d GB; save the table as CSV", maxWorkbookBytes>>30)
+	}
+	contents, err := file.Open()
+	if err == nil {
+		defer contents.Close()
+		err = walkXML(contents, visit)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot read the xlsx workbook, at its part %s: %w", cell.Quote(part), err)
+	}
+	return nil
+}
+
+func walkXML(r io.Reader, visit func(xml.Token) error) error {
+	decoder := xml.NewDecoder(r)
+	decoder.CharsetReader = func(name string, r io.Reader) (io.Reader, error) {
+		named, err := htmlindex.Get(name)
+		if err != nil {
+			return nil, err
+		}
+		return named.NewDecoder().Reader(r), nil
+	}
+	for depth := 0; ; {
+		// RawToken spares the work on name spaces, but leaves it to us to notice a missing end.
+		token, err := decoder.RawToken()
+		switch token.(type) {
+		case xml.StartElement:
+			depth++
+		case xml.EndElement:
+			depth--
+		}
+		switch {
+		case err == nil:
+			err = visit(token)
+		case err == io.EOF && depth == 0:
+			return nil
+		case err == io.EOF:
+			err = errors.New("it is cut short")
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func attributeOf(e xml.StartElement, name string) string {
+	for _, a := range e.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
+}
+
+func isSet(e xml.StartElement, name string) bool {
+	value := attributeOf(e, name)
+	return value == "1" || value == "true"
 }

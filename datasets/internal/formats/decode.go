@@ -3,8 +3,6 @@ package formats
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
-	"compress/gzip"
 	"fmt"
 	"io"
 	"regexp"
@@ -20,72 +18,26 @@ import (
 	"github.com/crease/crease/internal/cell"
 )
 
-const (
-	gzipMagic = "\x1f\x8b"
-	zipMagic  = "PK\x03\x04"
-	utf8BOM   = "\xef\xbb\xbf"
-)
-
-var bzip2Magic = regexp.MustCompile(`^BZh[1-9]1AY&SY`)
+const utf8BOM = "\xef\xbb\xbf"
 
 func startsWith(r *bufio.Reader, magic string) bool {
 	start, _ := r.Peek(len(magic))
 	return string(start) == magic
 }
 
-// decompress returns the contents of r, which may be compressed.
-func decompress(r *bufio.Reader) (contents *bufio.Reader, compressed bool, err error) {
-	start, err := r.Peek(len("BZh91AY&SY"))
-	switch {
-	case err != nil && err != io.EOF:
-		return nil, false, err
-	case bzip2Magic.Match(start):
-		return bufio.NewReader(&unpacker{Reader: bzip2.NewReader(r)}), true, nil
-	case bytes.HasPrefix(start, []byte(gzipMagic)):
-		unpacked, err := gzip.NewReader(r)
-		if err != nil {
-			return nil, true, damaged(err)
-		}
-		return bufio.NewReader(&unpacker{Reader: unpacked}), true, nil
-	}
-	return r, false, nil
-}
-
-// An unpacker explains a decompressor's error, and repeats it so that a look
-// ahead cannot swallow it.
-type unpacker struct {
-	io.Reader
-	err error
-}
-
-func (u *unpacker) Read(p []byte) (n int, err error) {
-	if u.err == nil {
-		if n, u.err = u.Reader.Read(p); u.err != nil && u.err != io.EOF {
-			u.err = damaged(u.err)
-		}
-	}
-	return n, u.err
-}
-
-func damaged(err error) error {
-	return fmt.Errorf("the compressed file is damaged or cut short: %w", err)
-}
-
 // foreignFormats are what users most often offer in place of a table.
 var foreignFormats = []struct{ magic, name string }{
 	{"\xd0\xcf\x11\xe0", "an old (xls) or password-protected workbook"},
-	{"PAR1\x15", "a Parquet file"},
 	{"ARROW1\x00", "an Arrow file"},
 	{"\x93NUMPY", "a NumPy array"},
 	{"\x89HDF", "an HDF5 file"},
 	{"SQLite format 3\x00", "an SQLite database"},
 	{"%PDF-", "a PDF"},
 	{"\xfd7zXZ\x00", "compressed with xz"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd"},
+	{"7z\xbc\xaf\x27\x1c", "a 7z archive"},
+	{"Rar!\x1a\x07", "a RAR archive"},
 	{"version https://git-lfs", "only a Git LFS pointer to the data"},
 }
-
-var arff = regexp.MustCompile(`(?im)^@relation\s`)
 
 var markup = regexp.MustCompile(`(?i)^\s*(<!doctype|<html|<\?xml|(\[\s*)?\{\s*"|\[\s*\[)`)
 
@@ -99,7 +51,7 @@ func decode(r *bufio.Reader, options Options) (io.Reader, error) {
 	if options.Encoding != "" {
 		named, err := htmlindex.Get(options.Encoding)
 		if err != nil {
-			return nil, fmt.Errorf("--encoding %s is unknown; try a name like utf-8, utf-16le, windows-1250 or shift_jis", cell.Quote(options.Encoding))
+			return nil, fmt.Errorf("ReadOptions.Encoding %s is unknown; try a name like utf-8, utf-16le, windows-1250 or shift_jis", cell.Quote(options.Encoding))
 		}
 		return transform.NewReader(r, unicode.BOMOverride(named.NewDecoder())), nil
 	}
@@ -107,7 +59,7 @@ func decode(r *bufio.Reader, options Options) (io.Reader, error) {
 		return wide.NewDecoder().Reader(r), nil
 	}
 	if name := foreignFormat(start); name != "" && options.Format == "" {
-		return nil, fmt.Errorf("the file is %s; save the table as CSV or xlsx", name)
+		return nil, fmt.Errorf("the file is %s; save the table as CSV, xlsx or Parquet", name)
 	}
 	for startsWith(r, utf8BOM) {
 		if _, err := r.Discard(len(utf8BOM)); err != nil {
@@ -125,9 +77,6 @@ func foreignFormat(start []byte) string {
 	}
 	if markup.Match(start) {
 		return "JSON, HTML or XML"
-	}
-	if arff.Match(start) {
-		return "in ARFF format"
 	}
 	controls := 0
 	for _, c := range start {
@@ -166,7 +115,7 @@ func detectWideEncoding(start []byte) encoding.Encoding {
 
 // noteEncoding says, once, that some text was not UTF-8.
 func (s *Sheet) noteEncoding(text []byte) {
-	const note = "read text that is not UTF-8 as Windows-1252; if letters look wrong, name the character set with --encoding"
+	const note = "read text that is not UTF-8 as Windows-1252; if letters look wrong, name the character set with ReadOptions.Encoding"
 	if !utf8.Valid(text) && !slices.Contains(s.Notes, note) {
 		s.Notes = append(s.Notes, note)
 	}
