@@ -12,10 +12,6 @@ import (
 	"github.com/crease/crease/nn"
 )
 
-// Metrics score predictions, in the target's own units and with the rows'
-// weights. A score that does not apply is NaN, and is left out of JSON.
-type Metrics = losses.Metrics
-
 // A scorecard holds a model's outputs beside the truth, in the target's own units.
 type scorecard struct {
 	loss             nn.Loss
@@ -26,10 +22,7 @@ type scorecard struct {
 // scorecard predicts the rows of a matrix that has the columns of m.inputs, and
 // leaves out those whose target is NaN.
 func (m *Model) scorecard(matrix *datasets.Matrix) (scorecard, error) {
-	outputs, err := m.outputs(matrix.Inputs, len(matrix.Targets))
-	if err != nil {
-		return scorecard{}, err
-	}
+	outputs := m.core.Outputs(inputsOf(matrix, len(matrix.Targets)))
 	known := func(column []float64) []float64 {
 		if column == nil {
 			return nil
@@ -109,4 +102,18 @@ func (c scorecard) metrics() (Metrics, error) {
 		return Metrics{}, err
 	}
 	return losses.Measure(c.loss, c.outputs, truth)
+}
+
+// targetUnits returns what an encoded target is scaled by and then shifted by.
+func targetUnits(e *datasets.Encoding) (center, scale float64) {
+	if e.Target.Task == datasets.Classification {
+		return 0, 1
+	}
+	return e.Target.Center, e.Target.Scale
+}
+
+func toTargetUnits(values []float64, e *datasets.Encoding) {
+	center, scale := targetUnits(e)
+	floats.Scale(scale, values)
+	floats.AddConst(center, values)
 }

@@ -1,12 +1,10 @@
 package crease
 
 import (
-	"errors"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/trained"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 )
@@ -18,12 +16,11 @@ type Model struct {
 	// Training records how the model was made. Predictions do not depend on it.
 	Training Training
 
+	core *trained.Model
+	// These are the core's.
 	encoding *datasets.Encoding
-	loss     nn.Loss     // in the target's own units
-	network  *nn.Network // whole, so that training can go on from it
-	pruned   *nn.Network
-	inputs   []int // the encoded inputs that pruned takes; never nil
-	rows     *lazyRowEncoder
+	loss     losses.Loss
+	inputs   []int // the encoded inputs that the predictions depend on; never nil
 }
 
 // Training is the record of how a model was made.
@@ -37,6 +34,11 @@ type Training struct {
 	// Folds is the number of folds behind CV: 1 for a validation split, and 0 if
 	// λ was given.
 	Folds int `json:"folds,omitempty"`
+	// Steps is the most steps that a numeric column was given. Above 0, the first
+	// layer holds them, and is fixed.
+	Steps int `json:"steps,omitempty"`
+	// Networks, if above 1, is how many were averaged into this one.
+	Networks int `json:"networks,omitempty"`
 
 	// Status is Converged only if Stationarity is within Tolerance.
 	Status       optim.Status `json:"status"`
@@ -44,6 +46,8 @@ type Training struct {
 	Stationarity float64      `json:"stationarity"`
 	Tolerance    float64      `json:"tolerance"`
 	Evaluations  int          `json:"evaluations"`
+	// StoppedEarly says that validation stopped the fit before it converged.
+	StoppedEarly bool `json:"stopped_early,omitempty"`
 	// Weights counts the penalised weights, and Nonzero those that are not exactly 0.
 	Weights int `json:"weights"`
 	Nonzero int `json:"nonzero"`
@@ -54,23 +58,40 @@ type Training struct {
 	Test  *Metrics `json:"test,omitempty"`
 }
 
-func newModel(encoding *datasets.Encoding, network *nn.Network, loss nn.Loss) *Model {
-	m := &Model{encoding: encoding, loss: loss, network: network.Clone(), rows: new(lazyRowEncoder)}
-	pruned, inputs := network.Prune()
-	m.pruned, m.inputs = pruned, append([]int{}, inputs...)
-	return m
+// Metrics score predictions, in the target's own units and with the rows'
+// weights. A score that does not apply is NaN, and is left out of JSON.
+type Metrics = losses.Metrics
+
+// newModel copies the network. The loss is in the targets' own units.
+func newModel(e *datasets.Encoding, network *nn.Network, loss losses.Loss) *Model {
+	return modelOf(trained.New((*encoding.Encoding)(e), trained.NewNetwork(network.Widths, network.Activation.String(), network.Params), loss))
 }
 
-var errEmptyModel = errors.New("the model is empty; get one from Fit or Load")
+func modelOf(core *trained.Model) *Model {
+	_, inputs := core.Pruned()
+	return &Model{core: core, encoding: (*datasets.Encoding)(core.Encoding()), loss: core.Loss(), inputs: inputs}
+}
+
+// trained returns the core, or nil for an empty model, on which its methods fail politely.
+func (m *Model) trained() *trained.Model {
+	if m == nil {
+		return nil
+	}
+	return m.core
+}
 
 // empty reports whether the model came from neither Fit nor a file.
-func (m *Model) empty() bool { return m == nil || m.network == nil }
+func (m *Model) empty() bool { return m.trained().Empty() }
+
+// setResiduals stores a regression's errors on held-out rows, for its intervals.
+func (m *Model) setResiduals(heldOut trained.Scorecard) { m.core = m.core.WithResiduals(heldOut) }
 
 // Encoding returns the way from a table to the network's inputs, and from its
 // outputs to the target. It must not be modified.
 func (m *Model) Encoding() *datasets.Encoding { return m.encoding }
 
 // Loss returns the loss that the model was trained on, in the target's own units.
+// A custom loss that was read from a file is a [losses.Absent].
 func (m *Model) Loss() nn.Loss { return m.loss }
 
 // Network returns a copy of the network in the shape that was trained. Its
@@ -79,78 +100,69 @@ func (m *Model) Network() *nn.Network {
 	if m.empty() {
 		return nil
 	}
-	return m.network.Clone()
+	stored := m.core.Network()
+	return &nn.Network{Widths: stored.Widths(), Activation: m.Activation(), Params: stored.Params()}
+}
+
+// Activation returns that of the network's hidden units.
+func (m *Model) Activation() (activation nn.Activation) {
+	if !m.empty() {
+		_ = activation.UnmarshalText([]byte(m.core.Network().Activation)) // Reading a file checks the name.
+	}
+	return activation
+}
+
+// Widths lists the number of inputs, of units in each hidden layer and of
+// outputs: as they were trained, and without those that change no prediction.
+func (m *Model) Widths() (whole, pruned []int) {
+	if m.empty() {
+		return nil, nil
+	}
+	left, _ := m.core.Pruned()
+	return m.core.Network().Widths(), left.Widths()
 }
 
 // Features returns the names of the columns that the model was trained on.
-func (m *Model) Features() []string {
-	if m.empty() {
-		return nil
-	}
-	names := make([]string, len(m.encoding.Features))
-	for k, feature := range m.encoding.Features {
-		names[k] = feature.Name
-	}
-	return names
-}
+func (m *Model) Features() []string { return m.trained().Features() }
 
-// Selected returns the names of the columns that the predictions depend on.
-func (m *Model) Selected() []string {
-	names := make([]string, len(m.inputs))
-	for k, input := range m.inputs {
-		names[k] = m.encoding.Inputs[input].Column
-	}
-	return slices.Compact(names)
-}
+// Selected returns the names of the features that the predictions depend on.
+func (m *Model) Selected() []string { return m.trained().Selected() }
 
 // Classes returns a classifier's classes, in the order of its probabilities.
 // It returns nil for a regression.
-func (m *Model) Classes() []string {
-	if m.empty() {
-		return nil
-	}
-	return slices.Clone(m.encoding.Target.Levels)
-}
+func (m *Model) Classes() []string { return m.trained().Classes() }
 
 // Coefficients returns a linear model's intercept and its coefficient for each
-// of the Encoding's inputs, in the data's own units; for two classes they give
-// the log-odds of the second. It reports false for a model with hidden layers or
-// several outputs.
+// of the Encoding's inputs, in the data's own units. For two classes they give
+// the log-odds of the second, and under a log link the prediction's logarithm.
+// It reports false for a model with hidden layers or several outputs.
 func (m *Model) Coefficients() (intercept float64, coefficients []float64, ok bool) {
-	if m.empty() || m.network.Layers() != 1 || m.network.Widths[1] != 1 {
+	intercepts, all, ok := m.AllCoefficients()
+	if len(all) != 1 {
 		return 0, nil, false
 	}
-	weights, biases := m.network.Layer(0)
-	center, scale := targetUnits(m.encoding)
-	intercept, coefficients = center+scale*biases[0], make([]float64, len(weights))
-	for k, input := range m.encoding.Inputs {
-		coefficients[k] = scale * weights[k] / input.Scale
-		intercept -= coefficients[k] * input.Center
-	}
-	return intercept, coefficients, true
+	return intercepts[0], all[0], ok
 }
 
-// outputs returns a column for each of the network's outputs, given the columns
-// of m.inputs: in the target's own units, but before the loss's link.
-func (m *Model) outputs(inputs [][]float64, rows int) ([][]float64, error) {
-	outputs, err := m.pruned.Predict(inputs, rows)
-	if err != nil || m.encoding.Target.Task == datasets.Classification {
-		return outputs, err
+// AllCoefficients is [Model.Coefficients] for each output: each of several
+// targets, or the logit of each of more than two classes.
+func (m *Model) AllCoefficients() (intercepts []float64, coefficients [][]float64, ok bool) {
+	if m.empty() || len(m.core.Network().Layers) != 1 {
+		return nil, nil, false
 	}
-	toTargetUnits(outputs[0], m.encoding)
-	return outputs, nil
-}
-
-// targetUnits returns what an encoded target is scaled by and then shifted by.
-func targetUnits(e *datasets.Encoding) (center, scale float64) {
-	if e.Target.Task == datasets.Classification {
-		return 0, 1
+	layer, targets := m.core.Network().Layers[0], m.core.Encoding().Targets()
+	weights := layer.AllWeights()
+	for k, bias := range layer.Biases {
+		center, scale := 0.0, 1.0
+		if m.encoding.Target.Task != datasets.Classification {
+			center, scale = targets[k].Center, targets[k].Scale
+		}
+		intercept, row := center+scale*bias, make([]float64, layer.Inputs())
+		for i, input := range m.encoding.Inputs {
+			row[i] = scale * weights[i*len(layer.Biases)+k] / input.Scale
+			intercept -= row[i] * input.Center
+		}
+		intercepts, coefficients = append(intercepts, intercept), append(coefficients, row)
 	}
-	return e.Target.Center, e.Target.Scale
-}
-
-func toTargetUnits(values []float64, e *datasets.Encoding) {
-	center, scale := targetUnits(e)
-	floats.Scale(scale, values)
-	floats.AddConst(center, values)
+	return intercepts, coefficients, true
 }

@@ -132,7 +132,7 @@ func TestDamagedModelIsRefused(t *testing.T) {
 		{"huber", `(?s).*`, " \n", "is empty"},
 		{"huber", `(?s).*`, "dose,amount\n1,2\n", "not a model file"},
 		{"huber", `(?s).*`, `{"status": "converged", "version": 7}`, "not a model file"},
-		{"huber", `(?s)"version": 1.*`, `"version": 2, "network": "of another shape"}`, "version 2, and this crease reads up to version 1"},
+		{"huber", `(?s)"version": 1.*`, `"version": 3, "network": "of another shape"}`, "version 3, and this crease reads up to version 2"},
 		{"huber", `"version": 1,`, ``, "no valid version"},
 		{"huber", `"version": 1`, `"version": "one"`, "version cannot be this string"},
 		{"huber", `"version": 1,`, `"version": 1`, "line 4: invalid character"},

@@ -54,7 +54,7 @@ func (p *path) visit(lambda float64, cold bool) (point pathPoint, err error) {
 	}
 	guide := p.model(p.guide)
 	point.Lambda, point.Nonzero, point.Features = lambda, guide.Training.Nonzero, len(guide.Selected())
-	point.params = guide.network.Params
+	point.params = guide.Network().Params
 	if p.MaxFeatures > 0 {
 		for _, l := range p.learners() {
 			p.updateShortlist(l)

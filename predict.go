@@ -1,51 +1,90 @@
 package crease
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
-	"sync"
 
 	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/losses"
+	"github.com/crease/crease/inference"
+	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/trained"
+	"github.com/crease/crease/nn"
 )
 
 // Predict predicts every row of a table. It finds the columns by name in any
-// order, needs only those in [Model.Selected], and ignores the rest. A missing
-// cell or an unseen category counts as the training mean, with a warning. If the
-// table has the target, the predictions are scored.
+// order, needs only those in [Model.Selected] and any exposure, and ignores the
+// rest. A missing cell or an unseen category counts as the training mean, with a
+// warning. If the table has the target, the predictions are scored.
 //
 // Read a file with the model's Encoding as ReadOptions.For.
 func (m *Model) Predict(table *datasets.Table) (*Predictions, error) {
 	if m.empty() {
-		return nil, errEmptyModel
+		return nil, trained.ErrEmpty
 	}
 	applied, err := m.encoding.Apply(table, m.inputs)
 	if err != nil {
 		return nil, err
 	}
-	outputs, err := m.outputs(applied.Inputs, table.Len())
+	outputs := m.core.Outputs(inputsOf(&applied.Matrix, table.Len()))
+	found := findings{model: m.core}
+	found.remarks = trained.Remarks{Doubts: encoding.Doubts{Unseen: applied.Unseen}, MissingCells: applied.MissingCells, Notes: applied.Notes}
+	var score *Metrics
+	if applied.TargetErr == nil {
+		card := m.core.Scorecard(outputs, nn.Data(applied.Matrix).Truth())
+		metrics, err := card.Metrics()
+		if found.card, found.unscored = &card, err; err == nil {
+			score = &metrics
+		}
+	} else if !errors.Is(applied.TargetErr, datasets.ErrNoTarget) {
+		found.unscored = applied.TargetErr
+	}
+	answers, err := m.core.Answer(outputs, applied.Offsets)
+	if overflow, ok := errors.AsType[*trained.OverflowError](err); ok {
+		return nil, fmt.Errorf("row %d: %w", overflow.Row+1, err)
+	}
+	p := newPredictions(answers, found)
+	p.Score = score
+	return p, nil
+}
+
+func inputsOf(matrix *datasets.Matrix, rows int) trained.Inputs {
+	return trained.Inputs{Rows: rows, Dense: matrix.Inputs, Sparse: matrix.Sparse}
+}
+
+// PredictInterval is [Model.Predict] for a regression, with the Lower and Upper
+// ends of an interval for each prediction; see [Model.Intervals].
+func (m *Model) PredictInterval(table *datasets.Table, level float64) (*Predictions, error) {
+	interval, err := m.trained().Interval(level)
 	if err != nil {
 		return nil, err
 	}
-	m.link(outputs)
-	if row := overflowingRow(outputs); row >= 0 {
-		return nil, fmt.Errorf("row %d: %w", row+1, errOverflow)
+	p, err := m.Predict(table)
+	if err != nil {
+		return nil, err
 	}
-	p := &Predictions{classes: m.Classes(), Warnings: m.warnings(applied)}
-	if p.classes == nil {
-		p.Values = outputs[0]
-	} else {
-		p.Classes, p.Probabilities = classify(outputs, p.classes)
-	}
-	if p.Score, err = m.scoreApplied(applied); err != nil {
-		p.Warnings = append(p.Warnings, "the predictions are not scored: "+err.Error())
+	for k := range p.Targets {
+		target := &p.Targets[k]
+		target.Lower, target.Upper = make([]float64, p.Len()), make([]float64, p.Len())
+		for i, value := range target.Values {
+			target.Lower[i], target.Upper[i] = interval(k, value)
+		}
 	}
 	return p, nil
+}
+
+// PredictMatrix predicts rows of numbers, with a column for each of
+// [Model.Features] and then one for any exposure. NaN is a missing value. The
+// Selected features must all be numbers.
+func (m *Model) PredictMatrix(x mat.Matrix) (*Predictions, error) {
+	answers, remarks, err := m.trained().PredictMatrix(x)
+	if err != nil {
+		return nil, err
+	}
+	return newPredictions(answers, findings{model: m.core, remarks: remarks}), nil
 }
 
 // PredictDataFrame is [Model.Predict] for a gota data frame. It returns the frame
@@ -63,140 +102,74 @@ func (m *Model) PredictDataFrame(frame dataframe.DataFrame) (predicted dataframe
 	return p.DataFrame(), p.Warnings, nil
 }
 
-// A Prediction is a model's answer for one row. Its fields are those of [Predictions].
-type Prediction struct {
-	// Value is set by a regression.
-	Value float64
-	// Class and Probabilities are set by a classifier.
-	Class         string
-	Probabilities []float64
-	// Warnings tells of unseen categories.
-	Warnings []string
-}
+// A Prediction is a model's answer for one row: a regression's Value, or a
+// classifier's Class and Probabilities, and any Warnings.
+type Prediction = inference.Prediction
 
 // PredictRow predicts one case, with the same bits as [Model.Predict] would.
 func (m *Model) PredictRow(row datasets.Row) (Prediction, error) {
-	if m.empty() {
-		return Prediction{}, errEmptyModel
-	}
-	encoder, err := m.rowEncoder()
-	if err != nil {
-		return Prediction{}, err
-	}
-	values, columns := make([]float64, len(m.inputs)), make([][]float64, len(m.inputs))
-	unseen, err := encoder.Encode(values, row)
-	if err != nil {
-		return Prediction{}, err
-	}
-	for k := range columns {
-		columns[k] = values[k : k+1]
-	}
-	outputs, err := m.outputs(columns, 1)
-	if err != nil {
-		return Prediction{}, err
-	}
-	m.link(outputs)
-	if overflowingRow(outputs) >= 0 {
-		return Prediction{}, errOverflow
-	}
-	p := Prediction{Warnings: m.unseenWarnings(unseen)}
-	if names := m.encoding.Target.Levels; len(names) == 0 {
-		p.Value = outputs[0][0]
-	} else {
-		classes, probabilities := classify(outputs, names)
-		p.Class, p.Probabilities = classes[0], probabilities[0]
-	}
-	return p, nil
+	return (*inference.Model)(m.trained()).PredictRow(row)
 }
 
-// link turns a regression's outputs into its predictions.
-func (m *Model) link(outputs [][]float64) {
-	if m.encoding.Target.Task != datasets.Classification {
-		losses.TraitsOf(m.loss).Predict(outputs[0])
+// Intervals returns, for each of a regression's targets, a range around the
+// prediction that holds the true value in the given share of cases, such as 0.9.
+// It is [inference.Model.Intervals].
+func (m *Model) Intervals(p Prediction, level float64) ([]inference.Interval, error) {
+	return (*inference.Model)(m.trained()).Intervals(p, level)
+}
+
+// findings are what predicting some rows found, besides the predictions.
+type findings struct {
+	model    *trained.Model
+	remarks  trained.Remarks
+	card     *trained.Scorecard // nil if the rows have no targets
+	unscored error              // why targets that they have give no score
+}
+
+func (f findings) warnings() []string {
+	warnings := f.model.Warnings(f.remarks)
+	if f.unscored != nil {
+		warnings = append(warnings, "the predictions are not scored: "+f.unscored.Error())
+	}
+	return warnings
+}
+
+// A Tally adds up the scores and warnings of one model's Predictions for the
+// parts of a table that is too large to predict at once. Its memory is bounded:
+// past 262,144 rows, the AUC and Cox's scores are those of a random sample. The
+// zero value is ready.
+type Tally struct {
+	findings
+	scores trained.Tally
+}
+
+// Add takes in the predictions for the next part.
+func (t *Tally) Add(p *Predictions) {
+	if p == nil || p.found.model == nil {
+		return
+	}
+	t.model = p.found.model
+	t.remarks.Add(p.found.remarks)
+	if p.found.card != nil && t.unscored == nil {
+		t.card, t.unscored = p.found.card, t.scores.Add(*p.found.card)
+	}
+	if !errors.Is(p.found.unscored, trained.ErrNothingToScore) {
+		t.unscored = cmp.Or(t.unscored, p.found.unscored)
 	}
 }
 
-// A lazyRowEncoder is made on first use, which most models of a λ path never have.
-type lazyRowEncoder struct {
-	once    sync.Once
-	encoder *datasets.RowEncoder
-	err     error
-}
-
-func (m *Model) rowEncoder() (*datasets.RowEncoder, error) {
-	r := m.rows
-	r.once.Do(func() { r.encoder, r.err = m.encoding.RowEncoder(m.inputs) })
-	return r.encoder, r.err
-}
-
-var errOverflow = errors.New("a value is so large that the prediction overflows; correct it, or mark it with --missing")
-
-// overflowingRow returns a row with an output that is not finite, or -1.
-func overflowingRow(outputs [][]float64) int {
-	for _, column := range outputs {
-		if row := slices.IndexFunc(column, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); row >= 0 {
-			return row
-		}
-	}
-	return -1
-}
-
-// classify turns columns of logits into each row's class and probabilities.
-func classify(logits [][]float64, names []string) (classes []string, probabilities [][]float64) {
-	rows, count := len(logits[0]), len(names)
-	classes, probabilities = make([]string, rows), make([][]float64, rows)
-	storage := make([]float64, rows*count)
-	for i := range rows {
-		row := storage[i*count : (i+1)*count : (i+1)*count]
-		for k, column := range logits {
-			row[count-len(logits)+k] = column[i] // A single logit leaves that of class 0 at 0.
-		}
-		best := losses.Likeliest(logits, i)
-		largest, sum := row[best], 0.0
-		for k, logit := range row {
-			row[k] = math.Exp(logit - largest)
-			sum += row[k]
-		}
-		for k := range row {
-			row[k] /= sum
-		}
-		classes[i], probabilities[i] = names[best], row
-	}
-	return classes, probabilities
-}
-
-// scoreApplied returns nil, and no error, if the table has no target.
-func (m *Model) scoreApplied(applied *datasets.Applied) (*Metrics, error) {
-	if errors.Is(applied.TargetErr, datasets.ErrNoTarget) {
+// Result returns the Score and the Warnings that predicting all the parts at once
+// would have given.
+func (t *Tally) Result() (score *Metrics, warnings []string) {
+	if t.model == nil {
 		return nil, nil
-	} else if applied.TargetErr != nil {
-		return nil, applied.TargetErr
 	}
-	metrics, _, err := measure(m.scorecard(&applied.Matrix))
-	if err != nil {
-		return nil, err
-	}
-	return &metrics, nil
-}
-
-func (m *Model) warnings(applied *datasets.Applied) []string {
-	warnings := append(m.unseenWarnings(applied.Unseen), applied.Notes...)
-	if applied.MissingCells > 0 {
-		warnings = append(warnings, "used the training mean for "+cell.Count(applied.MissingCells, "missing cell"))
-	}
-	if losses.TraitsOf(m.loss).Uncalibrated {
-		warnings = append(warnings, "the model was trained on the "+m.loss.Name()+" loss, so its probabilities rank the classes but are not calibrated")
-	}
-	return warnings
-}
-
-func (m *Model) unseenWarnings(unseen []datasets.Unseen) (warnings []string) {
-	for _, u := range unseen {
-		consequence := "; it counts as missing"
-		if u.Column == m.encoding.Target.Name {
-			consequence = "; the score leaves out such rows"
+	found := t.findings
+	if found.card != nil && found.unscored == nil {
+		metrics, err := t.scores.Metrics()
+		if found.unscored = err; err == nil {
+			score = &metrics
 		}
-		warnings = append(warnings, u.String()+consequence)
 	}
-	return warnings
+	return score, found.warnings()
 }

@@ -15,17 +15,18 @@ import (
 // inherit takes from Init whatever the options leave open.
 func (o *Options) inherit(data *datasets.Dataset) (err error) {
 	from := o.Init
-	if from.network == nil {
+	if from.empty() {
 		return errors.New("the model to go on from is empty; load or train one")
 	}
 	if task := from.encoding.Target.Task; task != data.Task {
 		return fmt.Errorf("--init is a model for %s, not for %s; train afresh", task, data.Task)
 	}
-	hidden := from.network.Widths[1:from.network.Layers()]
+	network := from.Network()
+	hidden := network.Widths[1:network.Layers()]
 	if o.Hidden != nil && !slices.Equal(slices.DeleteFunc(slices.Clone(o.Hidden), func(w int) bool { return w == 0 }), hidden) {
 		return fmt.Errorf("--init has hidden layers %v and not %v; leave out --hidden", hidden, o.Hidden)
 	}
-	o.Hidden, o.Activation, o.Scaling = hidden, from.network.Activation, from.encoding.Scaling
+	o.Hidden, o.Activation, o.Scaling = hidden, network.Activation, from.encoding.Scaling
 	o.Lambda = cmp.Or(o.Lambda, new(from.Training.Lambda))
 	if o.Loss == nil {
 		o.Loss = from.loss

@@ -50,10 +50,11 @@ func (f *fitter) separates(model *Model) bool {
 	if err != nil || model.Training.Train.Accuracy < 1 || losses.TraitsOf(f.Loss).Uncalibrated {
 		return false
 	}
-	for l := range model.network.Layers() {
-		grown := model.Network()
+	network := model.Network()
+	for l := range network.Layers() {
+		grown := network.Clone()
 		weights, _ := grown.Layer(l)
-		if floats.Scale(2, weights); penalty.Value(grown.Params) == penalty.Value(model.network.Params) {
+		if floats.Scale(2, weights); penalty.Value(grown.Params) == penalty.Value(network.Params) {
 			return true
 		}
 	}

@@ -10,7 +10,9 @@ import (
 // What the losses with a log link share. Each is half the unit deviance: the
 // negative log-likelihood, less that of a perfect prediction.
 
-func devianceTraits() Traits { return Traits{Link: Log, Scores: []Score{Deviance, R2, MAE}} }
+func devianceTraits(power float64) Traits {
+	return Traits{Link: Log, VariancePower: power, Scores: []Score{Deviance, R2, MAE}}
+}
 
 var errNegative = errors.New("it must not be negative")
 

@@ -14,7 +14,7 @@ type Gamma struct{}
 func (Gamma) Name() string { return "gamma" }
 
 // Traits implements Described.
-func (Gamma) Traits() Traits { return devianceTraits() }
+func (Gamma) Traits() Traits { return devianceTraits(2) }
 
 // CheckTarget implements TargetChecker.
 func (Gamma) CheckTarget(target float64) error {

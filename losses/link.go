@@ -33,6 +33,13 @@ func (t Traits) Predict(outputs []float64) {
 	}
 }
 
+// Range returns the bounds of the predictions, which may be infinite.
+func (t Traits) Range() (least, most float64) {
+	ends := []float64{math.Inf(-1), math.Inf(1)}
+	t.Predict(ends)
+	return ends[0], ends[1]
+}
+
 // Likeliest returns the class with the largest output in a row, given a column
 // for each output. A single output is that of class 1 against class 0.
 func Likeliest(outputs [][]float64, row int) int {

@@ -36,7 +36,8 @@ func (Logistic) Curve(b *Batch) {
 	kernel.SigmoidSlope(b.direction.Data, b.direction.Data, b.scratch.Row(1))
 }
 
-func (Logistic) checkOutputs(outputs int) error {
+// CheckShape implements ShapeChecker.
+func (Logistic) CheckShape(outputs, _ int) error {
 	if outputs != 1 {
 		return fmt.Errorf("the network must have one output, not %d; use softmax for more than two classes", outputs)
 	}

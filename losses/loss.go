@@ -33,6 +33,13 @@ type TargetChecker interface {
 	CheckTarget(target float64) error
 }
 
+// A ShapeChecker is a loss that cannot take every number of outputs and targets
+// that its traits allow.
+type ShapeChecker interface {
+	Loss
+	CheckShape(outputs, targets int) error
+}
+
 // A Rescalable loss allows its target to be standardised. Any other is given the
 // target as it is.
 type Rescalable interface {
@@ -78,6 +85,9 @@ type Traits struct {
 	// Quantile, if above 0, says that the loss resists outliers, as it grows only
 	// linearly, and that its best constant is about that quantile of the targets.
 	Quantile float64 `json:"quantile,omitempty"`
+	// VariancePower says that a target's variance grows as that power of its
+	// prediction, which must then be positive. Prediction intervals widen to match.
+	VariancePower float64 `json:"variance_power,omitempty"`
 	// Uncalibrated says that the outputs rank the classes but are not logits.
 	Uncalibrated bool `json:"uncalibrated,omitempty"`
 	// Scores lists those to show, the headline first. The default suits the Kind.

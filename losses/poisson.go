@@ -8,7 +8,7 @@ type Poisson struct{}
 func (Poisson) Name() string { return "poisson" }
 
 // Traits implements Described.
-func (Poisson) Traits() Traits { return devianceTraits() }
+func (Poisson) Traits() Traits { return devianceTraits(1) }
 
 // CheckTarget implements TargetChecker.
 func (Poisson) CheckTarget(target float64) error { return checkNotNegative(target) }

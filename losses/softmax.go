@@ -57,7 +57,8 @@ func (Softmax) Curve(b *Batch) {
 	}
 }
 
-func (Softmax) checkOutputs(outputs int) error {
+// CheckShape implements ShapeChecker.
+func (Softmax) CheckShape(outputs, _ int) error {
 	if outputs < 2 {
 		return fmt.Errorf("the network needs an output for each class, but has %d; use logistic for one output", outputs)
 	}

@@ -117,6 +117,8 @@ func validate(loss Loss) error {
 		return fmt.Errorf("the kind %q is unknown", traits.Kind)
 	case !slices.Contains([]Link{Identity, Log, Logit}, traits.Link):
 		return fmt.Errorf("the link %q is unknown", traits.Link)
+	case traits.VariancePower != 0 && traits.Link == Identity:
+		return errors.New("a variance power needs a link that keeps predictions positive")
 	case traits.CouplesRows && !IsSmooth(loss):
 		return errors.New("a loss with kinks cannot couple rows")
 	}
@@ -146,8 +148,8 @@ func checkShape(loss Loss, traits Traits, outputs int, truth Truth) error {
 	if row := slices.IndexFunc(truth.Offsets, finite.Not); row >= 0 {
 		return fmt.Errorf("the offset of row %d is %g; it must be finite", row, truth.Offsets[row])
 	}
-	if particular, ok := loss.(interface{ checkOutputs(int) error }); ok {
-		return particular.checkOutputs(outputs)
+	if checker, ok := loss.(ShapeChecker); ok {
+		return checker.CheckShape(outputs, targets)
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ type Tweedie struct{ Power float64 }
 func (Tweedie) Name() string { return "tweedie" }
 
 // Traits implements Described.
-func (Tweedie) Traits() Traits { return devianceTraits() }
+func (t Tweedie) Traits() Traits { return devianceTraits(t.Power) }
 
 // Validate implements Validator.
 func (t Tweedie) Validate() error {

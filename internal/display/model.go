@@ -14,14 +14,25 @@ import (
 
 // Model gives the network's shape and loss, and what pruning left of it.
 func Model(model *crease.Model) string {
-	network := model.Network()
-	kind := network.Activation.String() + " network"
-	if network.Layers() == 1 {
+	whole, pruned := model.Widths()
+	t, activation := model.Training, model.Activation()
+	kind := activation.String() + " network"
+	switch layers := len(whole) - 1; {
+	case layers == 1:
 		kind = "linear model"
+	case layers == 2 && t.Steps > 0:
+		kind = "additive model"
 	}
-	description := fmt.Sprintf("%s %s, %s loss", kind, shape(network.Widths), model.Loss().Name())
-	if pruned, _ := network.Prune(); !slices.Equal(pruned.Widths, network.Widths) {
-		description += "; what is left is " + shape(pruned.Widths)
+	description := kind + " " + shape(whole)
+	if t.Steps > 0 {
+		description += fmt.Sprintf(" whose first layer cuts each number into at most %s", cell.Count(t.Steps, "step"))
+	}
+	if t.Networks > 1 {
+		description += fmt.Sprintf(", the average of %d", t.Networks)
+	}
+	description += ", " + model.Loss().Name() + " loss"
+	if !slices.Equal(pruned, whole) {
+		description += "; what is left is " + shape(pruned)
 	}
 	return description
 }
@@ -46,6 +57,9 @@ func Status(t crease.Training) string {
 	case optim.Stalled:
 		text += fmt.Sprintf(" (no step makes progress towards %g)", t.Tolerance)
 	case optim.Budget:
+		if t.StoppedEarly {
+			return text + " (stopped early, where it predicted held-out rows best)"
+		}
 		text += " (stopped at the limit; --max-evals and --max-time set it)"
 	case optim.Interrupted:
 		text += " (the best model so far)"

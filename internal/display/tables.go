@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/losses"
 )
 
 // ScoreTable lists the model's scores on each kind of rows, the most telling
@@ -30,8 +30,13 @@ func ScoreTable(result *crease.Result) [][]string {
 	if t.Folds == 1 {
 		validated = "validation rows"
 	}
-	if result.Model.Encoding().Target.Task == datasets.Classification {
+	switch traits := losses.TraitsOf(result.Model.Loss()); {
+	case traits.Kind == losses.Classes:
 		baseline = "always the commonest class"
+	case traits.Kind == losses.Survival:
+		baseline = "the same risk for all"
+	case result.Model.Encoding().Exposure != nil:
+		baseline = "the same rate for all"
 	}
 	add("test rows", t.Test)
 	add(validated, t.CV)

@@ -1,5 +1,3 @@
-// Package onnx writes computation graphs in the ONNX format. It knows the
-// encoding of onnx.proto and nothing of what the graphs compute.
 package onnx
 
 import (

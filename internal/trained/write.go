@@ -1,40 +1,27 @@
-package crease
+package trained
 
 import (
 	"bytes"
 	"encoding/json"
 	"io"
-
-	"github.com/crease/crease/internal/atomicfile"
 )
 
-// Save writes the model to a file that [Load] reads. If it fails, a file that
-// was there before is left as it was.
-func (m *Model) Save(path string) error { return atomicfile.Write(path, m.WriteJSON) }
-
-// WriteJSON writes the model in the form that [ReadModel] reads, with every
-// number at full precision.
-func (m *Model) WriteJSON(w io.Writer) error {
-	file, err := m.file()
-	if err != nil {
-		return err
+// Write writes a model's file, in the lowest version that can hold it and with
+// every number at full precision.
+func Write[Training any](w io.Writer, m *Model, training *Training) error {
+	stored := newFile(m, training)
+	if stored.Encoding.InputTable != nil { // Nobody will read so long a file, and indenting would double it.
+		return json.NewEncoder(w).Encode(stored)
 	}
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(file); err != nil {
+	if err := encoder.Encode(stored); err != nil {
 		return err
 	}
-	_, err = w.Write(joinNumbers(text.Bytes()))
+	_, err := w.Write(joinNumbers(text.Bytes()))
 	return err
-}
-
-// MarshalJSON gives the model's file, so that a model can be part of other JSON.
-func (m *Model) MarshalJSON() ([]byte, error) {
-	var text bytes.Buffer
-	err := m.WriteJSON(&text)
-	return text.Bytes(), err
 }
 
 // joinNumbers puts each array of numbers in indented JSON on one line, so that

@@ -1,4 +1,4 @@
-package crease
+package trained
 
 import (
 	"bufio"
@@ -11,64 +11,52 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
-
-	"github.com/crease/crease/nn"
 )
 
 // maxFileSize has room for the largest network at full precision.
-const maxFileSize int64 = 32 * nn.MaxParams
+const maxFileSize int64 = 32 * MaxParams
 
 var errNotModel = errors.New("this is not a model file; make one with train --out, or with Model.Save")
 
-// Load reads a model that [Model.Save] or train --out wrote. It predicts bit for
-// bit as the model that was saved.
-func Load(path string) (*Model, error) {
+// Load is Read for a named file.
+func Load[Training any](path string) (*Model, *Training, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	defer file.Close()
 	if info, err := file.Stat(); err == nil && info.IsDir() {
-		return nil, fmt.Errorf("%s is a folder, not a model file", path)
+		return nil, nil, fmt.Errorf("%s is a folder, not a model file", path)
 	}
-	m, err := ReadModel(file)
+	m, training, err := Read[Training](file)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return m, nil
+	return m, training, nil
 }
 
-// ReadModel reads a model that [Model.WriteJSON] wrote. A file that is damaged,
-// or in a later version of the format, is an error.
-func ReadModel(r io.Reader) (*Model, error) {
+// Read returns the model and the record of its training that Write wrote. A file
+// that is damaged, or in a later version of the format, is an error.
+func Read[Training any](r io.Reader) (*Model, *Training, error) {
 	text, err := readObject(r)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if err := checkHeader(text); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	var file modelFile
-	if err := json.Unmarshal(text, &file); err != nil {
-		return nil, damaged(text, err)
+	var stored file[Training]
+	if err := json.Unmarshal(text, &stored); err != nil {
+		return nil, nil, damaged(text, err)
 	}
-	m, err := file.model()
+	m, err := stored.model()
 	if err == nil {
 		err = checkScalingPresent(text)
 	}
 	if err != nil {
-		return nil, damaged(text, err)
+		return nil, nil, damaged(text, err)
 	}
-	return m, nil
-}
-
-// UnmarshalJSON reads what MarshalJSON gave.
-func (m *Model) UnmarshalJSON(text []byte) error {
-	read, err := ReadModel(bytes.NewReader(text))
-	if err == nil {
-		*m = *read
-	}
-	return err
+	return m, stored.Training, nil
 }
 
 // readObject returns text that starts like a JSON object. Anything else, such
@@ -100,8 +88,8 @@ func checkHeader(text []byte) error {
 		return damaged(text, err)
 	case err != nil || header.Format != fileFormat:
 		return errNotModel
-	case header.Version > fileVersion:
-		return fmt.Errorf("the model file has version %d, and this crease reads up to version %d; update crease", header.Version, fileVersion)
+	case header.Version > latestVersion:
+		return fmt.Errorf("the model file has version %d, and this crease reads up to version %d; update crease", header.Version, latestVersion)
 	case header.Version < 1:
 		return damaged(text, errors.New("it has no valid version"))
 	}
@@ -113,8 +101,9 @@ func checkScalingPresent(text []byte) error {
 	type scaling struct{ Fill, Center *float64 }
 	var file struct {
 		Encoding struct {
-			Inputs []scaling
-			Target scaling
+			Inputs      []scaling
+			Target      scaling
+			MoreTargets []scaling `json:"more_targets"`
 		}
 	}
 	if err := json.Unmarshal(text, &file); err != nil {
@@ -125,8 +114,10 @@ func checkScalingPresent(text []byte) error {
 			return fmt.Errorf("input %d lacks its fill or its center", k+1)
 		}
 	}
-	if file.Encoding.Target.Center == nil {
-		return errors.New("the target lacks its center")
+	for _, target := range append(file.Encoding.MoreTargets, file.Encoding.Target) {
+		if target.Center == nil {
+			return errors.New("the target lacks its center")
+		}
 	}
 	return nil
 }

@@ -1,0 +1,101 @@
+package trained
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/crease/crease/losses"
+)
+
+// A Sample is a few training rows, with only the inputs that a model uses, from
+// which to explain the model without holding on to all the data.
+type Sample struct {
+	model  *Model
+	inputs Inputs
+	truth  losses.Truth // in the targets' own units
+	seed   uint64
+	// shuffles is how many are averaged: a small table needs several.
+	shuffles int
+}
+
+// NewSample draws from rows that have all of the encoding's inputs.
+func NewSample(m *Model, all Inputs, encoded losses.Truth, seed uint64) *Sample {
+	wanted := m.affordableRows()
+	// Reservoir sampling, of the rows that count.
+	random, seen := rand.New(rand.NewPCG(seed, 0)), 0
+	var rows []int
+	for row := range all.Rows {
+		if encoded.Weights != nil && encoded.Weights[row] == 0 {
+			continue
+		}
+		if seen++; len(rows) < wanted {
+			rows = append(rows, row)
+		} else if k := random.IntN(seen); k < wanted {
+			rows[k] = row
+		}
+	}
+	s := &Sample{model: m, seed: seed, shuffles: wanted / max(len(rows), 1)}
+	s.truth = m.Scorecard(nil, Scorecard{Truth: encoded}.Select(rows).Truth).Truth
+	s.inputs = Inputs{Rows: len(rows)}
+	column := make([]float64, all.Rows)
+	for _, input := range m.inputs {
+		all.read(column, input, 0)
+		s.inputs.Dense = append(s.inputs.Dense, gather(column, rows))
+	}
+	return s
+}
+
+// affordableRows returns how many rows can be probed once for each input in about
+// a second, and in some tens of megabytes.
+func (m *Model) affordableRows() int {
+	const fewestRows, mostRows, affordableProducts, affordableEntries = 64, 4096, 3e10, 1 << 21
+	// These take about as long as so many products in a vector kernel.
+	const perRow, perUnit = 500, 100
+	widths := m.pruned.Widths()
+	work := perRow + perUnit*len(m.pruned.Layers[0].Weights)/max(widths[0], 1)
+	for l := 2; l < len(widths)-1; l++ {
+		work += widths[l] * (perUnit + widths[l+1])
+	}
+	rows := min(affordableProducts/float64(work)/float64(widths[0]+1), affordableEntries/float64(slices.Max(widths)))
+	return int(min(max(rows, fewestRows), mostRows))
+}
+
+// Of reports whether the sample was drawn for the model, with or without its residuals.
+func (s *Sample) Of(m *Model) bool {
+	return s != nil && !m.Empty() && &s.model.pruned.Layers[0] == &m.pruned.Layers[0]
+}
+
+// Importance returns, for each Selected feature, how much the mean loss grows
+// when its values are shuffled among the rows.
+func (s *Sample) Importance() ([]float64, error) {
+	if len(s.model.inputs) == 0 {
+		return nil, nil
+	}
+	probe := newProbe(s.model, s.inputs)
+	loss := func(places []int, columns [][]float64) (float64, error) {
+		return Scorecard{s.model.loss, probe.outputs(places, columns), s.truth}.MeanLoss()
+	}
+	intact, err := loss(nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	// Every feature gets the same shuffles, which steadies the ranking. All its
+	// inputs move together, so that a category stays a category.
+	features, random := s.model.inputsByFeature(), rand.New(rand.NewPCG(s.seed, 1))
+	rises := make([]float64, len(features))
+	for range s.shuffles {
+		order := random.Perm(s.inputs.Rows)
+		for j, places := range features {
+			var columns [][]float64
+			for _, place := range places {
+				columns = append(columns, gather(s.inputs.Dense[place], order))
+			}
+			shuffled, err := loss(places, columns)
+			if err != nil {
+				return nil, err
+			}
+			rises[j] += (shuffled - intact) / float64(s.shuffles)
+		}
+	}
+	return rises, nil
+}
