@@ -3,6 +3,7 @@ package optim_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -127,3 +128,21 @@ func TestWrappersCanKeepTheShortcuts(t *testing.T) {
 type forwarder struct{ optim.Optimizer }
 
 func (f forwarder) TakesShortcuts() bool { return optim.TakesShortcuts(f.Optimizer) }
+
+func TestAnEvaluationCanAbortTheRun(t *testing.T) {
+	p := optim.Problem{Phi: bowlAt(3), Penalty: piecewise.L1(10)}
+	forEachAccepting(t, p, func(t *testing.T, method optim.Optimizer) {
+		var calls int
+		fatal := fmt.Errorf("%w: the licence has expired", optim.ErrAbort)
+		p.Phi = func(grad, x []float64) (float64, error) {
+			if calls++; calls == 2 {
+				return 0, fatal
+			}
+			return bowlAt(3)(grad, x)
+		}
+		result, err := optim.Restarts{Count: 2}.Minimize(t.Context(), p, make([]float64, 10), nil, method)
+		if err != fatal || calls != 2 || result.Status != optim.Stalled || result.Objective != 45 {
+			t.Errorf("%s at f = %v after %d calls, error %v", result.Status, result.Objective, calls, err)
+		}
+	})
+}

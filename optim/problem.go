@@ -42,6 +42,10 @@ type Problem struct {
 	Standardized bool
 }
 
+// ErrAbort, wrapped in the error of one of a Problem's functions, ends the run
+// instead of shortening the step. The caller gets that error and the best point so far.
+var ErrAbort = core.ErrAbort
+
 // A Map is a smooth function F of x, with or without derivatives.
 type Map struct {
 	// Outputs is the number of components of F.

@@ -50,13 +50,13 @@ func (r Restarts) Minimize(ctx context.Context, p Problem, x0 []float64, setting
 			start = scatter(p.normalized(), random, x0, true)
 		}
 		var result Result
-		if result, err = Minimize(ctx, p, start, &left, method); result.X == nil {
+		if result, err = Minimize(ctx, p, start, &left, method); result.X == nil && !errors.Is(err, ErrAbort) {
 			// The first run proved the problem sound, so the point is at fault.
 			work.done, err = work.plus(State{Evaluations: 1, Failures: 1}), nil
 			continue
 		}
 		work.done = work.plus(result.State)
-		if betterRun(result, best) {
+		if result.X != nil && betterRun(result, best) {
 			best = result
 		}
 	}

@@ -101,6 +101,9 @@ func (r *run) State() State { return r.state }
 // publish turns the outcome of an iteration into a state with a status. No method
 // can claim convergence by another way than its stationarity.
 func (r *run) publish(err error) error {
+	if r.work.Aborted() {
+		err, r.work.State.Stationarity = r.work.Failure, math.Inf(1)
+	}
 	var status Status
 	switch err {
 	case nil:

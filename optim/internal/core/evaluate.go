@@ -20,7 +20,9 @@ func (r *Run) Usable(err error, values []float64) bool {
 	if err == nil {
 		err = ErrNotFinite
 	}
-	r.Failure = err
+	if !r.Aborted() {
+		r.Failure = err
+	}
 	r.State.Failures++
 	return false
 }

@@ -13,6 +13,9 @@ var (
 	ErrInterrupted = errors.New("interrupted")
 )
 
+// ErrAbort is optim.ErrAbort.
+var ErrAbort = errors.New("the run cannot go on")
+
 // A Run holds what all methods share: the problem, the budgets and the counts.
 type Run struct {
 	Problem  Problem
@@ -49,9 +52,14 @@ type Bundle struct {
 // Subspaces is optim.Subspaces.
 type Subspaces struct{ V, U int }
 
+// Aborted reports whether an evaluation has asked for the run to end.
+func (r *Run) Aborted() bool { return r.Failure != nil && errors.Is(r.Failure, ErrAbort) }
+
 // Exhausted returns the error that ends the run if it may evaluate no more.
 func (r *Run) Exhausted() error {
 	switch {
+	case r.Aborted():
+		return r.Failure
 	case r.Ctx.Err() != nil:
 		return ErrInterrupted
 	case r.State.Evaluations >= r.Settings.MaxEvaluations,
