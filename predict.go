@@ -31,7 +31,7 @@ func (m *Model) Predict(table *datasets.Table) (*Predictions, error) {
 	}
 	outputs := m.core.Outputs(inputsOf(&applied.Matrix, table.Len()))
 	found := findings{model: m.core}
-	found.remarks = trained.Remarks{Doubts: encoding.Doubts{Unseen: applied.Unseen}, MissingCells: applied.MissingCells, Notes: applied.Notes}
+	found.remarks = trained.Remarks{Doubts: encoding.Doubts{Unseen: applied.Unseen, Outside: applied.Outside}, MissingCells: applied.MissingCells, Notes: applied.Notes}
 	var score *Metrics
 	if applied.TargetErr == nil {
 		card := m.core.Scorecard(outputs, nn.Data(applied.Matrix).Truth())

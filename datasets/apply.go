@@ -9,19 +9,29 @@ import (
 )
 
 // Applied is a table encoded for prediction or testing, with one row for each of
-// the table's. Its Targets are NaN where a row has none, or has an unseen class.
-// Its Weights are set if the table has valid ones in the column that training used.
+// the table's. Its Targets are NaN where a row lacks a target, or has an unseen
+// class. Its Weights are set if the table has valid ones in the column that
+// training used.
 type Applied struct {
 	Matrix
 	// TargetErr says why Targets is nil, if it is: the target is absent, empty or faulty.
 	TargetErr error
 	// Unseen lists the categories and classes that training did not have.
 	Unseen []Unseen
-	// MissingCells counts the empty cells that were imputed.
-	MissingCells int
+	// Outside lists the columns with values far outside those of training.
+	Outside []Outside
+	// MissingCells counts the empty cells that were imputed, and MissingByColumn
+	// says in which columns they are.
+	MissingCells    int
+	MissingByColumn []Missing
 	// Notes holds anything else that a person should be told.
 	Notes []string
 }
+
+// Outside reports the values of a Column that are further from the range of
+// training, Min to Max, than that range is wide: the first such Value, and the
+// number of Rows with any. String returns the report as a warning.
+type Outside = encoding.Outside
 
 // Unseen reports the categories of a Column that training did not have: the first
 // few Values, and the number of Rows with any. Each input of the column takes its
@@ -33,7 +43,14 @@ type Unseen = encoding.Unseen
 //
 // If inputs is not nil, only the inputs at those indices are encoded, in that
 // order, and only their columns need be there. An empty slice encodes none.
-func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) {
+func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) { return e.apply(t, inputs, false) }
+
+// ApplySparse is Apply that stores inputs as [Encoding.EncodeSparse] does.
+func (e *Encoding) ApplySparse(t *Table, inputs []int) (*Applied, error) {
+	return e.apply(t, inputs, true)
+}
+
+func (e *Encoding) apply(t *Table, inputs []int, allowSparse bool) (*Applied, error) {
 	if t == nil {
 		return nil, errors.New("there is no table to encode")
 	}
@@ -42,64 +59,81 @@ func (e *Encoding) Apply(t *Table, inputs []int) (*Applied, error) {
 		return nil, err
 	}
 	rows := upTo(t.Len())
-	if err := t.checkIndexBase(e.Columns); err != nil {
-		return nil, err
-	}
 	m := e.match(t)
-	views, err := m.views(plan, rows)
-	if err != nil {
+	w := inputWriter{plan: plan, rows: newSelection(t.Len(), rows, nil)}
+	if w.views, err = m.views(plan, rows); err != nil {
 		return nil, err
 	}
 	a := &Applied{}
-	if a.Inputs, err = encodeInputs(plan, nil, views, rows); err != nil {
+	if a.Offsets, err = m.offsets(rows); err != nil {
+		return nil, err
+	}
+	if err := w.write(&a.Matrix, allowSparse); err != nil {
 		return nil, err
 	}
 	if m.byPosition != nil && t.headerless != e.Headerless {
 		a.Notes = append(a.Notes, "matched the columns by position, as one of the files has no header")
 	}
-	for j, v := range views {
-		if v != nil {
-			a.MissingCells += a.account(e.Features[j], v)
-			if c := v.column; e.Features[j].Unit == "%" && c.style.Unit == "" && !c.data.Empty() {
-				a.Notes = append(a.Notes, c.name+" had % signs in training and has none here, so 0.5 is read as 50%")
-			}
-		}
-	}
+	a.accountForFeatures(e, w.views)
 	var target *view
-	if target, a.TargetErr = m.targetView(rows); a.TargetErr == nil {
-		a.Targets = make([]float64, len(rows))
-		target.gatherTargets(a.Targets, e.Target, rows)
-		standardise(e.Target, a.Targets)
-		a.account(e.Target.Feature, target)
-		a.readWeights(m)
+	if target, a.TargetErr = m.readTargets(&a.Matrix, rows); a.TargetErr == nil {
+		e.standardiseTargets(&a.Matrix)
+		a.account(e.Target.Feature, target, nil)
+		a.readWeights(m, rows)
 	}
 	return a, nil
 }
 
-// account reports the unseen categories of a view, and returns its number of missing cells.
-func (a *Applied) account(f Feature, v *view) (missing int) {
+func (a *Applied) accountForFeatures(e *Encoding, views []*view) {
+	next := 0 // The first input of the feature.
+	for j, f := range e.Features {
+		first := next
+		if next += encoding.Width(f); views[j] == nil || f.Kind == encoding.Presence {
+			continue
+		}
+		if missing := a.account(f, views[j], &e.Inputs[first]); missing > 0 {
+			a.MissingCells, a.MissingByColumn = a.MissingCells+missing, append(a.MissingByColumn, Missing{f.Name, missing})
+		}
+		if c := views[j].column; f.Unit == "%" && c.style.Unit == "" && !c.data.Empty() {
+			a.Notes = append(a.Notes, c.name+" had % signs in training and has none here, so 0.5 is read as 50%")
+		}
+	}
+}
+
+// account reports a view's unseen categories and, given its input, the values far
+// outside those of training. It returns the number of missing cells.
+func (a *Applied) account(f Feature, v *view, in *Input) (missing int) {
 	const shown = 5
-	c := v.column
-	unseen := Unseen{Column: f.Name}
-	for row := range c.Len() {
-		switch value := v.value(row); {
+	data, hasLevels := &v.column.data, encoding.HasLevels(f)
+	unseen, outside := Unseen{Column: f.Name}, Outside{}
+	for x, rows := range data.Runs {
+		switch value := v.valueOf(x); {
 		case math.IsNaN(value):
-			missing++
-		case value == encoding.UnseenLevel && encoding.HasLevels(f):
-			unseen.Rows++
-			if text := c.data.Text(row); len(unseen.Values) < shown && !slices.Contains(unseen.Values, text) {
+			missing += rows
+		case hasLevels && value == encoding.UnseenLevel:
+			unseen.Rows += rows
+			if text := data.TextOf(x); len(unseen.Values) < shown && !slices.Contains(unseen.Values, text) {
 				unseen.Values = append(unseen.Values, text)
 			}
+		case in != nil && encoding.FarOutside(in, value):
+			if outside.Rows == 0 {
+				outside = encoding.NewOutside(f, in, value)
+				rows--
+			}
+			outside.Rows += rows
 		}
 	}
 	if unseen.Rows > 0 {
 		a.Unseen = append(a.Unseen, unseen)
 	}
+	if outside.Rows > 0 {
+		a.Outside = append(a.Outside, outside)
+	}
 	return missing
 }
 
 // readWeights reads the weights of the rows that have a target. The others get 0.
-func (a *Applied) readWeights(m *matching) {
+func (a *Applied) readWeights(m *matching, rows []int) {
 	if m.encoding.Weights == "" {
 		return
 	}
@@ -107,8 +141,7 @@ func (a *Applied) readWeights(m *matching) {
 	if c == nil {
 		return
 	}
-	scored := slices.DeleteFunc(upTo(c.Len()), func(row int) bool { return math.IsNaN(a.Targets[row]) })
-	weights, err := c.rowWeights(scored)
+	weights, err := readWhereScored(rows, a.Targets, c.rowWeights)
 	if err == nil && !slices.ContainsFunc(weights, func(w float64) bool { return w > 0 }) {
 		err = errors.New("none is above 0")
 	}
@@ -116,8 +149,5 @@ func (a *Applied) readWeights(m *matching) {
 		a.Notes = append(a.Notes, "ignored the row weights: "+err.Error())
 		return
 	}
-	a.Weights = make([]float64, c.Len())
-	for i, row := range scored {
-		a.Weights[row] = weights[i]
-	}
+	a.Weights = weights
 }

@@ -120,8 +120,8 @@ func TestApplyErrors(t *testing.T) {
 		"legs,coat,seen\nfour,fur,2024-01-01\n":   {"line 2", `"four"`, "not a number"},
 		"legs,coat,seen\n4 kg,fur,2024-01-01\n":   {`"legs"`, `"kg"`},
 		"legs,coat,seen\n4,fur,45306\n":           {"line 2", "not a date"},
-		"legs,coat,seen\n4,fur,01/02/2024\n":      {"line 2", "--date-order"},
-		"legs,coat,seen\n\"4,000\",fur,2024-01\n": {"line 2", "--decimal"},
+		"legs,coat,seen\n4,fur,01/02/2024\n":      {"line 2", "ReadOptions.DateOrder"},
+		"legs,coat,seen\n\"4,000\",fur,2024-01\n": {"line 2", "ReadOptions.Decimal"},
 	} {
 		_, err := apply(e, text, nil)
 		wantError(t, err, phrases...)

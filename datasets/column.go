@@ -42,12 +42,7 @@ type Column struct {
 
 // NumberColumn returns a column with a copy of the values. NaN is missing.
 func NumberColumn(name string, values []float64) *Column {
-	var b cell.Builder
-	b.Cells = make([]cell.Cell, 0, len(values))
-	for _, v := range values {
-		b.AppendNumber(v)
-	}
-	c := &Column{name: cell.Clean(name), data: b.Column}
+	c := &Column{name: cell.Clean(name), data: compact(numbersOf(values, 0).Column)}
 	c.adopt(cells.Survey{Kind: Number})
 	return c
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
 	"github.com/crease/crease/internal/encoding"
 	"github.com/crease/crease/internal/sparse"
@@ -37,6 +36,18 @@ type SparseColumn = sparse.Column
 // returns dst, whose slices it reuses where they have room, or a new Matrix if
 // dst is nil. The encoding may come from another Dataset with the same columns.
 func (e *Encoding) Encode(dst *Matrix, d *Dataset, rows []int) (*Matrix, error) {
+	return e.encode(dst, d, rows, false)
+}
+
+// EncodeSparse is Encode that puts inputs in Matrix.Sparse where that pays: if
+// there are many in which at most a tenth of the rows differ from the rest. They
+// come from columns of mostly zeros and from categories with many levels. The
+// values are exactly those of Encode.
+func (e *Encoding) EncodeSparse(dst *Matrix, d *Dataset, rows []int) (*Matrix, error) {
+	return e.encode(dst, d, rows, true)
+}
+
+func (e *Encoding) encode(dst *Matrix, d *Dataset, rows []int, allowSparse bool) (*Matrix, error) {
 	if rows == nil {
 		rows = d.Rows()
 	}
@@ -50,19 +61,15 @@ func (e *Encoding) Encode(dst *Matrix, d *Dataset, rows []int) (*Matrix, error) 
 	if dst == nil {
 		dst = &Matrix{}
 	}
-	tableRows := pick(d.rows, rows)
-	dst.Targets = resize(dst.Targets, len(rows))
-	views := d.views
+	w := inputWriter{plan: plan, views: d.views, rows: d.selection(rows)}
 	if e.describes(d) {
-		for i, row := range rows {
-			dst.Targets[i] = d.targets[row]
-		}
-	} else if views, err = e.adopt(dst.Targets, d.table, plan, tableRows); err != nil {
+		d.copyOutcomes(dst, rows)
+	} else if w.views, err = e.adopt(dst, d.table, plan, w.rows.rows); err != nil {
 		return nil, err
 	}
-	standardise(e.Target, dst.Targets)
-	dst.Weights = pick(d.weights, rows)
-	if dst.Inputs, err = encodeInputs(plan, dst.Inputs, views, tableRows); err != nil {
+	e.standardiseTargets(dst)
+	dst.Weights = w.rows.weights
+	if err := w.write(dst, allowSparse); err != nil {
 		return nil, err
 	}
 	return dst, nil
@@ -71,47 +78,60 @@ func (e *Encoding) Encode(dst *Matrix, d *Dataset, rows []int) (*Matrix, error) 
 // describes reports whether the encoding reads columns exactly as d does.
 func (e *Encoding) describes(d *Dataset) bool {
 	same := func(a, b Feature) bool {
-		return a.Name == b.Name && a.Kind == b.Kind && a.Unit == b.Unit && slices.Equal(a.Levels, b.Levels)
+		return a.Name == b.Name && a.Kind == b.Kind && a.Unit == b.Unit && a.FirstYear == b.FirstYear && slices.Equal(a.Levels, b.Levels)
 	}
-	return slices.EqualFunc(e.Features, d.features, same) && same(e.Target.Feature, d.target) && slices.Equal(e.Missing, d.table.missing)
+	sameTargets := slices.EqualFunc(e.plain().Targets(), d.targets, func(a Target, b target) bool { return same(a.Feature, b.Feature) })
+	sameExposure := e.Exposure == nil && d.exposure == nil || e.Exposure != nil && d.exposure != nil && same(*e.Exposure, *d.exposure)
+	return sameTargets && sameExposure && e.Event == d.Event && slices.EqualFunc(e.Features, d.features, same) && slices.Equal(e.Missing, d.table.missing)
+}
+
+// copyOutcomes sets the unscaled targets, the events and the offsets of some rows.
+func (d *Dataset) copyOutcomes(dst *Matrix, rows []int) {
+	dst.Targets = resize(dst.Targets, len(rows))
+	for i, row := range rows {
+		dst.Targets[i] = d.targets[0].values[row]
+	}
+	dst.MoreTargets, dst.Offsets = nil, pick(d.offsets, rows)
+	for _, t := range d.targets[1:] {
+		dst.MoreTargets = append(dst.MoreTargets, pick(t.values, rows))
+	}
+	if d.events != nil {
+		dst.MoreTargets = append(dst.MoreTargets, pick(d.events, rows))
+	}
 }
 
 // adopt returns views for training on a table that the encoding was not learned
-// from, and puts its targets in dst.
-func (e *Encoding) adopt(dst []float64, t *Table, p encoding.Plan, rows []int) ([]*view, error) {
-	if err := t.checkIndexBase(e.Columns); err != nil {
-		return nil, err
-	}
+// from, and does for it what copyOutcomes does.
+func (e *Encoding) adopt(dst *Matrix, t *Table, p encoding.Plan, rows []int) ([]*view, error) {
 	m := e.match(t)
 	views, err := m.views(p, rows)
 	if err != nil {
 		return nil, err
 	}
-	target, err := m.targetView(rows)
+	if dst.Offsets, err = m.offsets(rows); err != nil {
+		return nil, err
+	}
+	target, err := m.readTargets(dst, rows)
 	if err != nil {
 		return nil, err
 	}
-	target.gatherTargets(dst, e.Target, rows)
-	if i := slices.IndexFunc(dst, math.IsNaN); i >= 0 {
+	if i := slices.IndexFunc(dst.Targets, math.IsNaN); i >= 0 {
+		if e.Target.Task == Regression {
+			return nil, fmt.Errorf("%s lacks a target that the model needs", t.Place(rows[i]))
+		}
 		return nil, target.column.cellError(rows[i], fmt.Errorf("is not a target that the model knows (%s)", cell.List(e.Target.Levels)))
 	}
 	return views, nil
 }
 
-// gatherTargets is gather with NaN for a class that the target does not have.
-func (v *view) gatherTargets(dst []float64, t Target, rows []int) {
-	v.gather(dst, rows)
-	for i, value := range dst {
-		if t.Task == Classification && value == encoding.UnseenLevel {
-			dst[i] = math.NaN()
-		}
+func (e *Encoding) standardiseTargets(m *Matrix) {
+	if e.Target.Task != Regression {
+		return
 	}
-}
-
-func standardise(t Target, values []float64) {
-	if t.Task == Regression {
-		for i, v := range values {
-			values[i] = (v - t.Center) / t.Scale
+	columns := append([][]float64{m.Targets}, m.MoreTargets...)
+	for k, t := range e.plain().Targets() {
+		for i, v := range columns[k] {
+			columns[k][i] = (v - t.Center) / t.Scale
 		}
 	}
 }
@@ -121,22 +141,4 @@ func resize[T any](s []T, n int) []T {
 		return make([]T, n)
 	}
 	return s[:n]
-}
-
-// encodeInputs computes the inputs for rows of a table, given a view for each feature.
-func encodeInputs(p encoding.Plan, dst [][]float64, views []*view, rows []int) ([][]float64, error) {
-	if err := formats.CheckSize(len(rows), len(p)); err != nil {
-		return nil, fmt.Errorf("once encoded, %w", err)
-	}
-	dst = resize(dst, len(p))
-	inParallel(len(p), len(rows), func(j int) {
-		s := &p[j]
-		column := resize(dst[j], len(rows))
-		views[s.Feature].gather(column, rows)
-		for i, value := range column {
-			column[i] = s.Encode(value)
-		}
-		dst[j] = column
-	})
-	return dst, nil
 }

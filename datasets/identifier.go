@@ -18,9 +18,11 @@ var (
 		`(row|record|case|sample|subject|patient|customer|serial|sl?|sr)[ ._]*(no|nr|num|number|names?|index|#)?)\.?$`)
 )
 
+const usedAsAmount = " is used as an amount; if it is a code, give it to Roles.Categorical or Roles.Drop"
+
 // suspectIdentifier returns a reason to leave out a column of numbers, or a note
-// if it is only doubtful. Distinct values alone are no reason: years, prices and
-// the steps of an experiment have them too.
+// to follow its name if it is only doubtful. Distinct values alone are no reason:
+// years, prices and the steps of an experiment have them too.
 func (d *Dataset) suspectIdentifier(c *Column) (reason, note string) {
 	named := identifierName.MatchString(c.name)
 	first := c == d.table.columns[0]
@@ -49,11 +51,11 @@ func (d *Dataset) suspectIdentifier(c *Column) (reason, note string) {
 	case serials && looksIssued(sorted) && !d.explainsTarget(values):
 		return "identifier", ""
 	case serials:
-		return "", c.name + " holds large, distinct whole numbers; if it is only an identifier, leave it out with --drop"
+		return "", " holds large, distinct whole numbers; if it is only an identifier, leave it out with Roles.Drop"
 	case named:
-		return "", c.name + " is used as an amount; if it is a code, give it to --categorical or --drop"
+		return "", usedAsAmount
 	case fromOne && distinct >= 20:
-		return "", c.name + " counts the rows; if it is only an identifier, leave it out with --drop"
+		return "", " counts the rows; if it is only an identifier, leave it out with Roles.Drop"
 	}
 	return "", ""
 }
@@ -79,9 +81,12 @@ func looksIssued(sorted []float64) bool {
 // be monotonic.
 func (d *Dataset) explainsTarget(values []float64) bool {
 	const groups = 10
+	if d.targets == nil { // A description goes on without a target.
+		return false
+	}
 	order := d.Rows()
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
-	targets := pick(d.targets, order)
+	targets := pick(d.targets[0].values, order)
 	mean, variance := stat.PopMeanVariance(targets, nil)
 	between := 0.0
 	for group := range slices.Chunk(targets, (len(targets)+groups-1)/groups) {

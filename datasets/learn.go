@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/internal/encoding"
 )
 
@@ -17,7 +17,7 @@ import (
 // Every encoding of one Dataset has the same inputs in the same order, so a
 // model's weights carry over from one to another.
 func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
-	if err := checkChoice("--scale", scaling, ScaleAll, ScaleFeatures, ScaleNone); err != nil {
+	if err := checkChoice("Options.Scaling", scaling, ScaleAll, ScaleFeatures, ScaleNone); err != nil {
 		return nil, err
 	}
 	if rows == nil {
@@ -31,102 +31,129 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 	}
 	t := d.table
 	e := &Encoding{
-		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clone(d.features), Target: Target{Feature: d.target, Task: d.Task, Scale: 1},
-		Weights: d.Weights, Headerless: t.headerless, Missing: slices.Clone(t.missing),
+		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clone(d.features),
+		Event: d.Event, Weights: d.Weights, FoldBy: d.FoldBy, OrderBy: d.OrderBy, Balanced: d.Balanced,
+		Headerless: t.headerless, Missing: slices.Clone(t.missing),
 		Columns: slices.Concat(make([]string, t.margins[0]), t.Names(), make([]string, t.margins[1])),
 	}
-	part, whole := sample{pick(d.rows, rows), pick(d.weights, rows)}, sample{d.rows, d.weights}
-	inputs := make([][]Input, len(d.features))
-	buffers := sync.Pool{New: func() any { return new([]float64) }}
-	inParallel(len(inputs), len(rows), func(j int) {
-		buffer := buffers.Get().(*[]float64)
-		defer buffers.Put(buffer)
-		inputs[j] = d.learnInputs(buffer, j, part, whole, e.Scaling)
-	})
-	e.Inputs = slices.Concat(inputs...)
-	if d.Task == Regression && e.Scaling == ScaleAll {
-		m := part.moments(pick(d.targets, rows))
-		if m.deviation == 0 {
-			m.deviation = whole.moments(d.targets).deviation
+	if d.exposure != nil {
+		e.Exposure = new(*d.exposure)
+	}
+	part := d.selection(rows)
+	e.Inputs = d.learnInputs(part, e.Scaling)
+	for k, target := range d.targets {
+		learned := Target{Feature: target.Feature, Task: d.Task, Scale: 1}
+		if d.Task == Regression && e.Scaling == ScaleAll {
+			m := momentsOf(pick(target.values, rows), part.weights)
+			if m.deviation == 0 {
+				m.deviation = momentsOf(target.values, d.weights).deviation
+			}
+			learned.Center, learned.Scale = m.mean, cmp.Or(m.deviation, 1)
 		}
-		e.Target.Center, e.Target.Scale = m.mean, cmp.Or(m.deviation, 1)
+		if k == 0 {
+			e.Target = learned
+		} else {
+			e.MoreTargets = append(e.MoreTargets, learned)
+		}
 	}
 	return e, nil
 }
 
-// learnInputs returns the inputs of the feature at an index. One that is constant
-// or missing throughout the part takes its scale from the whole, so that it is 0
-// in training and of ordinary size in the rows held out.
-func (d *Dataset) learnInputs(buffer *[]float64, index int, part, whole sample, scaling Scaling) []Input {
-	f, v := d.features[index], d.views[index]
-	inputs := encoding.ValueInputs(f, index)
-	own := part.inputMoments(buffer, f, v)
+// selection returns the table's rows for some of the dataset's.
+func (d *Dataset) selection(rows []int) *selection {
+	return newSelection(d.table.Len(), pick(d.rows, rows), pick(d.weights, rows))
+}
+
+func (d *Dataset) learnInputs(part *selection, scaling Scaling) []Input {
+	width := len(d.derived)
+	for _, f := range d.features {
+		width += encoding.Width(f)
+	}
+	inputs := make([]Input, 0, width)
+	for j, f := range d.features {
+		inputs = encoding.AppendValueInputs(inputs, f, j)
+	}
+	inputs = append(inputs, d.derived...)
+	plan := encoding.PlanOf(d.features, inputs)
+	families := familiesOf(plan)
+	withScratch(len(families), len(part.rows), func(k int, b *scratch) {
+		family := families[k]
+		d.learnFamily(b, plan[family.start:family.end], part, scaling)
+	})
+	return inputs
+}
+
+// learnFamily fills in the inputs of a family. One that is constant or missing
+// throughout the part takes its scale from the whole, so that it is 0 in training
+// and of ordinary size in the rows held out.
+func (d *Dataset) learnFamily(b *scratch, steps encoding.Plan, part *selection, scaling Scaling) {
+	v := d.views[steps[0].Feature]
 	var overall []moments
-	for i, m := range own {
-		if m.deviation == 0 {
+	for i, m := range familyMoments(b, steps, v, part) {
+		if m.low < m.high && !v.constant {
+			steps[i].Min, steps[i].Max = m.low, m.high
+		}
+		if !(m.deviation > cells.RoundingError*math.Abs(m.mean)) {
 			if overall == nil {
-				overall = whole.inputMoments(buffer, f, v)
+				overall = familyMoments(b, steps, v, d.whole)
 			}
 			if m.deviation = overall[i].deviation; math.IsNaN(m.mean) {
 				m.mean = overall[i].mean
 			}
 		}
-		inputs[i].Fill = m.mean
+		if math.IsNaN(m.mean) {
+			m.mean = 0
+		}
+		if v.constant && steps[i].Derived == "" {
+			m.deviation = 0 // Its rounding errors must not be magnified.
+		}
+		steps[i].Fill = m.mean
 		if scaling != ScaleNone {
-			inputs[i].Center, inputs[i].Scale = m.mean, cmp.Or(m.deviation, 1)
+			steps[i].Center, steps[i].Scale = m.mean, cmp.Or(m.deviation, 1)
 		}
 	}
-	return inputs
 }
 
 // moments are those of a column whose missing values have been replaced by the
-// mean. The mean is NaN if there are no values.
-type moments struct{ mean, deviation float64 }
+// mean. The mean is NaN if there are no values. Only amounts have low and high.
+type moments struct{ mean, deviation, low, high float64 }
 
-// A sample is some rows and their weights, which are nil if all are 1.
-type sample struct {
-	rows    []int
-	weights []float64
-}
-
-func (s sample) weight(i int) float64 {
-	if s.weights == nil {
-		return 1
+func familyMoments(b *scratch, steps encoding.Plan, v *view, s *selection) []moments {
+	b.loadFamily(&steps[0], v, s)
+	values, weights := b.weighted(s)
+	if steps[0].LevelIndex < 0 {
+		return []moments{momentsOf(values, weights)}
 	}
-	return s.weights[i]
-}
-
-func (s sample) inputMoments(buffer *[]float64, f Feature, v *view) []moments {
-	*buffer = resize(*buffer, len(s.rows))
-	v.gather(*buffer, s.rows)
-	if !encoding.HasLevels(f) {
-		return []moments{s.moments(*buffer)}
-	}
-	shares := make([]float64, len(f.Levels))
+	shares := make([]float64, steps[0].Levels)
 	present, total := 0.0, 0.0
-	for i, level := range *buffer {
-		total += s.weight(i)
+	for i, level := range values {
+		w := weightAt(weights, i)
+		total += w
 		if !math.IsNaN(level) {
-			shares[int(level)] += s.weight(i)
-			present += s.weight(i)
+			shares[int(level)] += w
+			present += w
 		}
 	}
-	var all []moments
-	for _, share := range shares[len(shares)-encoding.Width(f):] {
-		m := moments{mean: share / present}
-		if present > 0 {
-			m.deviation = math.Sqrt(m.mean * (1 - m.mean) * (present / total))
+	all := make([]moments, len(steps))
+	for i, step := range steps {
+		if all[i].mean = shares[step.LevelIndex] / present; present > 0 {
+			all[i].deviation = math.Sqrt(all[i].mean * (1 - all[i].mean) * (present / total))
 		}
-		all = append(all, m)
 	}
 	return all
 }
 
-// moments works on values shifted by the middle of their range and divided by a
-// power of two near its width, so that a constant gives exactly 0, a large
-// offset costs no digits, and no square overflows.
-func (s sample) moments(values []float64) moments {
-	low, high := math.Inf(1), math.Inf(-1)
+func weightAt(weights []float64, i int) float64 {
+	if weights == nil {
+		return 1
+	}
+	return weights[i]
+}
+
+// rangeOf returns the least and the greatest of the values that are not NaN.
+// If there are none, low is above high.
+func rangeOf(values []float64) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
 	for _, v := range values {
 		if v < low {
 			low = v
@@ -135,6 +162,14 @@ func (s sample) moments(values []float64) moments {
 			high = v
 		}
 	}
+	return low, high
+}
+
+// momentsOf works on values shifted by the middle of their range and divided by a
+// power of two near its width, so that a constant gives exactly 0, a large
+// offset costs no digits, and no square overflows.
+func momentsOf(values, weights []float64) moments {
+	low, high := rangeOf(values)
 	if low > high {
 		return moments{mean: math.NaN()}
 	} else if low == high {
@@ -145,7 +180,7 @@ func (s sample) moments(values []float64) moments {
 	shrink := math.Ldexp(1, -max(exponent, -1000))
 	var sum, present, total, squares float64
 	for i, v := range values {
-		w := s.weight(i)
+		w := weightAt(weights, i)
 		total += w
 		if !math.IsNaN(v) {
 			sum += w * ((v - middle) * shrink)
@@ -156,8 +191,8 @@ func (s sample) moments(values []float64) moments {
 	for i, v := range values {
 		if !math.IsNaN(v) {
 			distance := (v-middle)*shrink - shift
-			squares += s.weight(i) * distance * distance
+			squares += weightAt(weights, i) * distance * distance
 		}
 	}
-	return moments{middle + shift/shrink, math.Sqrt(squares/total) / shrink}
+	return moments{middle + shift/shrink, math.Sqrt(squares/total) / shrink, low, high}
 }

@@ -1,8 +1,10 @@
 package datasets
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 
@@ -38,12 +40,19 @@ func (e *Encoding) match(t *Table) *matching {
 // alignColumns pairs a table's columns with those of training, with or without
 // the target and the weights. It returns an empty map if their numbers differ.
 func (e *Encoding) alignColumns(t *Table) map[string]*Column {
-	blank := &Column{kind: Number, data: cell.Column{Cells: slices.Repeat([]cell.Cell{cell.Missing}, t.Len())}}
+	blank := uniformColumn("", t.Len(), cell.Missing)
 	padded := slices.Concat(slices.Repeat([]*Column{blank}, t.margins[0]), t.columns, slices.Repeat([]*Column{blank}, t.margins[1]))
 	without := func(absent ...string) []string {
 		return slices.DeleteFunc(slices.Clone(e.Columns), func(name string) bool { return slices.Contains(absent, name) })
 	}
-	layouts := [][]string{e.Columns, without(e.Target.Name), without(""), without("", e.Target.Name), without("", e.Target.Name, e.Weights)}
+	var outcomes []string
+	for _, target := range e.plain().Targets() {
+		outcomes = append(outcomes, target.Name)
+	}
+	if e.Event != "" {
+		outcomes = append(outcomes, e.Event)
+	}
+	layouts := [][]string{e.Columns, without(outcomes...), without(""), without(append(outcomes, "")...), without(append(outcomes, "", e.Weights)...)}
 	// An empty column at the edge is first taken as missing values, and only then as padding.
 	for _, columns := range [][]*Column{padded, t.columns} {
 		for _, names := range layouts {
@@ -74,7 +83,7 @@ func (m *matching) column(name string) *Column {
 		if j, ok := t.index.Find(name); ok && (t.columns[j].name == name || !m.trained[t.columns[j].name]) {
 			c = t.columns[j]
 		} else if t.sparse && sparseFeatureName.MatchString(name) {
-			return NumberColumn(name, make([]float64, t.Len()))
+			return uniformColumn(name, t.Len(), cell.OfNumber(0)).withMissing(m.encoding.Missing)
 		}
 	}
 	if c == nil {
@@ -85,6 +94,9 @@ func (m *matching) column(name string) *Column {
 
 // views returns a view for each feature that the plan needs, having checked its rows.
 func (m *matching) views(p encoding.Plan, rows []int) ([]*view, error) {
+	if err := m.table.checkIndexBase(m.encoding.Columns); err != nil {
+		return nil, err
+	}
 	features := m.encoding.Features
 	needed := make([]bool, len(features))
 	for _, s := range p {
@@ -119,14 +131,86 @@ func (m *matching) views(p encoding.Plan, rows []int) ([]*view, error) {
 // ErrNoTarget is the error for a table whose target is absent or empty.
 var ErrNoTarget = errors.New("the table has no values of the target")
 
-func (m *matching) targetView(rows []int) (*view, error) {
-	target := m.encoding.Target.Feature
-	c := m.column(target.Name)
-	if c == nil || c.data.Empty() {
-		return nil, fmt.Errorf("%w %s", ErrNoTarget, cell.Quote(target.Name))
+// readTargets sets the unscaled Targets and MoreTargets of some rows, and returns
+// the view of the first target. Targets is NaN where a row lacks any of them, or
+// has a class that training did not.
+func (m *matching) readTargets(dst *Matrix, rows []int) (first *view, err error) {
+	var columns [][]float64
+	for _, target := range m.encoding.plain().Targets() {
+		c, err := m.targetColumn(target.Name)
+		if err != nil {
+			return nil, err
+		}
+		v := c.view(target.Feature)
+		if err := v.checkAgainst(target.Feature, rows); err != nil {
+			return nil, err
+		}
+		values := make([]float64, len(rows))
+		v.gather(values, rows)
+		first, columns = cmp.Or(first, v), append(columns, values)
+		for i, value := range values {
+			if math.IsNaN(value) || target.Task == Classification && value == encoding.UnseenLevel {
+				columns[0][i] = math.NaN()
+			}
+		}
 	}
-	v := c.view(target)
-	return v, v.checkAgainst(target, rows)
+	if m.encoding.Event != "" {
+		events, err := m.events(rows, columns[0])
+		if err != nil {
+			return nil, err
+		}
+		columns = append(columns, events)
+	}
+	if dst.Targets, dst.MoreTargets = columns[0], nil; len(columns) > 1 {
+		dst.MoreTargets = columns[1:]
+	}
+	return first, nil
+}
+
+func (m *matching) targetColumn(name string) (*Column, error) {
+	c := m.column(name)
+	if c == nil || c.data.Empty() && !slices.ContainsFunc(c.data.Words, m.isClass) {
+		return nil, fmt.Errorf("%w %s", ErrNoTarget, cell.Quote(name))
+	}
+	return c, nil
+}
+
+func (m *matching) isClass(word string) bool { return slices.Contains(m.encoding.Target.Levels, word) }
+
+// events reads the events of the rows that have a time. The others get 0.
+func (m *matching) events(rows []int, times []float64) ([]float64, error) {
+	c, err := m.targetColumn(m.encoding.Event)
+	if err != nil {
+		return nil, err
+	}
+	return readWhereScored(rows, times, c.events)
+}
+
+// readWhereScored reads a value for each of the rows whose target is not NaN. The others get 0.
+func readWhereScored(rows []int, targets []float64, read func(rows []int) ([]float64, error)) ([]float64, error) {
+	scored := slices.DeleteFunc(upTo(len(rows)), func(i int) bool { return math.IsNaN(targets[i]) })
+	values, err := read(pick(rows, scored))
+	if err != nil {
+		return nil, err
+	}
+	all := make([]float64, len(rows))
+	for k, i := range scored {
+		all[i] = values[k]
+	}
+	return all, nil
+}
+
+// offsets returns the logarithms of the rows' exposures, or nil if the encoding has none.
+func (m *matching) offsets(rows []int) ([]float64, error) {
+	f := m.encoding.Exposure
+	if f == nil {
+		return nil, nil
+	}
+	c := m.column(f.Name)
+	if c == nil {
+		return nil, fmt.Errorf("%w; that is its exposure, and a column of ones gives rates", m.absenceError([]string{f.Name}))
+	}
+	return c.offsets(*f, rows)
 }
 
 // checkAgainst is check for a column that a feature was not learned from.

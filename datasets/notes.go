@@ -1,6 +1,12 @@
 package datasets
 
-import "github.com/crease/crease/internal/cell"
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/crease/crease/internal/cell"
+)
 
 // columnNotes gathers notes about columns, so that those which say the same of
 // several become one.
@@ -28,4 +34,54 @@ func (n *columnNotes) all() (notes []string) {
 		notes = append(notes, frame.before+cell.List(n.columns[frame])+frame.after)
 	}
 	return notes
+}
+
+// noteReading notes each guess that changed what the column's cells mean, with
+// the option that overrides it.
+func (v *verdict) noteReading() {
+	c, f := v.column, v.feature
+	switch {
+	case f.Kind == Category:
+		v.noteLevels()
+	case f.Kind == Boolean:
+		if a, b := lookalikes(c.data.Words, strings.ToLower); a != "" {
+			v.note(fmt.Sprintf("read %s and %s as the same in ", cell.Quote(a), cell.Quote(b)), "; Roles.Categorical keeps them apart")
+		}
+	case f.FirstYear != 0 && !c.style.YearStated:
+		low, high := rangeOf(c.reading.Values)
+		v.note(fmt.Sprintf("read years of two digits as %d to %d in ", cell.TimeOf(low).Year(), cell.TimeOf(high).Year()),
+			"; ReadOptions.FirstYear names another century")
+	}
+	for i, word := range c.data.Words {
+		if c.gaps[i] && cell.IsDash(word) {
+			v.note("read "+cell.Quote(word)+" as missing in ", "; ReadOptions.NotMissing undoes that")
+		}
+	}
+}
+
+func (v *verdict) noteLevels() {
+	c, levels := v.column, v.feature.Levels
+	if mark := c.codeMark; slices.Contains(levels, mark) {
+		v.note("read "+mark+" as a category, like the other codes, in ", "; if it marks a missing value, use ReadOptions.Missing "+mark)
+	}
+	// Categories that differ only in case or spelling stay apart, since a and A may well be different.
+	if a, b := lookalikes(levels, cell.TruthKey); a != "" {
+		v.note("", fmt.Sprintf(" has both %s and %s, which count as different", cell.Quote(a), cell.Quote(b)))
+	}
+	isNumber := func(level string) bool { _, ok := cell.ParseQuantity(level, cell.Point); return ok }
+	if word := slices.IndexFunc(levels, func(level string) bool { return !isNumber(level) }); c.Kind() == c.kind && c.stated == "" && word > 1 {
+		v.note("read the numbers as categories in ", ", which also has "+cell.Quote(levels[word])+"; for amounts, use ReadOptions.Numeric and ReadOptions.Missing")
+	}
+}
+
+// lookalikes returns two values that have the same key, if any do.
+func lookalikes(values []string, key func(string) string) (a, b string) {
+	seen := map[string]string{}
+	for _, value := range values {
+		if other := seen[key(value)]; other != "" && !cell.IsGap(value) {
+			return other, value
+		}
+		seen[key(value)] = value
+	}
+	return "", ""
 }

@@ -3,10 +3,8 @@ package datasets
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
-	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/cell"
 	"github.com/crease/crease/internal/encoding"
 )
@@ -19,25 +17,6 @@ const (
 	Regression     = encoding.Regression
 	Classification = encoding.Classification
 )
-
-// Roles say what the columns of a table are for. Each column is given by its
-// name or its position from 1. The zero value guesses everything.
-type Roles struct {
-	// Target (--target) is the column to predict. The default is one named
-	// target, label, outcome, class or y, or else the last.
-	Target string
-	// Task (--task) defaults to what the target's values suggest.
-	Task Task
-	// Weights (--weights) is a column of row weights, finite and not negative.
-	Weights string
-	// Drop (--drop) lists columns to leave out.
-	Drop []string
-	// Categorical (--categorical) lists columns to use as categories, even if
-	// they look like numbers, identifiers or free text.
-	Categorical []string
-	// Keep (--keep) lists columns to use even if they look like identifiers.
-	Keep []string
-}
 
 // A Dataset is a table made ready for training: its rows that have a target,
 // counted from 0, and its columns that are worth using. Its fields describe it
@@ -52,24 +31,55 @@ type Dataset struct {
 	// Classes holds the names of the classes by index, and is nil for regression.
 	// Of two, the second is the positive one: 1, true, or the later in the alphabet.
 	Classes []string
-	// Weights names the column of row weights, if there is one.
-	Weights string
+	// MoreTargets names the targets after Target, if there are several.
+	MoreTargets []string
+	// Weights, Exposure, Event, FoldBy and OrderBy name the columns that have those
+	// roles, if any. Balanced is set if the classes are weighted equally.
+	Weights, Exposure, Event, FoldBy, OrderBy string
+	Balanced                                  bool
 	// Features names the columns used as inputs, and LeftOut the others.
 	Features []string
 	LeftOut  []LeftOut
 	// DroppedRows counts the rows that had no target, and MissingCells the cells
-	// of the features that will be imputed.
+	// of the features that will be imputed. MissingByColumn says where they are.
 	DroppedRows, MissingCells int
-	// Notes holds anything else that a person should be told, apart from the table's notes.
+	MissingByColumn           []Missing
+	// Notes holds anything else that a person should be told, apart from the
+	// table's notes and [Dataset.Warnings].
 	Notes []string
 
-	table    *Table
-	rows     []int // The table's row for each of ours.
+	table *Table
+	rows  []int      // The table's row for each of ours.
+	whole *selection // Of all those rows.
+
 	features []Feature
 	views    []*view
-	target   Feature
-	targets  []float64
-	weights  []float64
+	// ticked holds the columns that are constant where they are not missing.
+	ticked     []*view
+	derived    []Input
+	hasDerived bool
+
+	targets  []target
+	exposure *Feature
+	// These have an element for each row, or are nil if no column has the role.
+	weights, offsets, events, times []float64
+	groups                          []int
+
+	asGiven     bool
+	columnNotes columnNotes
+	doubts      []string // The warnings that were found in preparing.
+}
+
+// A target is a column to predict, and its unscaled value or class in each row.
+type target struct {
+	Feature
+	values []float64
+}
+
+// Missing is a column and the number of its cells that are missing.
+type Missing struct {
+	Column string `json:"column"`
+	Cells  int    `json:"cells"`
 }
 
 // LeftOut is a column that is not used, and why, as in "constant".
@@ -84,38 +94,40 @@ const minRows = 3
 // Prepare chooses the target, the task, and the rows and columns to train on.
 // A faulty cell in any of those is an error with its line, column and value.
 func Prepare(t *Table, roles Roles) (*Dataset, error) {
+	cast, err := castOf(t, roles)
+	if err != nil {
+		return nil, err
+	}
+	d := &Dataset{table: t, asGiven: roles.AsGiven}
+	if err := d.chooseOutcomes(cast); err != nil {
+		return nil, err
+	}
+	return d.withFeatures(d.judgeColumns(cast))
+}
+
+func castOf(t *Table, roles Roles) (*cast, error) {
 	if t == nil || len(t.columns) == 0 {
 		return nil, errors.New("the table has no columns")
 	}
 	if len(t.columns) == 1 {
 		return nil, fmt.Errorf("the table has only one column, %s, and training needs a target and an input; "+
-			"if the file has more, name its separator with --sep", cell.Quote(t.columns[0].name))
+			"if the file has more, name its separator with ReadOptions.Separator", cell.Quote(t.columns[0].name))
 	}
-	cast, err := newCast(t, roles)
-	if err != nil {
-		return nil, err
-	}
-	d := &Dataset{table: t}
+	return newCast(t, roles)
+}
+
+// chooseOutcomes settles everything but the features.
+func (d *Dataset) chooseOutcomes(cast *cast) error {
 	if err := d.chooseTarget(cast); err != nil {
-		return nil, err
+		return err
 	}
 	if err := d.chooseRows(cast); err != nil {
-		return nil, err
+		return err
 	}
-	if err := d.chooseTask(cast, roles.Task); err != nil {
-		return nil, err
+	if err := d.chooseTask(cast); err != nil {
+		return err
 	}
-	if err := d.chooseFeatures(cast); err != nil {
-		return nil, err
-	}
-	inputs := 0
-	for _, f := range d.features {
-		inputs += encoding.Width(f)
-	}
-	if err := formats.CheckSize(d.Len(), inputs); err != nil {
-		return nil, fmt.Errorf("with an input for each category, %w", err)
-	}
-	return d, nil
+	return d.readRoles(cast)
 }
 
 // Len returns the number of rows.
@@ -124,54 +136,15 @@ func (d *Dataset) Len() int { return len(d.rows) }
 // Rows returns every row: 0, 1, …, Len()-1.
 func (d *Dataset) Rows() []int { return upTo(d.Len()) }
 
-// A cast is Roles with its columns found.
-type cast struct {
-	target, weights         *Column
-	drop, categorical, keep map[*Column]bool
-}
+// Place says where a row of the dataset is in its file, as in "line 7".
+func (d *Dataset) Place(row int) string { return d.table.Place(d.rows[row]) }
 
-func newCast(t *Table, roles Roles) (*cast, error) {
-	err := checkChoice("--task", roles.Task, Regression, Classification)
-	one := func(flag, name string) *Column {
-		if name == "" || err != nil {
-			return nil
-		}
-		c, failure := t.Column(name)
-		if failure != nil {
-			err = fmt.Errorf("%s: %w", flag, failure)
-		}
-		return c
-	}
-	set := func(flag string, names []string) map[*Column]bool {
-		columns := map[*Column]bool{}
-		for _, name := range names {
-			if c := one(flag, name); c != nil {
-				columns[c] = true
-			}
-		}
-		return columns
-	}
-	c := &cast{
-		target: one("--target", roles.Target), weights: one("--weights", roles.Weights),
-		drop: set("--drop", roles.Drop), categorical: set("--categorical", roles.Categorical), keep: set("--keep", roles.Keep),
-	}
-	switch {
-	case err != nil:
-		return nil, err
-	case c.target != nil && c.target == c.weights:
-		return nil, fmt.Errorf("%s cannot be both --target and --weights", cell.Quote(c.target.name))
-	case c.drop[c.target]:
-		return nil, fmt.Errorf("%s cannot be both --target and --drop", cell.Quote(c.target.name))
-	}
-	for _, column := range t.columns {
-		c.categorical[column] = c.categorical[column] || column.stated == Category
-	}
-	return c, nil
-}
-
-// chooseRows takes the rows that have a target and a weight above zero.
+// chooseRows takes the rows that have every target and a weight above zero.
 func (d *Dataset) chooseRows(cast *cast) error {
-	d.rows = slices.DeleteFunc(upTo(d.table.Len()), cast.target.Missing)
+	d.rows = upTo(d.table.Len())
+	for _, c := range cast.targets {
+		d.rows = slices.DeleteFunc(d.rows, cast.reading(c).Missing)
+	}
 	d.DroppedRows = d.table.Len() - d.Len()
 	if cast.weights != nil {
 		weights, err := cast.weights.rowWeights(d.rows)
@@ -189,30 +162,10 @@ func (d *Dataset) chooseRows(cast *cast) error {
 		}
 		d.Weights, d.rows = cast.weights.name, weighted
 	}
+	d.whole = newSelection(d.table.Len(), d.rows, d.weights)
 	if d.Len() < minRows {
 		return fmt.Errorf("too few rows: %d of %d can be used to predict %s, and training needs at least %d",
 			d.Len(), d.table.Len(), cell.Quote(d.Target), minRows)
 	}
 	return nil
-}
-
-// rowWeights reads the rows of a column as weights.
-func (c *Column) rowWeights(rows []int) ([]float64, error) {
-	v := c.numberView(Feature{Kind: Number})
-	if err := v.check(rows); err != nil {
-		return nil, cell.WithAdvice(err, "--weights needs a number in every row")
-	}
-	weights := make([]float64, len(rows))
-	v.gather(weights, rows)
-	sum := 0.0
-	for i, w := range weights {
-		if !(w >= 0) {
-			return nil, c.cellError(rows[i], errors.New("is not a weight; --weights needs a number of 0 or more in every row"))
-		}
-		sum += w
-	}
-	if math.IsInf(sum, 0) {
-		return nil, fmt.Errorf("the weights in %s are too large to add up; divide them by a constant", cell.Quote(c.name))
-	}
-	return weights, nil
 }

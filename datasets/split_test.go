@@ -26,7 +26,7 @@ func drawClasses(t *rapid.T) (d *Dataset, sizes []int) {
 func classCounts(d *Dataset, rows []int) []int {
 	counts := make([]int, len(d.Classes))
 	for _, row := range rows {
-		counts[int(d.targets[row])]++
+		counts[d.class(row)]++
 	}
 	return counts
 }

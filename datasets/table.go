@@ -30,7 +30,11 @@ func NewTable(columns ...*Column) (*Table, error) {
 	if len(columns) == 0 || slices.Contains(columns, nil) {
 		return nil, errors.New("a table needs at least one column, and none may be nil")
 	}
-	if err := formats.CheckSize(columns[0].Len(), len(columns)); err != nil {
+	var stored int64
+	for _, c := range columns {
+		stored += int64(len(c.data.Cells))
+	}
+	if err := formats.CheckStored(stored, len(columns)); err != nil {
 		return nil, err
 	}
 	t := &Table{columns: slices.Clone(columns)}
@@ -94,9 +98,18 @@ func (t *Table) Select(rows []int) (*Table, error) {
 	}
 	selected := *t
 	selected.columns = make([]*Column, len(t.columns))
+	s := newSelection(t.Len(), rows, nil)
+	// The columns of one file share their lines.
+	lines := map[*int32][]int32{}
 	for j, c := range t.columns {
 		part := *c
-		part.data, part.lines = cell.Column{Cells: pick(c.data.Dense().Cells, rows), Words: c.data.Words}, pick(c.lines, rows)
+		part.data = s.selectFrom(&c.data)
+		if len(c.lines) > 0 {
+			if lines[&c.lines[0]] == nil {
+				lines[&c.lines[0]] = pick(c.lines, rows)
+			}
+			part.lines = lines[&c.lines[0]]
+		}
 		selected.columns[j] = &part
 	}
 	return &selected, nil

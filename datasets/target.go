@@ -3,15 +3,17 @@ package datasets
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/internal/cell"
 )
 
 const (
 	maxClasses = 1000
 	// fewIntegers is the most distinct integers that could as well be classes as amounts.
-	fewIntegers = 20
+	fewIntegers = cells.FewValues
 )
 
 // conventionalTargets is in order of preference: y comes last because it is
@@ -19,35 +21,46 @@ const (
 var conventionalTargets = []string{"target", "label", "outcome", "class", "y"}
 
 func (d *Dataset) chooseTarget(cast *cast) error {
-	if cast.target != nil {
-		d.Target, d.TargetReason = cast.target.name, "as asked"
+	if cast.targets != nil {
+		d.Target, d.TargetReason = cast.targets[0].name, "as asked"
 		return nil
 	}
-	candidates := slices.DeleteFunc(d.table.Columns(), func(c *Column) bool { return cast.drop[c] || c == cast.weights })
+	candidates := slices.DeleteFunc(d.table.Columns(), func(c *Column) bool {
+		return cast.drop[c] || cast.sole[c] != "" || c == cast.foldBy || c == cast.orderBy
+	})
 	if len(candidates) == 0 {
-		return errors.New("no column is left to predict; --drop fewer")
+		return errors.New("no column is left to predict; name fewer in Roles.Drop")
 	}
 	last := candidates[len(candidates)-1]
-	cast.target, d.TargetReason = last, "the last column"
-	if last != d.table.columns[len(d.table.columns)-1] {
+	chosen := last
+	if d.TargetReason = "the last column"; last != d.table.columns[len(d.table.columns)-1] {
 		d.TargetReason = "the last column that has no other role"
 	}
 	rank := func(c *Column) int { return slices.Index(conventionalTargets, cell.Fold(c.name)) }
 	named := slices.DeleteFunc(slices.Clone(candidates), func(c *Column) bool { return rank(c) < 0 })
-	if len(named) > 0 {
+	switch {
+	case len(named) == 0:
+		d.suggestTarget(candidates)
+	case rank(last) >= 0:
 		d.TargetReason = "by its name"
-		if rank(last) < 0 {
-			cast.target = slices.MinFunc(named, func(a, b *Column) int { return rank(a) - rank(b) })
+	default:
+		chosen, d.TargetReason = slices.MinFunc(named, func(a, b *Column) int { return rank(a) - rank(b) }), "by its name"
+		if isCoordinate(chosen, candidates) {
+			d.doubts = append(d.doubts, fmt.Sprintf("%s is the target because of its name, but it follows x and may be a coordinate; "+
+				"name the column to predict with Roles.Target, such as the last, %s", cell.Quote(chosen.name), cell.Quote(last.name)))
 		}
 	}
-	if d.table.sparse && cast.target == d.table.columns[0] {
+	if d.table.sparse && chosen == d.table.columns[0] {
 		d.TargetReason = "the label of a LIBSVM file"
 	}
-	d.Target = cast.target.name
-	if len(named) == 0 {
-		d.suggestTarget(candidates)
-	}
+	d.Target, cast.targets, cast.sole[chosen] = chosen.name, []*Column{chosen}, "Roles.Target"
 	return nil
+}
+
+// isCoordinate reports whether a column is named y, and follows one named x.
+func isCoordinate(c *Column, columns []*Column) bool {
+	i := slices.Index(columns, c)
+	return i > 0 && cell.Fold(c.name) == "y" && cell.Fold(columns[i-1].name) == "x"
 }
 
 // suggestTarget points out a column of classes at the start of a headerless
@@ -63,46 +76,91 @@ func (d *Dataset) suggestTarget(candidates []*Column) {
 	}
 	if i := slices.IndexFunc(candidates[:2], few); i >= 0 && !few(candidates[len(candidates)-1]) {
 		name := candidates[i].name
-		d.Notes = append(d.Notes, fmt.Sprintf("%s looks like classes; to predict it, use --target %s", name, name))
+		d.Notes = append(d.Notes, fmt.Sprintf("%s looks like classes; to predict it, use Roles.Target %s", name, name))
 	}
 }
 
-func (d *Dataset) chooseTask(cast *cast, asked Task) error {
-	c := cast.target
-	name := cell.Quote(c.name)
-	categorical := cast.categorical[c]
-	if c.kind == Date && !categorical {
-		return fmt.Errorf("the target %s (%s) holds dates; name another with --target", name, d.TargetReason)
+func (d *Dataset) chooseTask(cast *cast) error {
+	d.Task, d.TaskReason = cast.Task, "as asked"
+	if reason := cast.needsAmounts(); reason != "" {
+		if cast.Task == Classification {
+			return fmt.Errorf("the task cannot be classification, as %s; leave out Roles.Task", reason)
+		}
+		d.Task, d.TaskReason = Regression, reason
 	}
-	d.target = c.feature()
-	if asked == Regression || c.kind == Number && !categorical {
-		d.target.Kind = Number
-		if err := c.view(d.target).check(d.rows); err != nil {
-			return cell.WithAdvice(err, "correct it, mark it with --missing, or name another --target; if these are classes, use --categorical")
+	for k, c := range cast.targets {
+		t, err := d.readTarget(cast.reading(c))
+		if err != nil {
+			return err
+		}
+		if d.targets = append(d.targets, t); k > 0 {
+			d.MoreTargets = append(d.MoreTargets, c.name)
 		}
 	}
-	levels := c.levelsAmong(d.rows, maxClasses)
+	return nil
+}
+
+// needsAmounts returns the reason, if the roles have one, why the task must be regression.
+func (c *cast) needsAmounts() string {
+	switch {
+	case len(c.targets) > 1:
+		return "there are several targets"
+	case c.event != nil:
+		return "it is a survival time"
+	case c.exposure != nil:
+		return "it has an exposure"
+	}
+	return ""
+}
+
+// readTarget reads a column to predict, and settles the task if that is open.
+func (d *Dataset) readTarget(c *Column) (target, error) {
+	name := cell.Quote(c.name)
+	categorical := c.stated == Category
+	if c.kind == Date && !categorical {
+		return target{}, fmt.Errorf("the target %s (%s) holds dates; name another with Roles.Target", name, d.TargetReason)
+	}
+	t := target{c.numberFeature(), make([]float64, d.Len())}
+	if d.Task == Regression || c.kind == Number && !categorical {
+		if err := c.view(t.Feature).check(d.rows); err != nil {
+			return target{}, cell.WithAdvice(err, "correct it, mark it with ReadOptions.Missing, or name another Roles.Target; if these are classes, use Roles.Categorical")
+		}
+	}
+	levels := c.levelsIn(d.whole, maxClasses)
 	if len(levels) == 1 {
-		return fmt.Errorf("the target %s (%s) has only one class or value, %s, so there is nothing to learn; name another with --target",
+		return target{}, fmt.Errorf("the target %s (%s) has only one class or value, %s, so there is nothing to learn; name another with Roles.Target",
 			name, d.TargetReason, cell.Quote(levels[0]))
 	}
-	if d.Task, d.TaskReason = asked, "as asked"; asked == "" {
+	if d.Task == "" {
 		if d.Task, d.TaskReason = d.guessTask(c, categorical, len(levels)); d.Task == "" {
-			return fmt.Errorf("the target %s (%s) has %d whole values from %s to %s, which could be classes or amounts; "+
-				"say which with --task classification or --task regression, or name another column with --target", name, d.TargetReason, len(levels), levels[0], levels[len(levels)-1])
+			return target{}, fmt.Errorf("the target %s (%s) has %d whole values from %s to %s, which could be classes or amounts; "+
+				"say which with Roles.Task classification or Roles.Task regression, or name another column with Roles.Target", name, d.TargetReason, len(levels), levels[0], levels[len(levels)-1])
 		}
 	}
 	if d.Task == Classification {
 		if err := d.checkClasses(levels, categorical); err != nil {
-			return err
+			return target{}, err
 		}
-		d.Classes = levels
-		d.target = c.levelled(levels)
-		d.noteLookalikes(d.target)
+		d.Classes, t.Feature = levels, c.levelled(levels)
 	}
-	d.targets = make([]float64, d.Len())
-	c.view(d.target).gather(d.targets, d.rows)
-	return nil
+	read := verdict{column: c, feature: t.Feature}
+	read.noteReading()
+	read.addNotesTo(&d.columnNotes)
+	if d.DroppedRows > 0 && d.Task == Classification {
+		d.noteDroppedClass(c)
+	}
+	c.view(t.Feature).gather(t.values, d.rows)
+	if i := slices.IndexFunc(t.values, math.IsNaN); i >= 0 {
+		return target{}, c.cellError(d.rows[i], cell.ErrNotNumber) // A gap among numbers that is a level among categories.
+	}
+	return t, nil
+}
+
+// noteDroppedClass points out a mark like NA among classes that are text.
+func (d *Dataset) noteDroppedClass(c *Column) {
+	if mark := slices.Index(c.gaps, true); c.kind == Category && mark >= 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("read %s as no class in %s; if it is one, give it to ReadOptions.NotMissing", cell.Quote(c.data.Words[mark]), c.name))
+	}
 }
 
 // guessTask returns no task where the target's values leave it open.
@@ -122,14 +180,34 @@ func (d *Dataset) guessTask(c *Column, categorical bool, distinct int) (Task, st
 		return Regression, "it holds many different numbers"
 	case name == "class" && distinct <= 100, name == "label" && distinct <= fewIntegers:
 		return Classification, "it holds a few whole numbers and is named " + name
+	case name == "label" && d.numbersClasses(c, distinct):
 	case distinct > fewIntegers:
 		return Regression, "it holds many different numbers"
 	}
 	return "", ""
 }
 
+// numbersClasses reports whether whole numbers look like a numbering of classes:
+// they count up from 0 or 1 with few left out, and do not pile up as amounts do.
+func (d *Dataset) numbersClasses(c *Column, distinct int) bool {
+	const mostOverAverage = 4
+	counts := map[float64]int{}
+	low, high, commonest := math.Inf(1), 0.0, 0
+	for x, rows := range d.whole.cells(&c.data) {
+		value := c.reading.Value(x)
+		counts[value] += rows
+		low, high, commonest = min(low, value), max(high, value), max(commonest, counts[value])
+	}
+	numbered := distinct <= maxClasses && (low == 0 || low == 1) && float64(distinct) >= 0.9*(high-low+1)
+	if numbered && commonest*distinct > mostOverAverage*d.Len() {
+		d.doubts = append(d.doubts, fmt.Sprintf("the target %s is taken for amounts; if its %d whole values are classes, use Roles.Task classification", cell.Quote(c.name), distinct))
+		return false
+	}
+	return numbered
+}
+
 func (d *Dataset) checkClasses(classes []string, categorical bool) error {
-	const advice = "name another with --target, or use --task regression if it holds amounts"
+	const advice = "name another with Roles.Target, or use Roles.Task regression if it holds amounts"
 	name := cell.Quote(d.Target)
 	if len(classes) > maxClasses {
 		return fmt.Errorf("the target %s (%s) has more than %d classes, which is the limit; %s", name, d.TargetReason, maxClasses, advice)

@@ -19,6 +19,10 @@ type view struct {
 	numbers map[cell.Cell]float64
 	// numberFault, unless nil, is the fault of a plain number whose value is NaN.
 	numberFault error
+
+	// A Dataset's views know, of its rows, how many are missing and whether the rest are constant.
+	missing  int
+	constant bool
 }
 
 func (c *Column) view(f Feature) *view {
@@ -159,10 +163,14 @@ func (v *view) check(rows []int) error {
 // levelsAmong returns the column's categories among the rows, in order. It
 // gives up once it has more than limit.
 func (c *Column) levelsAmong(rows []int, limit int) []string {
+	return c.levelsIn(newSelection(c.Len(), rows, nil), limit)
+}
+
+// levelsIn is levelsAmong for a selection.
+func (c *Column) levelsIn(s *selection, limit int) []string {
 	seen := map[cell.Cell]bool{}
 	labels := map[string]string{}
-	for _, row := range rows {
-		x := c.data.At(row)
+	for x := range s.cells(&c.data) {
 		if seen[x] || c.isGap(x) {
 			continue
 		}

@@ -54,8 +54,11 @@ type Column struct {
 }
 
 // Text returns the cell of a row as text, which is empty if the cell is.
-func (c *Column) Text(row int) string {
-	switch x := c.At(row); {
+func (c *Column) Text(row int) string { return c.TextOf(c.At(row)) }
+
+// TextOf returns one of the column's cells as text.
+func (c *Column) TextOf(x Cell) string {
+	switch {
 	case x.IsNumber():
 		return FormatNumber(x.Number())
 	case x.IsWord():

@@ -15,8 +15,8 @@ var (
 	ErrUnit      = errors.New("does not have its column's unit")
 	ErrNotDate   = errors.New("is not a date")
 	ErrNotTime   = errors.New("is not a time of day")
-	ErrDecimal   = errors.New("could have a decimal mark or a thousands separator; say which mark is decimal with --decimal point or --decimal comma")
-	ErrDateOrder = errors.New("could have the day or the month first; say which with --date-order dmy or --date-order mdy")
+	ErrDecimal   = errors.New("could have a decimal mark or a thousands separator; say which mark is decimal with ReadOptions.Decimal point or ReadOptions.Decimal comma")
+	ErrDateOrder = errors.New("could have the day or the month first; say which with ReadOptions.DateOrder dmy or ReadOptions.DateOrder mdy")
 )
 
 // WithAdvice adds the ways out to an error about a stray cell. Errors about an

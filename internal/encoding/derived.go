@@ -38,6 +38,11 @@ func names(n int, name func(int) string) []string {
 // PartLevels returns the levels of a part of a date. They must not be changed.
 func PartLevels(part Derivation) []string { return partLevels[part] }
 
+// HasPart reports whether a feature's values have a part. A time of day has only its hour.
+func HasPart(f Feature, part Derivation) bool {
+	return f.Kind == Date && (f.DateForm != cell.Times || part == Hour)
+}
+
 // PartOf returns the index of a date's level, for a date in days since 1970-01-01.
 func PartOf(part Derivation, days float64) int {
 	t := cell.TimeOf(days)

@@ -47,9 +47,12 @@ func (o Outside) String() string {
 }
 
 // FarOutside reports whether a value of the step's feature lies far outside those of training.
-func (s *Step) FarOutside(value float64) bool {
-	width := s.Max - s.Min
-	return width > 0 && (value > s.Max+width || value < s.Min-width)
+func (s *Step) FarOutside(value float64) bool { return FarOutside(s.Input, value) }
+
+// FarOutside reports whether a value of an input lies far outside those of training.
+func FarOutside(in *Input, value float64) bool {
+	width := in.Max - in.Min
+	return width > 0 && (value > in.Max+width || value < in.Min-width)
 }
 
 // NewOutside returns the report of one value for which FarOutside holds.

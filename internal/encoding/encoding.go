@@ -136,18 +136,17 @@ func Width(f Feature) int {
 	return 1
 }
 
-// ValueInputs returns the unscaled inputs that hold the value of the feature at an index.
-func ValueInputs(f Feature, index int) []Input {
-	inputs := make([]Input, Width(f))
-	for i := range inputs {
+// AppendValueInputs appends the unscaled inputs that hold the value of the feature at an index.
+func AppendValueInputs(inputs []Input, f Feature, index int) []Input {
+	for level := len(f.Levels) - Width(f); level < len(f.Levels); level++ {
 		in := Input{Name: f.Name, Feature: index, Column: f.Name, Scale: 1}
 		if HasLevels(f) {
-			in.Level = f.Levels[len(f.Levels)-len(inputs)+i]
+			in.Level = f.Levels[level]
 		}
 		if f.Kind == Category {
 			in.Name += "=" + in.Level
 		}
-		inputs[i] = in
+		inputs = append(inputs, in)
 	}
 	return inputs
 }

@@ -17,11 +17,10 @@ type Plan []Step
 // A Step computes one input from the value of its feature.
 type Step struct {
 	*Input
-	// LevelIndex is the index of Input.Level among the levels of the feature or
-	// of the date's part, or -1 if there is no level.
-	LevelIndex int
-	// categorical is set if the feature has levels.
-	categorical bool
+	// The input is 1 where the value's Aspect is LevelIndex, of Levels in all, and
+	// 0 elsewhere. If LevelIndex is -1, it is the value itself.
+	LevelIndex, Levels int32
+	categorical        bool // The feature has levels.
 }
 
 // NewPlan validates an encoding and returns the plan for the inputs at the
@@ -30,15 +29,7 @@ func NewPlan(e *Encoding, inputs []int) (Plan, error) {
 	if err := e.Validate(); err != nil {
 		return nil, err
 	}
-	all := make(Plan, 0, len(e.Inputs))
-	for _, f := range e.Features {
-		for level := len(f.Levels) - Width(f); level < len(f.Levels); level++ {
-			all = append(all, Step{&e.Inputs[len(all)], level, HasLevels(f)})
-		}
-	}
-	for k := len(all); k < len(e.Inputs); k++ {
-		all = append(all, DerivedStep(e.Features[e.Inputs[k].Feature], &e.Inputs[k]))
-	}
+	all := PlanOf(e.Features, e.Inputs)
 	if inputs == nil {
 		return all, nil
 	}
@@ -52,46 +43,63 @@ func NewPlan(e *Encoding, inputs []int) (Plan, error) {
 	return plan, nil
 }
 
-// DerivedStep returns the step for a derived input of a feature.
-func DerivedStep(f Feature, in *Input) Step {
-	return Step{in, slices.Index(partLevels[in.Derived], in.Level), HasLevels(f)}
+// PlanOf returns the plan for all the inputs of features, which must be valid.
+func PlanOf(features []Feature, inputs []Input) Plan {
+	all := make(Plan, 0, len(inputs))
+	for _, f := range features {
+		for level := len(f.Levels) - Width(f); level < len(f.Levels); level++ {
+			all = append(all, Step{&inputs[len(all)], int32(level), int32(len(f.Levels)), HasLevels(f)})
+		}
+	}
+	for k := len(all); k < len(inputs); k++ {
+		in := &inputs[k]
+		step := Step{in, 1, 2, HasLevels(features[in.Feature])}
+		if levels := partLevels[in.Derived]; levels != nil {
+			step.LevelIndex, step.Levels = int32(slices.Index(levels, in.Level)), int32(len(levels))
+		}
+		all = append(all, step)
+	}
+	return all
 }
 
-// Unscaled returns the input before it is filled in and scaled: NaN if the
-// feature's value does not tell it.
-func (s *Step) Unscaled(value float64) float64 {
+// Encode returns the input for a value of its feature.
+func (s *Step) Encode(value float64) float64 {
+	if s.LevelIndex >= 0 {
+		value = s.Aspect(value)
+	}
+	return s.EncodeAspect(value)
+}
+
+// Aspect returns what the input looks at in a value of its feature: the value,
+// whether it is missing, or a part of its date. It is NaN if that is unknown.
+func (s *Step) Aspect(value float64) float64 {
 	switch {
 	case s.categorical && value == UnseenLevel:
 		return math.NaN()
 	case s.Derived == IsMissing:
 		return indicator(math.IsNaN(value))
-	case s.LevelIndex < 0 || math.IsNaN(value):
+	case s.Derived == "" || math.IsNaN(value):
 		return value
-	case s.categorical:
-		return indicator(int(value) == s.LevelIndex)
 	}
-	return indicator(PartOf(s.Derived, value) == s.LevelIndex)
+	return float64(PartOf(s.Derived, value))
 }
+
+// EncodeAspect returns the input for an aspect.
+func (s *Step) EncodeAspect(aspect float64) float64 {
+	if math.IsNaN(aspect) {
+		aspect = s.Fill
+	} else if s.LevelIndex >= 0 {
+		aspect = indicator(int32(aspect) == s.LevelIndex)
+	}
+	return s.Standardise(aspect)
+}
+
+// Standardise centres and scales a value of the input.
+func (s *Step) Standardise(value float64) float64 { return (value - s.Center) / s.Scale }
 
 func indicator(holds bool) float64 {
 	if holds {
 		return 1
 	}
 	return 0
-}
-
-// Encode returns the input for a value of its feature.
-func (s *Step) Encode(value float64) float64 {
-	if s.categorical || s.Derived != "" {
-		value = s.Unscaled(value)
-	}
-	return s.Standardise(value)
-}
-
-// Standardise fills in and scales what Unscaled returns.
-func (s *Step) Standardise(unscaled float64) float64 {
-	if math.IsNaN(unscaled) {
-		unscaled = s.Fill
-	}
-	return (unscaled - s.Center) / s.Scale
 }

@@ -91,8 +91,10 @@ func (f Feature) validate() error {
 
 func (e *Encoding) validateInputs() error {
 	rest := e.Inputs
+	var wanted []Input
 	for j, f := range e.Features {
-		for _, want := range ValueInputs(f, j) {
+		wanted = AppendValueInputs(wanted[:0], f, j)
+		for _, want := range wanted {
 			if len(rest) == 0 || rest[0].Feature != j || rest[0].Column != f.Name || rest[0].Level != want.Level || rest[0].Derived != "" {
 				return fmt.Errorf("the encoding lacks the input %s, or has it out of place", cell.Quote(want.Name))
 			}
@@ -103,7 +105,7 @@ func (e *Encoding) validateInputs() error {
 		if in.Derived == "" || in.Feature < 0 || in.Feature >= len(e.Features) || in.Column != e.Features[in.Feature].Name {
 			return fmt.Errorf("the input %s belongs to no column", cell.Quote(in.Name))
 		}
-		ofDate := e.Features[in.Feature].Kind == Date && slices.Contains(partLevels[in.Derived], in.Level)
+		ofDate := HasPart(e.Features[in.Feature], in.Derived) && slices.Contains(partLevels[in.Derived], in.Level)
 		if !ofDate && (in.Derived != IsMissing || in.Level != "") {
 			return fmt.Errorf("the input %s cannot be derived from its column", cell.Quote(in.Name))
 		}

@@ -73,7 +73,7 @@ func Expectation(f Feature) string {
 	if f.Unit != "" {
 		expected += " in " + f.Unit
 	}
-	return "the model expects " + expected + " there, so correct it or mark it with --missing"
+	return "the model expects " + expected + " there, so correct it or mark it with ReadOptions.Missing"
 }
 
 // ErrExposure is the fault of an exposure that is missing or not above 0.

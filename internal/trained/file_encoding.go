@@ -53,7 +53,7 @@ func (s storedEncoding) restore() (*encoding.Encoding, error) {
 			if encoding.HasLevels(feature) && len(feature.Levels) == 0 {
 				return nil, fmt.Errorf("column %s has no levels", cell.Quote(feature.Name))
 			}
-			inputs = append(inputs, encoding.ValueInputs(feature, j)...)
+			inputs = encoding.AppendValueInputs(inputs, feature, j)
 		}
 		if t.Fill == nil {
 			t.Fill = t.Center
