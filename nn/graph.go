@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"sync"
-	"unsafe"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -20,6 +19,8 @@ type Graph struct {
 	size       int
 	cost       gorgonia.Value
 	gradients  []gorgonia.Value
+	watch      dataWatch
+	repeats    int // how many calls of Phi have run the graph twice
 }
 
 // FromGraph differentiates a scalar cost with respect to the learnables, which
@@ -27,9 +28,30 @@ type Graph struct {
 // graph needs a value by the time that Phi is called. It adds nodes to the
 // graph, so call it once, in place of gorgonia.Grad, and not while another
 // goroutine builds a graph of its own.
-func FromGraph(cost *gorgonia.Node, learnables ...*gorgonia.Node) (g *Graph, err error) {
+//
+// The cost must be the same whenever the learnables are. FromGraph or Phi refuses
+// a graph with dropout, or whose data changes during a run; [Solver] trains those.
+// The data may change between runs.
+func FromGraph(cost *gorgonia.Node, learnables ...*gorgonia.Node) (*Graph, error) {
 	building.Lock()
 	defer building.Unlock()
+	g, err := newGraph(cost, learnables)
+	if err != nil {
+		return nil, err
+	}
+	g.watch = newDataWatch(cost.Graph(), learnables)
+	// A graph that cannot run yet may only lack its data, and Phi checks it later.
+	grad := make([]float64, g.size)
+	if value, err := g.evaluate(grad); err == nil {
+		if err := g.checkRepeats(value, grad); err != nil {
+			return nil, err
+		}
+	}
+	return g, nil
+}
+
+// newGraph differentiates and compiles. The caller holds the building lock.
+func newGraph(cost *gorgonia.Node, learnables gorgonia.Nodes) (g *Graph, err error) {
 	defer recoverAs(&err, "differentiating the graph")
 
 	if cost == nil || !cost.IsScalar() || cost.Dtype() != tensor.Float64 {
@@ -77,20 +99,6 @@ func countLearnables(cost *gorgonia.Node, learnables gorgonia.Nodes) (int, error
 	return size, nil
 }
 
-// entriesOf returns the storage of a value that holds float64 entries row after
-// row, and otherwise nil.
-func entriesOf(value gorgonia.Value) []float64 {
-	switch v := value.(type) {
-	case *gorgonia.F64:
-		return unsafe.Slice((*float64)(v), 1)
-	case *tensor.Dense:
-		if v.Dtype() == tensor.Float64 && !v.RequiresIterator() && v.DataOrder().IsRowMajor() {
-			return v.Float64s()
-		}
-	}
-	return nil
-}
-
 // Params returns a copy of the learnables' present values, which is the usual
 // starting point.
 func (g *Graph) Params() []float64 {
@@ -100,6 +108,7 @@ func (g *Graph) Params() []float64 {
 	for _, node := range g.learnables {
 		params = append(params, entriesOf(node.Value())...)
 	}
+	g.watch.remember(params)
 	return params
 }
 
@@ -146,21 +155,33 @@ func (g *Graph) setParams(params []float64) error {
 func (g *Graph) Phi(grad, x []float64) (cost float64, err error) {
 	g.turn.Lock()
 	defer g.turn.Unlock()
-	defer recoverAs(&err, "running the graph")
 	if err := g.setParams(x); err != nil {
 		return 0, err
 	}
 	if err := (sized{"the gradient", grad, g.size}).check(); err != nil {
 		return 0, err
 	}
+	if err := g.watch.check(x); err != nil {
+		return 0, err
+	}
+	// Dropout may have no effect at one point, such as zero, but hardly at three.
+	const pointsRepeated = 3
+	if cost, err = g.evaluate(grad); err == nil && g.repeats < pointsRepeated {
+		if err = g.checkRepeats(cost, grad); err == nil {
+			g.repeats++
+		}
+	}
+	return cost, err
+}
+
+// evaluate returns the cost at the learnables' values, and overwrites grad.
+func (g *Graph) evaluate(grad []float64) (cost float64, err error) {
+	defer recoverAs(&err, "running the graph")
 	if err := g.run(); err != nil {
 		return 0, fmt.Errorf("running the graph: %w", err)
 	}
 	for i, gradient := range g.gradients {
-		if dense, ok := gradient.(*tensor.Dense); ok && dense.RequiresIterator() {
-			gradient = dense.Materialize()
-		}
-		entries := entriesOf(gradient)
+		entries := entriesOf(inRowOrder(gradient))
 		if want := len(entriesOf(g.learnables[i].Value())); len(entries) != want {
 			return 0, fmt.Errorf("the gradient of learnable %q has %d entries, not %d", g.learnables[i].Name(), len(entries), want)
 		}
