@@ -23,7 +23,7 @@ func named(p Parameters) []Regularizer {
 	q, ratio, gamma := *cmp.Or(p.Q, new(0.0)), *cmp.Or(p.L1Ratio, new(0.5)), *cmp.Or(p.Gamma, new(0.0))
 	return []Regularizer{
 		None{}, L1{}, L2{}, ElasticNet{L1Ratio: ratio}, Lq{Q: q}, MCP{Gamma: gamma}, SCAD{Gamma: gamma},
-		Group{}, GroupLq{Q: q}, Neuron{}, LInf{}, Fused{},
+		Group{}, GroupLq{Q: q}, GatedL1{}, Neuron{}, LInf{}, Fused{},
 	}
 }
 

@@ -76,6 +76,7 @@ type entry struct {
 var catalogue = []entry{
 	{None{}, true, func([]float64) float64 { return 0 }},
 	{L1{}, true, singles(lasso)},
+	{GatedL1{}, true, singles(lasso)},
 	{L2{}, true, singles(func(r float64) float64 { return strength * r * r / 2 })},
 	{ElasticNet{L1Ratio: 0.3}, true, singles(func(r float64) float64 { return strength * (0.3*r + 0.35*r*r) })},
 	{Lq{}, false, singles(func(r float64) float64 { return strength * math.Sqrt(r) })},
