@@ -13,5 +13,9 @@
 // NEON or portable Go. Rows go through in cache-sized tiles on several cores and
 // are summed in a fixed order, so results do not depend on the number of
 // threads. Inputs may be sparse, and [Network.Float32Problem] trades digits for
-// speed. [FromGraph] makes φ of any other Gorgonia graph.
+// speed.
+//
+// For those who use Gorgonia themselves, [NewExpressionLoss] makes a loss of an
+// expression, [FromGraph] makes φ of a whole graph, and [Solver] brings the
+// regularizers to a loop with minibatches or dropout.
 package nn
