@@ -25,13 +25,16 @@ func (m *Model) Predict(table *datasets.Table) (*Predictions, error) {
 	if m.empty() {
 		return nil, trained.ErrEmpty
 	}
-	applied, err := m.encoding.Apply(table, m.inputs)
+	applied, err := m.encoding.ApplySparse(table, m.inputs)
 	if err != nil {
 		return nil, err
 	}
 	outputs := m.core.Outputs(inputsOf(&applied.Matrix, table.Len()))
 	found := findings{model: m.core}
-	found.remarks = trained.Remarks{Doubts: encoding.Doubts{Unseen: applied.Unseen, Outside: applied.Outside}, MissingCells: applied.MissingCells, Notes: applied.Notes}
+	found.remarks = trained.Remarks{Doubts: encoding.Doubts{Unseen: applied.Unseen, Outside: applied.Outside}, Notes: applied.Notes}
+	for _, missing := range applied.MissingByColumn {
+		found.remarks.Missing = append(found.remarks.Missing, trained.Missing(missing))
+	}
 	var score *Metrics
 	if applied.TargetErr == nil {
 		card := m.core.Scorecard(outputs, nn.Data(applied.Matrix).Truth())
@@ -44,7 +47,7 @@ func (m *Model) Predict(table *datasets.Table) (*Predictions, error) {
 	}
 	answers, err := m.core.Answer(outputs, applied.Offsets)
 	if overflow, ok := errors.AsType[*trained.OverflowError](err); ok {
-		return nil, fmt.Errorf("row %d: %w", overflow.Row+1, err)
+		return nil, fmt.Errorf("%s: %w", table.Place(overflow.Row), err)
 	}
 	p := newPredictions(answers, found)
 	p.Score = score

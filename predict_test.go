@@ -137,7 +137,7 @@ func TestPredictWarns(t *testing.T) {
 
 func TestOverflowingPredictionIsAnError(t *testing.T) {
 	model, table := specimen(t, "sparse"), tableFromText(t, "dose,offset\n1,1e9\n1,1e308\n")
-	if _, err := model.Predict(table); err == nil || !strings.Contains(err.Error(), "row 2") {
+	if _, err := model.Predict(table); err == nil || !strings.Contains(err.Error(), "line 3") {
 		t.Errorf("the table gave %v", err)
 	}
 	if p, err := model.PredictRow(rowAsText(table, 1)); err == nil {

@@ -33,24 +33,29 @@ func byRows(m kernel.Matrix) kernel.Strided {
 	return kernel.Strided{Data: m.Data, RowStep: m.Cols, ColStep: 1}
 }
 
-var ones = kernel.Strided{Data: []float64{1}}
-
 // apply sets dst to x·W + b for so many rows. Both forms of the layer add the
 // terms in the same order.
 func (l *Layer) apply(dst *kernel.Matrix, x kernel.Strided, rows int) {
-	dst.Resize(rows, kernel.Pad(len(l.Biases)))
-	if l.dense.Rows > 0 {
+	if dst.Resize(rows, kernel.Pad(len(l.Biases))); l.dense.Rows > 0 {
 		kernel.Multiply(*dst, x, l.dense)
-		kernel.AddProduct(*dst, ones, l.denseBiases)
-		return
-	}
-	clear(dst.Data)
-	for row := range rows {
-		sums := dst.Row(row)
-		for i := range l.Inputs() {
-			l.addFrom(sums, i, x.Data[row*x.RowStep+i*x.ColStep])
+	} else {
+		clear(dst.Data)
+		for row := range rows {
+			l.addAll(dst.Row(row), x.Data[min(row*x.RowStep, len(x.Data)):], x.ColStep)
 		}
-		floats.Add(sums[:len(l.Biases)], l.Biases)
+	}
+	for row := range rows {
+		floats.Add(dst.Row(row)[:len(l.Biases)], l.Biases)
+	}
+}
+
+// addAll adds to a row's sums the terms of all its inputs, which lie a step apart.
+func (l *Layer) addAll(sums, inputs []float64, step int) {
+	units, weights, k := l.Units, l.Weights[:len(l.Units)], 0
+	for i, end := range l.Starts[1:] {
+		for value := inputs[i*step]; k < int(end); k++ {
+			sums[units[k]] = math.FMA(value, weights[k], sums[units[k]])
+		}
 	}
 }
 
@@ -70,7 +75,7 @@ func (n Network) forward(w *workspace, x kernel.Strided, rows int) kernel.Matrix
 
 // forwardFrom returns the outputs, given layer l's sums in the workspace's first matrix.
 func (n Network) forwardFrom(w *workspace, l int) kernel.Matrix {
-	sums, next, activate := &w.units[0], &w.units[1], activations[n.Activation]
+	sums, next, activate := &w.units[0], &w.units[1], n.activation()
 	for l++; l < len(n.Layers); l++ {
 		activate(sums.Data, sums.Data)
 		n.Layers[l].apply(next, byRows(*sums), sums.Rows)

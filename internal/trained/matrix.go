@@ -42,7 +42,8 @@ func (m *Model) encodeMatrix(x Matrix) (in Inputs, offsets []float64, remarks Re
 	values, marks := make([]float64, in.Rows), cell.NewMarks(m.encoding.Missing)
 	for _, places := range m.inputsByFeature() {
 		step := &plan[places[0]] // It holds the value, if any of them does.
-		feature, found := m.encoding.Features[step.Feature], Remarks{}
+		feature, missing := m.encoding.Features[step.Feature], 0
+		var outside encoding.Outside
 		if feature.Kind != encoding.Number {
 			return in, nil, remarks, fmt.Errorf("column %s is a %s, which a matrix cannot hold; predict a table or a Row", cell.Quote(feature.Name), feature.Kind)
 		}
@@ -52,17 +53,22 @@ func (m *Model) encodeMatrix(x Matrix) (in Inputs, offsets []float64, remarks Re
 				return in, nil, remarks, fmt.Errorf("row %d, column %d is infinite; give NaN for a missing value", i, step.Feature)
 			case math.IsNaN(values[i]) || marks.HasNumber(values[i]):
 				values[i] = math.NaN()
-				remarks.MissingCells++
-			case step.FarOutside(values[i]) && found.Outside == nil:
-				found.Outside = []encoding.Outside{encoding.NewOutside(feature, step.Input, values[i])}
+				missing++
+			case step.FarOutside(values[i]) && outside.Rows == 0:
+				outside = encoding.NewOutside(feature, step.Input, values[i])
 			case step.FarOutside(values[i]):
-				found.Outside[0].Rows++
+				outside.Rows++
 			}
 			for _, place := range places {
 				in.Dense[place][i] = plan[place].Encode(values[i])
 			}
 		}
-		remarks.Outside = append(remarks.Outside, found.Outside...)
+		if outside.Rows > 0 {
+			remarks.Outside = append(remarks.Outside, outside)
+		}
+		if missing > 0 {
+			remarks.Missing = append(remarks.Missing, Missing{feature.Name, missing})
+		}
 	}
 	for i := 0; i < in.Rows && m.encoding.Exposure != nil; i++ {
 		exposure := x.At(i, len(m.encoding.Features))

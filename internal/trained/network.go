@@ -15,10 +15,22 @@ const (
 	MaxLayers = 100
 )
 
-// activations holds the hidden units' functions by name.
-var activations = map[string]func(dst, x []float64){
-	"sigmoid": kernel.Sigmoid[float64], "tanh": kernel.Tanh[float64], "softplus": kernel.Softplus[float64], "relu": kernel.ReLU[float64],
+// activation returns the hidden units' function, or nil if its name is unknown.
+func (n Network) activation() func(dst, x []float64) {
+	switch n.Activation {
+	case "sigmoid":
+		return sigmoid
+	case "tanh":
+		return tanh
+	case "softplus":
+		return softplus
+	case "relu":
+		return relu
+	}
+	return nil
 }
+
+var sigmoid, tanh, softplus, relu = kernel.Sigmoid[float64], kernel.Tanh[float64], kernel.Softplus[float64], kernel.ReLU[float64]
 
 // A Network is a stack of layers that store only their nonzero weights. Each
 // computes x·W + b, and all but the last then apply the activation.
@@ -33,9 +45,9 @@ type Layer struct {
 	Starts, Units   []int32
 	Weights, Biases []float64
 
-	// Where the vector kernels would be faster, these hold all the weights and the
-	// biases in their form. Only a pruned network has them.
-	dense, denseBiases kernel.Matrix
+	// dense holds all the weights, where the vector kernels would be faster. Only a
+	// pruned network has it.
+	dense kernel.Matrix
 }
 
 // Inputs returns the number of the layer's inputs.
@@ -117,7 +129,7 @@ func (n Network) Params() []float64 {
 
 // validate checks what the layers of a network from a file do not check alone.
 func (n Network) validate() error {
-	if activations[n.Activation] == nil {
+	if n.activation() == nil {
 		return fmt.Errorf("unknown activation %s; choose sigmoid, tanh, softplus or relu", cell.Quote(n.Activation))
 	}
 	if len(n.Layers) > MaxLayers {

@@ -24,7 +24,7 @@ func newProbe(m *Model, in Inputs) *probe {
 	layers[0].apply(&p.first, p.tile(in, 0, in.Rows), in.Rows)
 	if len(layers) > 1 {
 		p.hidden.Resize(p.first.Rows, p.first.Cols)
-		activations[m.pruned.Activation](p.hidden.Data, p.first.Data)
+		m.pruned.activation()(p.hidden.Data, p.first.Data)
 		layers[1].apply(&p.second, byRows(p.hidden), in.Rows)
 	}
 	return p
@@ -88,7 +88,7 @@ func (p *probe) correctSecond(sums kernel.Matrix, places []int, columns [][]floa
 		}
 	}
 	addUnits(1, p.first)
-	activations[p.model.pruned.Activation](moved.Data, moved.Data)
+	p.model.pruned.activation()(moved.Data, moved.Data)
 	addUnits(-1, p.hidden)
 
 	var onward kernel.Matrix

@@ -64,7 +64,7 @@ func (n Network) foldConstantUnits() (biases [][]float64, varies [][]bool) {
 		}
 		values = make([]float64, kernel.Pad(len(folded)))
 		copy(values, folded)
-		activations[n.Activation](values, values)
+		n.activation()(values, values)
 		biases, varies = append(biases, folded), append(varies, fed)
 	}
 	return biases, varies
@@ -73,13 +73,11 @@ func (n Network) foldConstantUnits() (biases [][]float64, varies [][]bool) {
 // chooseStorage adds the dense form of a layer that has enough weights for it.
 func (l *Layer) chooseStorage() {
 	// A vector kernel takes about this many weights in the time that a list takes one.
-	const speedUp = 16
+	const speedUp = 8
 	cols := kernel.Pad(len(l.Biases))
 	if len(l.Weights) == 0 || l.Inputs()*cols > speedUp*len(l.Weights) {
 		return
 	}
 	l.dense.Resize(l.Inputs(), cols)
 	l.scatter(l.dense.Data, cols)
-	l.denseBiases.Resize(1, cols)
-	copy(l.denseBiases.Data, l.Biases)
 }

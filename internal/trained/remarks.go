@@ -1,7 +1,10 @@
 package trained
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/crease/crease/internal/cell"
 	"github.com/crease/crease/internal/encoding"
@@ -10,14 +13,30 @@ import (
 // Remarks are what was found in encoding some rows that a person should be told.
 type Remarks struct {
 	encoding.Doubts
-	MissingCells int
-	Notes        []string
+	Missing []Missing
+	Notes   []string
 }
+
+// Missing counts a column's cells that were filled in.
+type Missing struct {
+	Column string
+	Cells  int
+}
+
+// namedColumns is the most that one kind of warning names. A table of word counts
+// can have hundreds.
+const namedColumns = 5
 
 // Add takes in the remarks on further rows.
 func (r *Remarks) Add(more Remarks) {
 	const shownValues = 5
-	r.MissingCells += more.MissingCells
+	for _, missing := range more.Missing {
+		if k := slices.IndexFunc(r.Missing, func(m Missing) bool { return m.Column == missing.Column }); k >= 0 {
+			r.Missing[k].Cells += missing.Cells
+		} else {
+			r.Missing = append(r.Missing, missing)
+		}
+	}
 	r.Notes = union(r.Notes, more.Notes)
 	for _, unseen := range more.Unseen {
 		k := slices.IndexFunc(r.Unseen, func(u encoding.Unseen) bool { return u.Column == unseen.Column })
@@ -49,13 +68,29 @@ func union(texts, more []string) []string {
 // Warnings words the remarks on a table's predictions.
 func (m *Model) Warnings(r Remarks) []string {
 	warnings := append(m.doubtWarnings(r.Doubts), r.Notes...)
-	if r.MissingCells > 0 {
-		warnings = append(warnings, "used the training mean for "+cell.Count(r.MissingCells, "missing cell"))
+	if len(r.Missing) > 0 {
+		warnings = append(warnings, missingWarning(r.Missing))
 	}
 	if m.traits.Uncalibrated {
 		warnings = append(warnings, "the model was trained on the "+m.loss.Name()+" loss, so its probabilities rank the classes but are not calibrated")
 	}
 	return warnings
+}
+
+func missingWarning(columns []Missing) string {
+	// The order must not depend on which batch showed a column first.
+	columns = slices.SortedFunc(slices.Values(columns), func(a, b Missing) int { return cmp.Or(b.Cells-a.Cells, cmp.Compare(a.Column, b.Column)) })
+	var named []string
+	total := 0
+	for k, missing := range columns {
+		if total += missing.Cells; k < namedColumns {
+			named = append(named, fmt.Sprintf("%d in %s", missing.Cells, cell.Quote(missing.Column)))
+		}
+	}
+	if others := len(columns) - len(named); others > 0 {
+		named = append(named, "and the rest in "+cell.Count(others, "other column"))
+	}
+	return "used the training mean for " + cell.Count(total, "missing cell") + ": " + strings.Join(named, ", ")
 }
 
 func (m *Model) doubtWarnings(doubts encoding.Doubts) (warnings []string) {
@@ -66,8 +101,11 @@ func (m *Model) doubtWarnings(doubts encoding.Doubts) (warnings []string) {
 		}
 		warnings = append(warnings, unseen.String()+consequence)
 	}
-	for _, outside := range doubts.Outside {
+	for _, outside := range doubts.Outside[:min(len(doubts.Outside), namedColumns)] {
 		warnings = append(warnings, outside.String())
+	}
+	if others := len(doubts.Outside) - namedColumns; others > 0 {
+		warnings = append(warnings, "values lie far outside the training range in "+cell.Count(others, "more column"))
 	}
 	return warnings
 }
