@@ -95,7 +95,7 @@ const animals = "legs,coat,seen,w,class\n2,feather,2024-01-01,1,bird\n4,fur,2024
 func TestApplyReports(t *testing.T) {
 	e := unscaled(animals, ReadOptions{}, Roles{Weights: "w"})
 	got := must(apply(e, "coat,seen,class,w\nscale,never,cat,3\n,2024-01-01,fish,1\nFUR,2024-01-01,,\n", []int{1}))
-	unseen := []Unseen{{"coat", []string{"scale"}, 1}, {"class", []string{"fish"}, 1}}
+	unseen := []Unseen{{Column: "coat", Values: []string{"scale"}, Rows: 1}, {Column: "class", Values: []string{"fish"}, Rows: 1}}
 	if !slices.Equal(got.Inputs[0], []float64{0.875, 0.875, 1}) || !reflect.DeepEqual(got.Unseen, unseen) || got.MissingCells != 1 {
 		t.Errorf("got %+v", got)
 	}

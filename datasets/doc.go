@@ -7,7 +7,7 @@
 //
 // [Prepare] picks a table's target, task and usable columns, and returns a
 // [Dataset] that says what it decided and why. [Dataset.Split] and
-// [Dataset.Folds] divide its rows.
+// [Dataset.Folds] divide its rows. [Describe] shows how each column is read.
 //
 // [Dataset.Learn] returns an [Encoding] of some rows: how to fill in missing
 // cells, expand categories and scale. [Encoding.Encode] makes a [Matrix] for

@@ -83,7 +83,7 @@ func (c *Column) WithMissing(spellings []string) (masked Column, changed bool) {
 	if c.Sparse() && isMarked(c.Rest) {
 		masked.Rest, changed = Missing, true
 	}
-	return masked, changed
+	return masked.WithoutUnusedWords(), changed
 }
 
 // Key returns a form of text that its other spellings share: 1, 1.0 and 01

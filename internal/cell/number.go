@@ -4,8 +4,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"golang.org/x/text/width"
 )
@@ -24,23 +22,20 @@ type Quantity struct {
 
 // ParseQuantity reads a cleaned text as a number with the given decimal mark.
 // It accepts thousands separators in their proper places, the negatives of
-// typesetters and accountants, a currency sign and a unit. A percentage is
+// typesetters and accountants, a currency and a unit. A percentage is
 // divided by 100, as in a spreadsheet. The value may be infinite.
 func ParseQuantity(text, mark string) (q Quantity, ok bool) {
 	if !isTidyASCII(text) {
 		text = plainSigns.Replace(width.Narrow.String(text))
 	}
 	text, negative := cutSign(text)
-	if r, size := utf8.DecodeRuneInString(text); unicode.Is(unicode.Sc, r) {
-		q.Unit, text = text[:size], strings.TrimPrefix(text[size:], " ")
-		if !negative {
-			text, negative = cutSign(text)
-		}
+	if q.Unit, text = cutCurrency(text); q.Unit != "" && !negative {
+		text, negative = cutSign(text)
 	}
 	if strings.EqualFold(text, "inf") || strings.EqualFold(text, "infinity") || text == "∞" {
 		q.Value, ok = math.Inf(1), true
 	} else {
-		end := strings.LastIndexAny(text, "0123456789") + 1
+		end := endOfFigures(text)
 		if strings.HasPrefix(text[end:], mark) {
 			end++
 		}
@@ -73,24 +68,6 @@ func cutSign(text string) (rest string, negative bool) {
 		return text[:last], true
 	}
 	return text, false
-}
-
-// isUnit reports whether the text after a number can be its unit. One letter
-// with no space before it is more often part of a code, as in 3A.
-func isUnit(suffix string) bool {
-	unit, spaced := strings.CutPrefix(suffix, " ")
-	if unit == "" || len(unit) > 12 || !spaced && len(unit) == 1 && unicode.IsLetter(rune(unit[0])) {
-		return false
-	}
-	return !strings.ContainsFunc(unit, func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.Is(unicode.Sc, r) && !strings.ContainsRune("%‰°℃²³/", r)
-	})
-}
-
-// IsCurrency reports whether a unit is a currency sign.
-func IsCurrency(unit string) bool {
-	r, size := utf8.DecodeRuneInString(unit)
-	return size > 0 && size == len(unit) && unicode.Is(unicode.Sc, r)
 }
 
 // parseMagnitude reads an unsigned decimal number.

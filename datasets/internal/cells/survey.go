@@ -230,8 +230,10 @@ func (n *census) kind() (kind encoding.Kind, unit string) {
 	}
 	for unit, cells := range n.units {
 		// A few values with differing endings, like 1st and 2nd, are categories.
+		// So is a single one beside bare numbers, like "3 or more".
 		unanimous := cells+n.numbers.cells == n.present
-		if 2*cells > n.present && (unanimous || n.others.distinct > 12) || unanimous && cell.IsCurrency(unit) {
+		single := n.others.distinct == 1 && n.numbers.cells > 0
+		if 2*cells > n.present && !single && (unanimous || n.others.distinct > 12) || unanimous && cell.IsCurrency(unit) {
 			return encoding.Number, unit
 		}
 	}
