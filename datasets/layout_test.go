@@ -36,7 +36,7 @@ func TestLayoutSamples(t *testing.T) {
 		{"numbers-in-date-styled-column.xlsx", 200, "dose,y\n2.288,22.97\n"},
 		{"merged-cells.xlsx", 40, "region,week,x,sales\nEast,1,1.69,1.52\nEast,2,5.66,5.62\n"},
 		{"merged-header.xlsx", 60, "id,Size w,Size h,price\n0,3.8,6.55,14.88\n"},
-		{"table.csv.zip", 40, "x,y\n1.69,48\n"},
+		{"table.csv.zip", 40, "x,y\n1.69,48.5\n"},
 		{"arff-long-comment.arff", 40, "x,y\n1.69,48\n"},
 		{"backslash-quotes.csv", 40, "item,x,y\n\"pipe \"\"a\"\", steel\",1.69,48.5\n"},
 		{"zero-padded.csv.gz", 80, ""},
@@ -169,7 +169,7 @@ func TestHeadersOfSeveralRows(t *testing.T) {
 		"2019,,2020,\nlow,high,low,high\n":      "2019 low,2019 high,2020 low,2020 high",
 		"n,Sales,,price\n,2019,2020,\n":         "n,Sales 2019,Sales 2020,price",
 		"Survey,,,\nn,Size,,price\n,w,h,\n":     "n,Size w,Size h,price",
-		"n,Box,,\n,Size,,mass\n,across,down,\n": "n,Box Size across,Box Size down,Box mass",
+		"n,Box,,\n,Size,,mass\n,across,down,net\n": "n,Box Size across,Box Size down,Box mass net",
 		// A row that names every column needs no help, and units are not names.
 		"Body,,Place,\na,b,c,d\n": "a,b,c,d",
 		"a,x,x,d\n,kg,kg,m/s\n":   "a,x,x_2,d",

@@ -1,11 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
+	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/atomicfile"
 	"github.com/crease/crease/internal/cli"
 )
@@ -17,27 +21,42 @@ func (c *command) checkOut() error {
 	if !c.toFile() {
 		return nil
 	}
-	data := c.Data
-	if data == "-" {
-		data = os.Stdin.Name()
+	data, _ := datasets.Files(c.Data) // Reading reports any error.
+	if c.Data == "-" {
+		data = []string{os.Stdin.Name()}
 	}
-	for _, input := range []struct{ flag, path string }{{"--model", c.Model}, {"--data", data}} {
-		if atomicfile.Same(c.Out, input.path) {
+	for _, input := range []struct {
+		flag  string
+		paths []string
+	}{{"--model", []string{c.Model}}, {"--data", data}} {
+		if slices.ContainsFunc(input.paths, func(path string) bool { return atomicfile.Same(c.Out, path) }) {
 			return fmt.Errorf("--out would overwrite the file that %s reads; give it another name than %s", input.flag, c.Out)
 		}
 	}
 	return atomicfile.Check(c.Out)
 }
 
-// write puts the CSV where the flags say, and returns a stream on which remarks
-// will not mix with it.
-func (c *command) write(ctx context.Context, streams cli.Streams, csv func(io.Writer) error) (remarks io.Writer, err error) {
-	write := func(w io.Writer) error { return csv(interruptible{ctx, w}) }
+// write puts all that produce writes where the flags say, or none of it if that
+// fails. It returns a stream on which remarks will not mix with the output.
+func (c *command) write(ctx context.Context, streams cli.Streams, produce func(io.Writer) error) (remarks io.Writer, err error) {
 	if !c.toFile() || isFile(streams.Out, c.Out) {
-		return streams.Err, write(streams.Out)
+		return streams.Err, atomicfile.WriteStream(interruptible{ctx, streams.Out}, produce)
 	}
-	return streams.Out, atomicfile.Write(c.Out, write)
+	var badInput error // It is no failure to write, so it is not reported as one.
+	err = atomicfile.Write(c.Out, func(w io.Writer) error {
+		err := produce(w)
+		if errors.As(err, new(inputError)) {
+			badInput = err
+		}
+		return err
+	})
+	return streams.Out, cmp.Or(badInput, err)
 }
+
+// An inputError is a fault in the model or the table.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
 
 // isFile reports whether a stream writes to path, as one does to /dev/stdout.
 func isFile(stream io.Writer, path string) bool {

@@ -14,8 +14,9 @@ import (
 
 // Write puts what write produces at path. It goes to a temporary file in the
 // same folder, which replaces path only once it is complete and on the disk.
-// An existing file keeps its mode, and a symbolic link is followed. A device or
-// a pipe, such as /dev/stdout, cannot be replaced and is written directly.
+// An existing file keeps its mode and, where that is allowed, its owner. A
+// symbolic link is followed. A device or a pipe, such as /dev/stdout, cannot be
+// replaced and goes through WriteStream.
 func Write(path string, write func(io.Writer) error) error {
 	d, err := locate(path)
 	switch {
@@ -91,6 +92,7 @@ func (d destination) createTemporary() (*os.File, error) {
 	name := filepath.Join(filepath.Dir(d.path), ".crease-"+rand.Text()+".tmp")
 	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err == nil && d.existing != nil {
+		keepOwner(file, d.existing)
 		_ = file.Chmod(mode) // This undoes the umask. Some file systems have no modes.
 	}
 	return file, err
@@ -101,14 +103,14 @@ func (d destination) writeThrough(write func(io.Writer) error) error {
 	// what the process prints later would overwrite this.
 	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
 		if info, err := stream.Stat(); err == nil && info.Mode().IsRegular() && os.SameFile(info, d.existing) {
-			return buffered(stream, write)
+			return WriteStream(stream, write)
 		}
 	}
 	file, err := os.OpenFile(d.path, os.O_WRONLY|os.O_APPEND, 0)
 	if err != nil {
 		return err
 	}
-	if err := buffered(file, write); err != nil {
+	if err := WriteStream(file, write); err != nil {
 		file.Close()
 		return err
 	}

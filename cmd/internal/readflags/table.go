@@ -16,12 +16,15 @@ func ReadTable(path string, reading datasets.ReadOptions, streams cli.Streams) (
 	switch {
 	case path == "-":
 		return datasets.Read(streams.In, reading)
-	case path == "diabetes.csv" && Absent(path):
+	case Shipped(path):
 		fmt.Fprintln(streams.Err, "There is no file diabetes.csv here: using the shipped table (Efron, Hastie, Johnstone and Tibshirani 2004).")
 		return datasets.Diabetes(), nil
 	}
 	return datasets.ReadFile(path, reading)
 }
+
+// Shipped reports whether a path stands for the shipped table.
+func Shipped(path string) bool { return path == "diabetes.csv" && Absent(path) }
 
 // Absent reports whether there is nothing at path.
 func Absent(path string) bool {

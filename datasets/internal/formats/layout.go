@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -40,7 +41,7 @@ func findLayout(records []record, separator byte, options Options) (*layout, err
 	}
 	f := &finder{records: records, separator: separator, options: options, expected: map[string]bool{}}
 	for _, name := range options.Expected {
-		f.expected[cell.Fold(name)] = name != ""
+		f.expected[expectedKey(name)] = name != ""
 	}
 	f.profile()
 	header, err := f.findHeader()
@@ -60,6 +61,12 @@ func findLayout(records []record, separator byte, options Options) (*layout, err
 		return nil, fmt.Errorf("%w under its header; if line %d is data, use ReadOptions.Header no", ErrNoRows, records[max(header, 0)].line)
 	}
 	return found, err
+}
+
+// expectedKey is the form in which names are compared. It has no leading #,
+// which a name loses where it stands first.
+func expectedKey(name string) string {
+	return cell.Fold(cmp.Or(strings.TrimLeft(name, "# "), name))
 }
 
 // profile studies rows far enough down to be data.
@@ -190,7 +197,7 @@ func (f *finder) afterDetails() int {
 func (f *finder) isExpected(r record) bool {
 	known := 0
 	for _, field := range r.fields {
-		if f.expected[cell.Fold(field)] {
+		if f.expected[expectedKey(field)] {
 			known++
 		}
 	}

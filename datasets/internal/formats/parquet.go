@@ -255,7 +255,7 @@ func (c *parquetColumn) nextPage() (err error) {
 }
 
 func damagedParquet(err error) error {
-	return fmt.Errorf("the Parquet file is damaged, cut short or encrypted: %w", err)
+	return fmt.Errorf("the Parquet file is damaged, cut short or in a form that cannot be read: %w", err)
 }
 
 // recoverParquet turns a panic into an error, since parquet-go trusts some of a file's sizes and indices.

@@ -46,7 +46,7 @@ func (s *Sheet) ArrangeLike(first *Sheet, path string) error {
 func (s *Sheet) findColumns(names []string) (order []int, err error) {
 	order, taken := slices.Repeat([]int{-1}, len(names)), make([]bool, len(s.Names))
 	// Exact matches go first, in case two names differ only in their case.
-	for _, key := range []func(string) string{cell.Clean, cell.Fold} {
+	for _, key := range []func(string) string{cell.Clean, expectedKey} {
 		positions := map[string][]int{}
 		for j, name := range s.Names {
 			if !taken[j] {

@@ -30,7 +30,7 @@ for (const codec of ["uncompressed", "snappy", "gzip", "zstd", "brotli", "lz4_ra
   await duck.run(`COPY t TO 'duckdb-${codec}.parquet' (COMPRESSION ${codec})`);
 }
 await duck.run(`
-  COPY t TO 'duckdb-v2.parquet' (PARQUET_VERSION V2);
+  COPY (SELECT * REPLACE (unsigned::UBIGINT AS unsigned) FROM t) TO 'duckdb-v2.parquet' (PARQUET_VERSION V2);
   COPY (SELECT [1, i] AS tags, i / 2 AS x, {'a': i, 'b': 'c'} AS record, MAP {'k': i} AS lookup, INTERVAL (i) DAY AS span,
       9007199254740993 + i AS code, ('00000000-0000-4000-8000-00000000000' || i)::UUID AS key,
       TIMESTAMPTZ '2024-01-01 01:00:00+02' + INTERVAL (i) HOUR AS zoned, NULL::DOUBLE AS nothing

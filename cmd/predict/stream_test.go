@@ -1,0 +1,126 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/cli"
+)
+
+func predict(input string, args ...string) (stdout, stderr string, code int) {
+	var out, errs strings.Builder
+	code = run(args, cli.Streams{In: strings.NewReader(input), Out: &out, Err: &errs})
+	return out.String(), errs.String(), code
+}
+
+// longTable returns rows enough for several batches, and their predictions by line.json.
+func longTable() (table, predictions string) {
+	var in, out strings.Builder
+	in.WriteString("id,x,y\n")
+	out.WriteString("id,prediction\n")
+	for i := range 150_000 {
+		if x := i % 7; i%1000 == 999 {
+			fmt.Fprintf(&in, "%07d,,\n", i)
+			fmt.Fprintf(&out, "%07d,5\n", i)
+		} else {
+			fmt.Fprintf(&in, "%07d,%d.000000,%d\n", i, x, 2*x-1+i%2*4-2)
+			fmt.Fprintf(&out, "%07d,%d\n", i, 2*x-1)
+		}
+	}
+	return in.String(), out.String()
+}
+
+func TestLongTableOnAnyNumberOfThreads(t *testing.T) {
+	table, want := longTable()
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for _, threads := range []int{1, 5} {
+		runtime.GOMAXPROCS(threads)
+		stdout, stderr, code := predict(table, "--model", "testdata/line.json", "--data", "-", "--copy", "id")
+		if code != 0 || stdout != want {
+			t.Errorf("%d threads: exit code %d and %d bytes, want %d: %s", threads, code, len(stdout), len(want), stderr)
+		}
+		// Every prediction is off by 2, and the targets have the variance 16 + 4.
+		if !strings.Contains(stderr, "150 missing cells") || !strings.Contains(stderr, "Score on 149850 of 150000 rows: R² 0.800, RMSE 2, MAE 2\n") {
+			t.Errorf("%d threads: %s", threads, stderr)
+		}
+	}
+}
+
+func TestLateFaultLeavesNoOutput(t *testing.T) {
+	table, _ := longTable()
+	folder := t.TempDir()
+	for _, out := range []string{"-", filepath.Join(folder, "out.parquet")} {
+		stdout, stderr, code := predict(table+"x,oops,1\n", "--model", "testdata/line.json", "--data", "-", "--out", out)
+		if code != 2 || stdout != "" || !strings.HasPrefix(stderr, `predict: line 150002, column "x": "oops"`) {
+			t.Errorf("exit code %d after %d bytes: %s", code, len(stdout), stderr)
+		}
+	}
+	if left, _ := os.ReadDir(folder); len(left) > 0 {
+		t.Errorf("left %v behind", left)
+	}
+}
+
+func TestParquetOutputHoldsTheCSV(t *testing.T) {
+	long, _ := longTable()
+	out := filepath.Join(t.TempDir(), "out.parquet")
+	for model, table := range map[string]string{"testdata/line.json": long, "testdata/classes.json": "id,colour\n007,blue\n,blue\n"} {
+		args := []string{"--model", model, "--data", "-", "--copy", "id"}
+		want, _, _ := predict(table, args...)
+		if _, stderr, code := predict(table, append(args, "--out", out)...); code != 0 {
+			t.Fatal(stderr)
+		}
+		written, err := datasets.ReadFile(out, datasets.ReadOptions{Categorical: []string{"id"}, KeepTotals: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got strings.Builder
+		if err := written.WriteCSV(&got); err != nil || got.String() != want {
+			t.Errorf("%s: got %.100q, %v; want %.100q", model, &got, err, want)
+		}
+	}
+}
+
+// saveLinear trains a linear model of the diabetes table with cross-validation, and returns its path.
+func saveLinear(t *testing.T, roles datasets.Roles) string {
+	t.Chdir(t.TempDir())
+	data, err := datasets.Prepare(datasets.Diabetes(), roles)
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := crease.Fit(t.Context(), data, &crease.Options{Hidden: []int{0}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := result.Model.Save("model.json"); err != nil {
+		t.Fatal(err)
+	}
+	return "model.json"
+}
+
+func TestIntervalsCoverTheirShare(t *testing.T) {
+	model := saveLinear(t, datasets.Roles{})
+	stdout, stderr, code := predict("", "--model", model, "--data", "diabetes.csv", "--copy", "Y", "--interval", "0.9")
+	header, rows, _ := strings.Cut(stdout, "\n")
+	if code != 0 || header != "Y,prediction,lower,upper" {
+		t.Fatalf("exit code %d, header %q: %s", code, header, stderr)
+	}
+	covered := 0
+	for row := range strings.Lines(rows) {
+		var y, prediction, lower, upper float64
+		if _, err := fmt.Sscanf(row, "%g,%g,%g,%g", &y, &prediction, &lower, &upper); err != nil {
+			t.Fatal(err)
+		}
+		if lower <= y && y <= upper {
+			covered++
+		}
+	}
+	if share := float64(covered) / 442; share < 0.87 || share > 0.94 {
+		t.Errorf("the intervals cover %.3f of the rows", share)
+	}
+}
