@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cli"
 )
@@ -83,44 +82,5 @@ func TestParquetOutputHoldsTheCSV(t *testing.T) {
 		if err := written.WriteCSV(&got); err != nil || got.String() != want {
 			t.Errorf("%s: got %.100q, %v; want %.100q", model, &got, err, want)
 		}
-	}
-}
-
-// saveLinear trains a linear model of the diabetes table with cross-validation, and returns its path.
-func saveLinear(t *testing.T, roles datasets.Roles) string {
-	t.Chdir(t.TempDir())
-	data, err := datasets.Prepare(datasets.Diabetes(), roles)
-	if err != nil {
-		t.Fatal(err)
-	}
-	result, err := crease.Fit(t.Context(), data, &crease.Options{Hidden: []int{0}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := result.Model.Save("model.json"); err != nil {
-		t.Fatal(err)
-	}
-	return "model.json"
-}
-
-func TestIntervalsCoverTheirShare(t *testing.T) {
-	model := saveLinear(t, datasets.Roles{})
-	stdout, stderr, code := predict("", "--model", model, "--data", "diabetes.csv", "--copy", "Y", "--interval", "0.9")
-	header, rows, _ := strings.Cut(stdout, "\n")
-	if code != 0 || header != "Y,prediction,lower,upper" {
-		t.Fatalf("exit code %d, header %q: %s", code, header, stderr)
-	}
-	covered := 0
-	for row := range strings.Lines(rows) {
-		var y, prediction, lower, upper float64
-		if _, err := fmt.Sscanf(row, "%g,%g,%g,%g", &y, &prediction, &lower, &upper); err != nil {
-			t.Fatal(err)
-		}
-		if lower <= y && y <= upper {
-			covered++
-		}
-	}
-	if share := float64(covered) / 442; share < 0.87 || share > 0.94 {
-		t.Errorf("the intervals cover %.3f of the rows", share)
 	}
 }

@@ -3,6 +3,7 @@ package formats
 import (
 	"bytes"
 	"fmt"
+	"strings"
 
 	"github.com/crease/crease/internal/cell"
 )
@@ -13,14 +14,34 @@ type rowParser struct {
 	mark      byte // The decimal mark of plain numbers, or 0.
 	required  int
 	verbatim  []bool // For each column, whether its numbers are kept as words.
+	sparse    bool   // Only the cells that are not zero are kept, as entries.
 }
 
 func newRowParser(sheet *Sheet, found *layout) *rowParser {
-	p := &rowParser{separator: sheet.Separator, required: found.required, verbatim: make([]bool, len(found.names))}
+	p := &rowParser{separator: sheet.Separator, required: found.required, verbatim: make([]bool, len(found.names)), sparse: mostlyZeros(found)}
 	if sheet.Decimal != "" {
 		p.mark = sheet.Decimal[0]
 	}
 	return p
+}
+
+// mostlyZeros reports whether the first rows are of a table like one of word
+// counts. Entries take 24 bytes each while they are sorted, against 8 for a plain
+// cell, and in a narrow table the first rows may not be like the rest.
+func mostlyZeros(found *layout) bool {
+	const fewestColumns, cellsPerEntry = 100, 8
+	if len(found.names) < fewestColumns {
+		return false
+	}
+	entries := 0
+	for _, r := range found.rows {
+		for _, field := range r.fields {
+			if field == "" || field[0] != '0' || strings.Trim(field, "0.,e+") != "" {
+				entries++
+			}
+		}
+	}
+	return cellsPerEntry*entries < len(found.names)*len(found.rows)
 }
 
 // A block is a run of whole records, and what was parsed from it.
@@ -30,6 +51,11 @@ type block struct {
 
 	columns []cell.Builder
 	lines   []int32
+	// If sparse is set the columns hold only their words. The cells are then
+	// entries, of which ends says how many there are up to the end of each row.
+	sparse  bool
+	entries entries
+	ends    []int
 	// remarks holds the lines of prose among the rows. They are a footer if no row follows.
 	remarks []remark
 	// swallowing is the line of a quoted cell that seems to hold other rows, or 0.
@@ -53,6 +79,8 @@ func (b *block) parse(p *rowParser) {
 		b.columns[j].Reset()
 	}
 	b.lines, b.remarks, b.swallowing, b.firstBlank, b.err = b.lines[:0], nil, 0, 0, nil
+	b.sparse, b.ends = p.sparse, b.ends[:0]
+	b.entries.truncate(0)
 	s := &scanner{data: b.text, line: b.line, separator: p.separator}
 	for afterBlank := false; !s.done() && b.err == nil; {
 		start, line := s.at, s.line
@@ -86,10 +114,13 @@ func (b *block) parseRow(p *rowParser, s *scanner) (fields, used int, err error)
 		unquotedMark = 0
 	}
 	for last := false; !last; fields++ {
+		for b.sparse && fields < len(b.columns) && s.data[s.at] == '0' && s.data[s.at+1] == p.separator && p.separator > ' ' && !p.verbatim[fields] {
+			s.at, fields, used = s.at+2, fields+1, fields+1
+		}
 		inTable := fields < len(b.columns)
 		if inTable && !p.verbatim[fields] {
 			if c, n := cell.ScanPlain(s.data[s.at:], unquotedMark); n > 0 && endsField(s.data[s.at+n], p.separator) {
-				b.columns[fields].Cells = append(b.columns[fields].Cells, c)
+				b.put(fields, c)
 				s.at, used = s.at+n, fields+1
 				if s.data[s.at] == p.separator && p.separator > ' ' {
 					s.at++
@@ -119,12 +150,24 @@ func (b *block) appendCell(p *rowParser, j int, text []byte) {
 	if n < len(text) || p.verbatim[j] {
 		c = column.InternBytes(text)
 	}
-	column.Cells = append(column.Cells, c)
+	b.put(j, c)
+}
+
+// put gives the current row its cell in a column.
+func (b *block) put(j int, c cell.Cell) {
+	if !b.sparse {
+		b.columns[j].Cells = append(b.columns[j].Cells, c)
+	} else if c != 0 {
+		b.entries.add(j, c)
+	}
 }
 
 func (b *block) finishRow(p *rowParser, fields, line int, multiline bool, text []byte) {
 	for j := fields; j < len(b.columns); j++ {
-		b.columns[j].Cells = append(b.columns[j].Cells, cell.Missing)
+		b.put(j, cell.Missing)
+	}
+	if b.sparse {
+		b.ends = append(b.ends, len(b.entries.values))
 	}
 	b.lines = append(b.lines, int32(line))
 	if multiline && b.swallowing == 0 && fields > 2 && bytes.Count(text, []byte{p.separator}) >= 2*(fields-1) {
@@ -133,6 +176,14 @@ func (b *block) finishRow(p *rowParser, fields, line int, multiline bool, text [
 }
 
 func (b *block) dropRow(fields int) {
+	if b.sparse {
+		kept := 0
+		if len(b.ends) > 0 {
+			kept = b.ends[len(b.ends)-1]
+		}
+		b.entries.truncate(kept)
+		return
+	}
 	for j := range min(fields, len(b.columns)) {
 		b.columns[j].Cells = b.columns[j].Cells[:len(b.lines)]
 	}

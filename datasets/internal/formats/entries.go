@@ -2,6 +2,7 @@ package formats
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/crease/crease/internal/cell"
 )
@@ -11,15 +12,24 @@ import (
 type entryTable struct {
 	columns []entryColumn
 	lines   []int32
-	// chunks holds the entries in pieces, so that growing copies nothing.
-	chunks            [][]entry
+	// chunks holds the entries in the order of their rows, in pieces so that
+	// growing copies nothing. starts holds how many come before each row.
+	chunks            []entries
+	starts            []int32
 	stored, textBytes int64
 }
 
-type entry struct {
-	row, column int32
-	value       cell.Cell
+// entries are cells and the columns that they are in.
+type entries struct {
+	columns []int32
+	values  []cell.Cell
 }
+
+func (e *entries) add(column int, value cell.Cell) {
+	e.columns, e.values = append(e.columns, int32(column)), append(e.values, value)
+}
+
+func (e *entries) truncate(n int) { e.columns, e.values = e.columns[:n], e.values[:n] }
 
 type entryColumn struct {
 	words    *cell.Builder // Or nil.
@@ -29,30 +39,29 @@ type entryColumn struct {
 }
 
 // startRow begins the row on a line.
-func (t *entryTable) startRow(line int) { t.lines = append(t.lines, int32(line)) }
+func (t *entryTable) startRow(line int) {
+	t.lines, t.starts = append(t.lines, int32(line)), append(t.starts, int32(t.stored))
+}
 
 // set gives a value to a column of the current row. It reports false if the column already has one.
 func (t *entryTable) set(column int, value cell.Cell) bool {
-	row, c := len(t.lines)-1, &t.columns[column]
-	if c.lastLine == t.lines[row] {
+	const firstChunk, largestChunk = 256, 1 << 16
+	line, c := t.lines[len(t.lines)-1], &t.columns[column]
+	if c.lastLine == line {
 		return false
 	}
-	if c.lastLine = t.lines[row]; value != c.rest {
-		t.store(row, column, value)
+	if c.lastLine = line; value == c.rest {
+		return true
 	}
-	return true
-}
-
-// store adds an entry. Those of a column must come in the order of their rows.
-func (t *entryTable) store(row, column int, value cell.Cell) {
-	const firstChunk, largestChunk = 256, 1 << 16
 	last := len(t.chunks) - 1
-	if last < 0 || len(t.chunks[last]) == cap(t.chunks[last]) {
-		t.chunks, last = append(t.chunks, make([]entry, 0, min(firstChunk+t.stored, largestChunk))), last+1
+	if last < 0 || len(t.chunks[last].values) == cap(t.chunks[last].values) {
+		room := min(firstChunk+t.stored, largestChunk)
+		t.chunks, last = append(t.chunks, entries{make([]int32, 0, room), make([]cell.Cell, 0, room)}), last+1
 	}
-	t.chunks[last] = append(t.chunks[last], entry{int32(row), int32(column), value})
-	t.columns[column].count++
+	t.chunks[last].add(column, value)
+	c.count++
 	t.stored++
+	return true
 }
 
 // word returns the cell for a text in a column.
@@ -103,40 +112,42 @@ func (t *entryTable) checkSize() error {
 
 // finish sorts the entries into columns, each stored in the way that suits it.
 func (t *entryTable) finish() []cell.Column {
-	rows := len(t.lines)
-	columns := make([]cell.Column, len(t.columns))
-	var listed int
-	for _, c := range t.columns {
-		if !worthDense(int(c.count), rows) {
-			listed += int(c.count)
+	rows, listed := len(t.lines), 0
+	// The sparse columns, most of which are short, share two arrays. next holds
+	// where each goes on in those, or -1 for a dense column.
+	next := make([]int32, len(t.columns))
+	for j, c := range t.columns {
+		if next[j] = -1; !worthDense(int(c.count), rows) {
+			next[j], listed = int32(listed), listed+int(c.count)
 		}
 	}
-	// One allocation serves all the sparse columns, most of which are short.
 	cells, places := make([]cell.Cell, listed), make([]int32, listed)
+	columns := make([]cell.Column, len(t.columns))
 	for j, c := range t.columns {
-		if n := int(c.count); worthDense(n, rows) {
-			columns[j].Cells = make([]cell.Cell, rows)
-			for row := range rows {
-				columns[j].Cells[row] = c.rest
-			}
+		if start, end := next[j], next[j]+c.count; start < 0 {
+			columns[j].Cells = slices.Repeat([]cell.Cell{c.rest}, rows)
 		} else {
-			columns[j] = cell.Column{Cells: cells[:0:n], Rows: places[:0:n], Length: rows, Rest: c.rest}
-			cells, places = cells[n:], places[n:]
+			columns[j] = cell.Column{Cells: cells[start:end:end], Rows: places[start:end:end], Length: rows, Rest: c.rest}
 		}
 		if c.words != nil {
 			columns[j].Words = c.words.Words
 		}
 	}
-	for i, chunk := range t.chunks {
-		for _, e := range chunk {
-			if c := &columns[e.column]; c.Length == 0 {
-				c.Cells[e.row] = e.value
+	var row, passed int32
+	for _, chunk := range t.chunks {
+		for i, j := range chunk.columns {
+			for int(row)+1 < rows && t.starts[row+1] <= passed {
+				row++
+			}
+			if passed++; next[j] < 0 {
+				columns[j].Cells[row] = chunk.values[i]
 			} else {
-				c.Cells, c.Rows = append(c.Cells, e.value), append(c.Rows, e.row)
+				cells[next[j]], places[next[j]] = chunk.values[i], row
+				next[j]++
 			}
 		}
-		t.chunks[i] = nil
 	}
+	t.chunks, t.columns = nil, nil
 	return columns
 }
 

@@ -190,6 +190,7 @@ func (t *gridText) nextCells() []string {
 		}
 		j++
 	}
+	spanned := slices.ContainsFunc(t.covering, func(m *merge) bool { return m != nil && m.bottom >= t.row })
 	anchors := 0
 	for ; len(t.waiting) > 0 && t.waiting[0].top == t.row; t.waiting = t.waiting[1:] {
 		m := &t.waiting[0]
@@ -203,7 +204,7 @@ func (t *gridText) nextCells() []string {
 	switch {
 	case filled == 0:
 		return nil // Ranges that only make a row taller do not repeat it.
-	case filled == 1 && anchors == 1:
+	case filled == 1 && anchors == 1 && !spanned:
 		return t.cells // A remark across the table stays one cell.
 	}
 	for j, m := range t.covering {

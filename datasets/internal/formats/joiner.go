@@ -18,7 +18,7 @@ type joiner interface {
 // or for the whole table if that is smaller.
 func newJoiner(first *block, table *separatedTable, size Batch) (joiner, error) {
 	width := len(first.columns)
-	if first.mostlyZeros() {
+	if first.sparse {
 		return &sparseJoiner{entryTable{columns: make([]entryColumn, width)}}, nil
 	}
 	if size == Whole && CheckSize(table.expectedRows/3, width) != nil {
@@ -35,25 +35,6 @@ func newJoiner(first *block, table *separatedTable, size Batch) (joiner, error) 
 		j.columns[i].Cells = make([]cell.Cell, 0, room)
 	}
 	return j, nil
-}
-
-// mostlyZeros reports whether the block is of a table like one of word counts.
-// Entries take 28 bytes each while they are sorted, against 8 for a plain cell,
-// and in a narrow table the first rows may not be like the rest.
-func (b *block) mostlyZeros() bool {
-	const fewestColumns, cellsPerEntry = 100, 8
-	if len(b.columns) < fewestColumns {
-		return false
-	}
-	entries := 0
-	for j := range b.columns {
-		for _, x := range b.columns[j].Cells {
-			if x != 0 {
-				entries++
-			}
-		}
-	}
-	return cellsPerEntry*entries < len(b.columns)*len(b.lines)
 }
 
 type denseJoiner struct {
@@ -89,19 +70,16 @@ func (j *denseJoiner) finish(described *Sheet, more bool) *Sheet {
 type sparseJoiner struct{ table entryTable }
 
 func (j *sparseJoiner) add(b *block) error {
-	t := &j.table
-	for column := range b.columns {
-		for row, x := range b.columns[column].Cells {
-			if x == 0 {
-				continue
-			}
+	t, next := &j.table, 0
+	for row, line := range b.lines {
+		for t.startRow(int(line)); next < b.ends[row]; next++ {
+			column, x := int(b.entries.columns[next]), b.entries.values[next]
 			if x.IsWord() {
 				x = t.word(column, []byte(b.columns[column].Words[x.Word()]))
 			}
-			t.store(len(t.lines)+row, column, x)
+			t.set(column, x)
 		}
 	}
-	t.lines = append(t.lines, b.lines...)
 	return t.checkSize()
 }
 

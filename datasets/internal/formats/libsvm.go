@@ -43,7 +43,9 @@ type libsvmRows struct {
 	// The table's columns are the label and then the features at indices, in order of appearance.
 	table   entryTable
 	indices []int
-	columns map[int]int // By index.
+	// These give the column of an index, or 0. The usual ones are spared a map.
+	usual []int32
+	vast  map[int]int32
 }
 
 func openLIBSVM(in *stream, options Options, sheet *Sheet) *libsvmRows {
@@ -57,7 +59,7 @@ func openLIBSVM(in *stream, options Options, sheet *Sheet) *libsvmRows {
 }
 
 func (r *libsvmRows) next(size Batch) (*Sheet, error) {
-	r.table, r.indices, r.columns = entryTable{columns: make([]entryColumn, 1)}, nil, map[int]int{}
+	r.table, r.indices, r.usual, r.vast = entryTable{columns: make([]entryColumn, 1)}, nil, nil, map[int]int32{}
 	more, err := r.table.read(r.in, size, r.addLine)
 	if err != nil {
 		return nil, err
@@ -97,7 +99,9 @@ func (r *libsvmRows) addLine(text []byte, line int) error {
 	}
 	r.table.startRow(line)
 	r.table.set(0, r.table.numberOrWord(0, label))
-	for pair := range bytes.FieldsSeq(pairs) {
+	for len(pairs) > 0 {
+		var pair []byte
+		pair, pairs = cutWord(pairs)
 		name, value, paired := bytes.Cut(pair, []byte(":"))
 		if string(name) == "qid" {
 			continue
@@ -115,19 +119,32 @@ func (r *libsvmRows) addLine(text []byte, line int) error {
 
 // column returns the table's column for an index, which it adds if it is new.
 func (r *libsvmRows) column(index int) int {
-	column, ok := r.columns[index]
-	if !ok {
-		column = len(r.table.columns)
-		r.columns[index], r.indices, r.table.columns = column, append(r.indices, index), append(r.table.columns, entryColumn{})
-		r.lowest, r.highest = min(r.lowest, index), max(r.highest, index)
+	if index < len(r.usual) && r.usual[index] > 0 {
+		return int(r.usual[index])
 	}
+	if column, ok := r.vast[index]; ok {
+		return int(column)
+	}
+	column := len(r.table.columns)
+	if index < MaxSparseColumns {
+		r.usual = append(r.usual, make([]int32, max(0, index+1-len(r.usual)))...)
+		r.usual[index] = int32(column)
+	} else {
+		r.vast[index] = int32(column)
+	}
+	r.indices, r.table.columns = append(r.indices, index), append(r.table.columns, entryColumn{})
+	r.lowest, r.highest = min(r.lowest, index), max(r.highest, index)
 	return column
 }
 
 // cutWord splits a text that has no padding before it at its first space or tab.
 func cutWord(text []byte) (word, rest []byte) {
-	if i := bytes.IndexAny(text, " \t"); i >= 0 {
-		return text[:i], bytes.TrimLeft(text[i:], " \t")
+	end := 0
+	for end < len(text) && text[end] != ' ' && text[end] != '\t' {
+		end++
 	}
-	return text, nil
+	for rest = text[end:]; len(rest) > 0 && (rest[0] == ' ' || rest[0] == '\t'); {
+		rest = rest[1:]
+	}
+	return text[:end], rest
 }

@@ -72,8 +72,8 @@ type evidence struct {
 }
 
 func weigh(r record, profiles []profile) (e evidence) {
-	for j, p := range profiles {
-		field := r.field(j)
+	for j := range profiles {
+		p, field := &profiles[j], r.field(j)
 		q, _, number := cell.ParseEither(field)
 		number = number && (q.Unit == "" || p.hasUnits)
 		switch {
@@ -96,9 +96,11 @@ func weigh(r record, profiles []profile) (e evidence) {
 			if p.fractions == 0 && p.high-p.low < 50 {
 				e.overFewValues++
 			}
-		case p.values > 0 && p.dates == 0 && cell.IsDate(field):
-			e.words++ // A date above amounts names them.
-		case cell.IsMissing(field) || field == "None" || cell.IsDate(field):
+		case cell.IsMissing(field) || field == "None":
+			e.values++
+		case p.holdsValues() && p.dates == 0:
+			e.words++ // Even a date, above amounts, names them.
+		case cell.IsDate(field):
 			e.values++
 		case p.holdsValues():
 			e.words++

@@ -12,22 +12,23 @@ import (
 //	id, Size,  , price
 //	  , w   , h,
 func (f *finder) stackedHeader(index int) (header record, first, last int) {
-	const mostRows = 4
-	header, _ = f.asNames(f.records[index])
-	for first, last = index, index; last-first+1 < mostRows; {
-		if f.adjoin(last, last+1) && last+2 < len(f.records) && f.holdsSubnames(header, f.records[last+1]) {
-			if names, ok := stack(header, f.records[last+1]); ok {
-				header.fields, last = names, last+1
-				continue
+	const reach = 2 // Rows on either side.
+	own, _ := f.asNames(f.records[index])
+	top, bottom := index, index
+	for top > index-reach && f.adjoin(top-1, top) && f.holdsGroupNames(f.records[top-1], own) {
+		top--
+	}
+	for bottom < index+reach && bottom+2 < len(f.records) && f.adjoin(bottom, bottom+1) && f.holdsSubnames(own, f.records[bottom+1]) {
+		bottom++
+	}
+	// A row joins only if it tells more columns apart, so a complete header stays as it is.
+	header, first, last = own, index, index
+	for from := index; from >= top; from-- {
+		for to := index; to <= bottom; to++ {
+			if names, grouped := stack(f.records[from : to+1]); grouped && names.distinct() > header.distinct() {
+				header.fields, first, last = names.fields, from, to
 			}
 		}
-		if f.adjoin(first-1, first) && f.holdsGroupNames(f.records[first-1], header) {
-			if names, ok := stack(f.records[first-1], header); ok {
-				header.fields, first = names, first-1
-				continue
-			}
-		}
-		break
 	}
 	return header, first, last
 }
@@ -53,27 +54,30 @@ func (f *finder) holdsGroupNames(r, header record) bool {
 	return (!f.isData(r) || f.isSeries(r)) && (r.filled() > 1 || header.distinct() < header.filled())
 }
 
-// stack puts the name of each group of columns in the upper row before the
-// names in the lower. It reports false if the upper row has no group, or the
-// lower needs no help: it names every column, and each differently.
-func stack(upper, lower record) (names []string, ok bool) {
-	var group string
-	var grouped, fillsGap bool
-	for j, name := range lower.fields {
-		above := upper.fields[j]
-		grouped = grouped || group != "" && name != "" && (above == "" || above == group)
-		fillsGap = fillsGap || above != "" && name == ""
-		if above != "" || name == "" {
-			group = above
+// stack joins the words of each column from the top row down. A gap continues
+// the group to its left, as long as a row below names the column and none above
+// starts another group. It reports whether there was any group.
+func stack(rows []record) (names record, grouped bool) {
+	groups := make([]string, len(rows))
+	for j := range rows[0].fields {
+		var words []string
+		newGroup := false
+		for i, r := range rows {
+			word := r.field(j)
+			namedBelow := slices.ContainsFunc(rows[i+1:], func(below record) bool { return below.field(j) != "" })
+			if groups[i] != "" && namedBelow && !newGroup && (word == "" || word == groups[i]) {
+				word, grouped = groups[i], true
+			} else {
+				newGroup = newGroup || word != ""
+			}
+			if groups[i] = ""; namedBelow {
+				groups[i] = word
+			}
+			if word != "" {
+				words = append(words, word)
+			}
 		}
-		if name == group {
-			names = append(names, name)
-		} else {
-			names = append(names, strings.TrimSpace(group+" "+name))
-		}
-		if name == "" {
-			group = ""
-		}
+		names.fields = append(names.fields, strings.Join(slices.Compact(words), " "))
 	}
-	return names, grouped && (fillsGap || record{fields: names}.distinct() > lower.distinct())
+	return names, grouped
 }
