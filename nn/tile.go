@@ -87,23 +87,23 @@ func (t *tile[T]) addOffsets(output []float64) {
 // tileRows returns how many of the given rows go through the network at once.
 // It depends on shapes alone, because it fixes the order of summation.
 func tileRows[T kernel.Float](n *Network, rows int) int {
-	// Sizes are in cache lines, each of which holds one unit's value for some rows.
 	const (
-		most, least = 124, 12
-		// The values of all units over a tile. They should stay in the L2 cache,
+		most = 992
+		// The entries of all units over a tile. They should stay in the L2 cache,
 		// unless fetching the parameters for each tile would cost more.
-		cached, uncached = 1 << 13, 1 << 16
+		cachedEntries, uncachedEntries = 1 << 16, 1 << 19
 		// Extremely wide networks give up speed to bound their memory.
-		limit = 1 << 21
+		maxEntries = 1 << 24
 	)
 	units := 0
 	for _, width := range n.Widths {
 		units += width
 	}
-	lines := min(max(cached, n.Offset(n.Layers())/2), uncached)
-	// Odd multiples of four lines spread a tile's rows evenly over the cache's sets.
-	fits := min(max((lines/units-4)/8*8+4, least), most)
-	fits = min(fits, limit/units+1) * kernel.LanesOf[T]()
+	entries := min(max(cachedEntries, 4*n.Offset(n.Layers())), uncachedEntries)
+	// Odd multiples of four cache lines spread a tile's rows evenly over the cache's sets.
+	step := 4 * kernel.LanesOf[T]()
+	fits := (min(max(entries/units, 3*step), most)-step)/(2*step)*(2*step) + step
+	fits = min(fits, kernel.PadOf[T](maxEntries/units+1))
 	if rows <= fits+fits/4 {
 		return max(rows, 1)
 	}

@@ -79,7 +79,7 @@ func raceAdam(ctx context.Context, b *bench, torch *peer, data nn.Data, seed uin
 	}
 	var ms optim.ManifoldSampling
 	var initial float64
-	ours := repeated(func() error {
+	ours := repeated(elapsedTime, func() error {
 		err := ms.Start(ctx, problem, network.Params, nil)
 		for initial = ms.State().Objective; err == nil && ms.State().Status == optim.Running && ms.State().Objective > request.Target; {
 			err = ms.Step(ctx)

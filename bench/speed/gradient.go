@@ -5,12 +5,14 @@ import (
 	_ "embed"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
 )
 
 func init() { sections["gradient"] = compareGradients }
@@ -25,8 +27,8 @@ func compareGradients(ctx context.Context, b *bench) error {
 		return err
 	}
 	defer torch.close()
-	b.header("network", "crease", "PyTorch float64", "ratio", "PyTorch float32", "ratio",
-		"crease, 2 threads", "speed-up", "GFLOP/s", "core's peak")
+	b.header("rows × network", "float32", "GFLOP/s", "against PyTorch", "float64", "GFLOP/s", "against PyTorch",
+		"two threads against one", "core's peak in float64")
 	for _, shape := range []networkShape{{442, []int{10, 10, 1}}, {20000, []int{64, 64, 1}}, {5000, []int{784, 128, 10}}} {
 		if err := compareGradient(ctx, b, torch, shape); err != nil {
 			return fmt.Errorf("%v: %w", shape, err)
@@ -102,9 +104,12 @@ type gradientTrial struct {
 	gradient []float64
 }
 
-func (t *gradientTrial) crease(threads int) contender {
-	problem, err := t.network.Problem(t.data, t.loss, threads)
-	return repeated(func() error {
+// A problemMaker is a network's Problem or Float32Problem.
+type problemMaker func(data nn.Data, loss nn.Loss, threads int) (optim.Problem, error)
+
+func (t *gradientTrial) crease(newProblem problemMaker, threads int, now clock) contender {
+	problem, err := newProblem(t.data, t.loss, threads)
+	return repeated(now, func() error {
 		if err == nil {
 			t.value, err = problem.Phi(t.gradient, t.network.Params)
 		}
@@ -136,14 +141,19 @@ func compareGradient(ctx context.Context, b *bench, torch *peer, shape networkSh
 		return err
 	}
 	var spun int
-	spin := repeated(func() error { spun = kernel.Spin(1 << 16); return nil })
-	seconds, err := b.medians(ctx, t.crease(1), t.torch(torch, "float64", 1e-11), t.torch(torch, "float32", 1e-3), t.crease(2), spin)
+	spin := repeated(processorTime, func() error { spun = kernel.Spin(1 << 16); return nil })
+	seconds, err := b.medians(ctx,
+		t.crease(network.Float32Problem, 1, processorTime), t.torch(torch, "float32", 1e-3),
+		t.crease(network.Problem, 1, processorTime), t.torch(torch, "float64", 1e-11),
+		t.crease(network.Problem, 1, elapsedTime), t.crease(network.Problem, 2, elapsedTime), spin)
 	if err != nil {
 		return err
 	}
-	ours, double, single, twoThreads, peak := seconds[0], seconds[1], seconds[2], seconds[3], float64(spun)/seconds[4]
-	b.row(shape.String(), formatSeconds(ours), formatSeconds(double), formatRatio(double, ours),
-		formatSeconds(single), formatRatio(single, ours), formatSeconds(twoThreads), formatRatio(ours, twoThreads),
-		fmt.Sprintf("%.1f", shape.operations()/ours/1e9), fmt.Sprintf("%.1f", peak/1e9))
+	cells := []string{shape.String()}
+	for pair := range slices.Chunk(seconds[:4], 2) {
+		ours, theirs := pair[0], pair[1]
+		cells = append(cells, formatSeconds(ours), fmt.Sprintf("%.0f", shape.operations()/ours/1e9), formatRace(theirs, ours))
+	}
+	b.row(append(cells, formatRatio(seconds[4], seconds[5]), fmt.Sprintf("%.0f", float64(spun)/seconds[6]/1e9))...)
 	return nil
 }

@@ -48,11 +48,11 @@ def main() -> None:
         step = build(
             job["File"], job["Rows"], tuple(job["Widths"]), job["Type"])
         loss, gradients = step()
-        start, count = time.perf_counter(), 0
-        while time.perf_counter() - start < job["Seconds"]:
+        began, start, count = time.perf_counter(), time.process_time(), 0
+        while time.perf_counter() - began < job["Seconds"]:
             step()
             count += 1
-        seconds = (time.perf_counter() - start) / count
+        seconds = (time.process_time() - start) / count
         norm = torch.cat([g.flatten() for g in gradients]).norm()
         answer = {"Seconds": seconds, "Loss": loss.item(), "Norm": norm.item()}
         print(json.dumps(answer), flush=True)

@@ -39,18 +39,26 @@ func median(values []float64) float64 {
 }
 
 // turnLength is how long a turn repeats a short job.
-const turnLength = 200 * time.Millisecond
+const turnLength = 100 * time.Millisecond
+
+// A clock is processorTime, which suits a race on one thread because a busy
+// machine hardly changes it, or elapsedTime.
+type clock func() time.Duration
+
+var started = time.Now()
+
+func elapsedTime() time.Duration { return time.Since(started) }
 
 // repeated makes a contender of a short job: it runs once to warm the caches,
 // and then gives the mean over a turn.
-func repeated(job func() error) contender {
+func repeated(now clock, job func() error) contender {
 	return func() (float64, error) {
 		err := job()
-		start, count := time.Now(), 0
-		for ; err == nil && time.Since(start) < turnLength; count++ {
+		began, start, count := time.Now(), now(), 0
+		for ; err == nil && time.Since(began) < turnLength; count++ {
 			err = job()
 		}
-		return time.Since(start).Seconds() / float64(count), err
+		return (now() - start).Seconds() / float64(count), err
 	}
 }
 
@@ -66,3 +74,8 @@ func formatSeconds(seconds float64) string {
 
 // formatRatio says how many times as fast ours is.
 func formatRatio(theirs, ours float64) string { return fmt.Sprintf("%.2f×", theirs/ours) }
+
+// formatRace is formatRatio with the peer's time.
+func formatRace(theirs, ours float64) string {
+	return fmt.Sprintf("%s (%s)", formatRatio(theirs, ours), formatSeconds(theirs))
+}
