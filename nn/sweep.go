@@ -16,6 +16,9 @@ const (
 	chunkWork, threadWork = 1 << 19, 1 << 20
 	// unitWork is the work of an activation.
 	unitWork = 16
+	// Merging costs as much as some fifty rows, however large the network. A chunk
+	// has at least mergeRows, unless that leaves fewer than four for the threads.
+	mergeRows = 1024
 	// chunkEntries is the least that a chunk has of each sparse input, on average.
 	chunkEntries = 12
 	// maxPacked is the most cache lines of the data, 32 MiB, of which a problem
@@ -123,12 +126,12 @@ func (s *sweeper[T]) plan(samples []int) (chunks, threads int) {
 	for _, width := range s.network.Widths[1:] {
 		rowWork += unitWork * width
 	}
-	leastRows := 0
+	leastRows := min(mergeRows, s.rows.count/4-1)
 	if s.sparse != nil {
 		// Each chunk clears and merges a table, so there are few, and of equal size.
 		entries := float64(s.sparse.Entries()) / float64(len(s.data.Targets))
 		rowWork += int(entries * float64(denseRatio*s.sparse.stride))
-		leastRows = s.rows.count / max(int(entries*float64(s.rows.count))/(chunkEntries*len(s.sparse.at)), 1)
+		leastRows = max(leastRows, s.rows.count/max(int(entries*float64(s.rows.count))/(chunkEntries*len(s.sparse.at)), 1))
 	}
 	s.chunkRows = s.tileRows * (max(chunkWork/rowWork, leastRows)/s.tileRows + 1)
 	if samples == nil && s.packed == nil && len(s.data.Inputs)+2 <= maxPacked*kernel.LanesOf[T]()/s.rows.count {
@@ -180,7 +183,7 @@ func (s *sweeper[T]) work(w *worker[T]) {
 		if chunk >= len(s.finished) {
 			return
 		}
-		p := s.newPartial()
+		p := s.newPartial(chunk)
 		s.runChunk(p, w, chunk)
 		s.merge(p, chunk)
 	}
@@ -204,8 +207,12 @@ func (s *sweeper[T]) runTiles(p *partial, w *worker[T], chunk int) {
 	}
 }
 
-// newPartial returns a result of zero.
-func (s *sweeper[T]) newPartial() *partial {
+// newPartial returns a result of zero. The first chunk works in the sweep's own,
+// to which no other is added before it has finished.
+func (s *sweeper[T]) newPartial(chunk int) *partial {
+	if chunk == 0 {
+		return &s.result
+	}
 	s.merging.Lock()
 	var p *partial
 	if last := len(s.spare) - 1; last >= 0 {
@@ -229,8 +236,13 @@ func (s *sweeper[T]) merge(p *partial, chunk int) {
 	defer s.merging.Unlock()
 	s.finished[chunk] = p
 	for ; s.merged < len(s.finished) && s.finished[s.merged] != nil; s.merged++ {
-		next := s.finished[s.merged]
-		floats.Add(s.result.sum, next.sum)
+		next, sum := s.finished[s.merged], s.result.sum
+		if next == &s.result {
+			continue
+		}
+		whole := len(sum) &^ (kernel.Lanes - 1)
+		kernel.Add(sum[:whole], sum[:whole], next.sum[:whole])
+		floats.Add(sum[whole:], next.sum[whole:])
 		s.result.total.add(next.total.value())
 		if s.result.err == nil {
 			s.result.err = next.err
