@@ -40,6 +40,9 @@ func (p *pass[T]) returning(l int, block []T) kernel.StridedOf[T] {
 // sparse inputs.
 func (p *pass[T]) weigh(dst kernel.MatrixOf[T], l int, params *point[T], input kernel.MatrixOf[T]) {
 	weights := p.outgoing(l, blockOf(p.network, params.dense, l))
+	if l == 0 && len(params.byUnit) > 0 {
+		weights = kernel.StridedOf[T]{Data: params.byUnit, RowStep: input.Rows, ColStep: 1}
+	}
 	if l == 0 && p.tile.sparse != nil {
 		p.setSparseSums(dst, params.table)
 		kernel.AddProduct(dst, weights, input)

@@ -1,6 +1,7 @@
 package nn
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"runtime"
@@ -174,6 +175,7 @@ func (o *objective[T]) checkCall(c call, arguments []sized) error {
 func (o *objective[T]) begin(c call) {
 	o.call = c
 	o.params.load(c.params, o.sparse)
+	o.params.transpose(o.network, cmp.Or(len(c.samples), len(o.data.Targets)))
 	if c.direction != nil {
 		o.direction.load(c.direction, o.sparse)
 	}

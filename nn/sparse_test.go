@@ -67,7 +67,7 @@ func wantNear(t *testing.T, got, want [][]float64, tolerance float64) {
 func eachStorageCase(t *testing.T, test func(t *testing.T, f fixture, sparse Data)) {
 	cox := task{loss: losses.Cox{}, outputs: 1}
 	for k, of := range append(slices.Clip(smoothTasks), cox) {
-		for j, widths := range [][]int{{70}, {70, 10}, {90, 37, 3}, {6, 5}} {
+		for j, widths := range [][]int{{70}, {70, 10}, {90, 37, 3}, {6, 130}} {
 			activation, rows := Activation((k+j)%3), []int{37, 5003}[(k+j)%2]
 			t.Run(fmt.Sprint(of.loss.Name(), widths), func(t *testing.T) {
 				f := newFixture(t, of, activation, rows, widths...)
