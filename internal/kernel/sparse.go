@@ -20,15 +20,21 @@ func Gather(x, table []float64, rows []int32, factors []float64) {
 		active.gather(x, table, rows, factors)
 		return
 	}
+	x[0] = SparseDot(table, rows, factors)
+}
+
+// SparseDot returns the sum of the listed entries of v, each times its factor.
+func SparseDot(v []float64, rows []int32, factors []float64) float64 {
 	var even, odd float64 // two sums hide the latency of each addition
-	for ; len(rows) >= 2 && len(factors) >= 2; rows, factors = rows[2:], factors[2:] {
-		even += factors[0] * table[rows[0]]
-		odd += factors[1] * table[rows[1]]
+	factors = factors[:len(rows)]
+	for k := 1; k < len(rows); k += 2 {
+		even += factors[k-1] * v[rows[k-1]]
+		odd += factors[k] * v[rows[k]]
 	}
-	if len(rows) == 1 {
-		even += factors[0] * table[rows[0]]
+	if last := len(rows) - 1; last%2 == 0 {
+		even += factors[last] * v[rows[last]]
 	}
-	x[0] = even + odd
+	return even + odd
 }
 
 // Scatter is the transpose of Gather: it adds to each listed row its factor times x.
@@ -38,9 +44,13 @@ func Scatter(table, x []float64, rows []int32, factors []float64) {
 		active.scatter(x, table, rows, factors)
 		return
 	}
-	only := x[0]
+	SparseAdd(table, x[0], rows, factors)
+}
+
+// SparseAdd adds to each listed entry of v its factor times x.
+func SparseAdd(v []float64, x float64, rows []int32, factors []float64) {
 	for k, factor := range factors[:len(rows)] {
-		table[rows[k]] += factor * only
+		v[rows[k]] += factor * x
 	}
 }
 

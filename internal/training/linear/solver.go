@@ -1,0 +1,164 @@
+package linear
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/losses"
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/piecewise"
+)
+
+// A Solver fits one table under one penalty after another. It is quickest if
+// each starts from the solution of the one before. It is not safe for concurrent use.
+type Solver struct {
+	*rows
+	columns []column
+	entries int // in all the columns
+	charges []charge
+	level   float64 // the sum of their thresholds, which is proportional to λ
+	model   model
+	trail   trail
+
+	params           []float64 // the weights and then the bias
+	estimates        []estimate
+	checked          []float64 // the rows' slopes at the last checkOthers
+	candidates       []int
+	moving, entering []int     // storage for a step
+	before           []float64 // the outputs at the start of a step
+
+	state optim.State
+	aim   float64 // the slope to which the last step's model was minimised
+	swept int     // entries, since they last amounted to an evaluation
+}
+
+// New returns a solver for data that is valid for a linear network of one output,
+// and a smooth loss that does not couple rows. It may stall under a loss with
+// straight parts, which a quadratic describes badly.
+func New(data nn.Data, loss losses.Loss) (*Solver, error) {
+	rows, err := newRows(data, loss)
+	if err != nil {
+		return nil, err
+	}
+	inputs, count := len(data.Inputs), len(data.Targets)
+	s := &Solver{
+		rows: rows, charges: make([]charge, inputs), estimates: make([]estimate, inputs),
+		checked: make([]float64, count), before: make([]float64, count),
+	}
+	s.columns, s.entries = columnsOf(data)
+	s.model.curvatures, s.model.at.change = make([]float64, count), make([]float64, count)
+	return s, nil
+}
+
+// SetPenalty reports whether a penalty suits the solver: it must be a convex
+// function of each weight's size, and have kinks. If so, it is that of the next Solve.
+func (s *Solver) SetPenalty(penalty piecewise.Function) bool {
+	s.level = readCharges(s.charges, penalty)
+	return s.level > 0
+}
+
+// Solve improves params in place. The settings need a Tolerance and a
+// MaxEvaluations. Sweeps count as the passes over all the entries that they amount to.
+func (s *Solver) Solve(ctx context.Context, params []float64, settings optim.Settings) optim.State {
+	began := time.Now()
+	s.params, s.aim, s.state = params, math.Inf(1), optim.State{Status: optim.Running, X: params}
+	s.start()
+	const patience = 5 // iterations that lower neither f nor the stationarity
+	idle, least, lowest := 0, math.Inf(1), math.Inf(1)
+	for stuck := false; ; s.state.Iterations++ {
+		s.state.Stationarity = s.checkCandidates()
+		if idle++; s.state.Stationarity < least || s.state.Objective < lowest-noise(lowest) {
+			idle, least, lowest = 0, min(least, s.state.Stationarity), s.state.Objective
+		}
+		ending := optim.Running
+		switch {
+		case ctx.Err() != nil:
+			ending = optim.Interrupted
+		case s.state.Evaluations >= settings.MaxEvaluations, settings.MaxTime > 0 && time.Since(began) >= settings.MaxTime:
+			ending = optim.Budget
+		case stuck, idle >= patience, finite.Not(s.state.Objective + s.state.Stationarity):
+			ending = optim.Stalled
+		}
+		// A recorder is owed the true stationarity at every step.
+		if s.state.Stationarity <= settings.Tolerance || ending != optim.Running || settings.Recorder != nil {
+			s.state.Stationarity = max(s.state.Stationarity, s.checkOthers())
+			least = max(least, s.state.Stationarity)
+		}
+		if s.state.Status, s.state.Elapsed = ending, time.Since(began); s.state.Stationarity <= settings.Tolerance {
+			s.state.Status = optim.Converged
+		}
+		if settings.Recorder != nil {
+			settings.Recorder(s.state)
+		}
+		if s.state.Status != optim.Running {
+			s.trail.add(params, s.level, s.value)
+			return s.state
+		}
+		stuck = !s.step(settings)
+	}
+}
+
+// noise is the rounding error of an objective.
+func noise(objective float64) float64 { return 1e-14 * math.Abs(objective) }
+
+func (s *Solver) bias() *float64 { return &s.params[len(s.columns)] }
+
+// start chooses the candidates and evaluates the first point.
+func (s *Solver) start() {
+	s.candidates = s.candidates[:0]
+	continued := s.trail.endsAt(s.params)
+	// A slope seldom changes faster than its threshold does (Tibshirani and others 2012).
+	margin := 2 - max(s.trail.lastLevel/s.level, 1)
+	for j := range s.estimates {
+		e := &s.estimates[j]
+		e.candidate = s.params[j] != 0 || !continued || !(math.Abs(e.slope) < margin*s.charges[j].threshold)
+		if e.candidate {
+			s.candidates = append(s.candidates, j)
+		}
+	}
+	if continued {
+		unmoved := s.trail.loss + s.penalty()
+		if s.trail.extend(s.params, s.level, losses.IsQuadratic(s.loss)) {
+			if s.setOutputs(); s.state.Objective <= unmoved {
+				return
+			}
+			copy(s.params, s.trail.last)
+		}
+	}
+	s.setOutputs()
+}
+
+// setOutputs computes them afresh, and evaluates the objective.
+func (s *Solver) setOutputs() {
+	outputs, constant := s.outputs(), *s.bias()
+	if kernel.Fill(outputs, 0); s.offsets != nil {
+		copy(outputs, s.offsets)
+	}
+	for _, j := range s.candidates {
+		if w := s.params[j]; w != 0 {
+			s.columns[j].addTo(outputs, w)
+			constant += w * s.columns[j].rest
+		}
+	}
+	floats.AddConst(constant, outputs)
+	s.evaluateObjective()
+}
+
+func (s *Solver) evaluateObjective() {
+	s.evaluate()
+	s.state.Objective = s.value + s.penalty()
+	s.state.Evaluations++
+}
+
+func (s *Solver) penalty() (sum float64) {
+	for _, j := range s.candidates {
+		sum += s.charges[j].value(s.params[j])
+	}
+	return sum
+}
