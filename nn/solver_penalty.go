@@ -41,6 +41,9 @@ func (s *Solver) newPenalty(model []gorgonia.ValueGrad) ([]penaltyPart, error) {
 	if regularizer == nil {
 		regularizer = regularizers.L1{}
 	}
+	if _, gated := regularizer.(regularizers.Gated); gated {
+		return nil, fmt.Errorf("the regularizer %q has gates, which only crease.Fit trains; to remove whole inputs, use regularizers.Group", regularizer.Name())
+	}
 	var total piecewise.Function
 	for network := range slices.Chunk(layers, span) {
 		penalty, err := penaltyOfLayers(regularizer, network, s.Lambda)

@@ -71,7 +71,9 @@ func TestSolverReachesTheMinimumUnderEveryRegularizer(t *testing.T) {
 	for _, name := range regularizers.Names() {
 		r, err := regularizers.New(name, regularizers.Parameters{})
 		must(t, err)
-		all = append(all, r)
+		if _, gated := r.(regularizers.Gated); !gated {
+			all = append(all, r)
+		}
 	}
 	for _, r := range all {
 		penalty, err := r.Penalty(layout, 0.2)
@@ -175,6 +177,7 @@ func TestSolverExplainsMistakes(t *testing.T) {
 		"lambda is -1":        (&Solver{Lambda: -1}).Step(model),
 		"not in the model":    (&Solver{Weights: gorgonia.Nodes{w}}).Step(model),
 		"proximal map":        (&Solver{Lambda: 1, Regularizer: regularizers.Sum(regularizers.Lq{}, regularizers.Group{})}).Step(model),
+		"gates":               (&Solver{Regularizer: regularizers.GatedL1{}}).Step(model),
 		"use a new Solver":    used.Step(newModel(tensor.Float64, []int{3})),
 		"not finite":          new(Solver).Step(broken),
 		`"w" has no gradient`: new(Solver).Step([]gorgonia.ValueGrad{w}),

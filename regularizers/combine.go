@@ -41,6 +41,14 @@ func OnLayers(r Regularizer, layers ...int) Regularizer {
 	}}
 }
 
+// buildTerm is Build for a regularizer within a combination, which would lose its gates.
+func buildTerm(r Regularizer, layout Layout, lambda float64) (piecewise.Function, error) {
+	if _, gated := r.(Gated); gated {
+		return nil, fmt.Errorf("the regularizer %q has gates, so it cannot be part of a combination; use it alone", r.Name())
+	}
+	return Build(r, layout, lambda)
+}
+
 func nameOf(r Regularizer) string {
 	if r == nil {
 		return "nil"
@@ -61,7 +69,7 @@ func (s sum) Name() string {
 func (s sum) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
 	var total piecewise.Function
 	for _, term := range s {
-		f, err := Build(term, layout, lambda)
+		f, err := buildTerm(term, layout, lambda)
 		if err != nil {
 			return nil, err
 		}
@@ -84,7 +92,7 @@ func (s scaled) Penalty(layout Layout, lambda float64) (piecewise.Function, erro
 	if err := layout.validate(lambda); err != nil {
 		return nil, err
 	}
-	return Build(s.inner, layout, s.factor*lambda)
+	return buildTerm(s.inner, layout, s.factor*lambda)
 }
 
 // adjusted applies a regularizer to a layout with further factors.
@@ -111,5 +119,5 @@ func (a adjusted) Penalty(layout Layout, lambda float64) (piecewise.Function, er
 		factors[index] *= layout.Factors[index]
 	}
 	layout.Factors = factors
-	return Build(a.inner, layout, lambda)
+	return buildTerm(a.inner, layout, lambda)
 }

@@ -28,6 +28,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		{OnLayers(L1{}, 2), network, 1, "no layer 2"},
 		{Weighted(L1{}, []float64{1}), network, 1, "1 penalty factors for 11"},
 		{Scaled(L1{}, -2), network, 1, "factor of Scaled is -2"},
+		{Scaled(GatedL1{}, 2), network, 1, "has gates"},
 		{Sum(L1{}, nil), network, 1, "nil"},
 	} {
 		if _, err := test.regularizer.Penalty(test.layout, test.lambda); err == nil || !strings.Contains(err.Error(), test.want) {
