@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/crease/crease/datasets/internal/formats"
@@ -112,9 +111,12 @@ func (s *fileSet) addTo(union *formats.Union, spelled *spellings, file *dataFile
 		sheet.KeepLines(draft.columns[0].lines)
 		sheet.Notes = draft.notes
 	}
+	if err := union.Add(file.name, sheet); err != nil {
+		return err
+	}
 	s.note(file.name, sheet.Notes)
 	s.first = cmp.Or(s.first, describe(sheet))
-	return union.Add(file.name, sheet)
+	return nil
 }
 
 // A fileSet holds files to the columns of the first that has rows, and gathers their notes.
@@ -194,11 +196,11 @@ func (s *fileSet) note(path string, phrases []string) {
 
 // notes gives each phrase once, after the files that it is about unless that is all of them.
 func (s *fileSet) notes() []string {
-	if len(s.paths) < 2 {
-		return slices.Clone(s.phrases)
-	}
 	const mostPhrases = 20
-	notes := []string{fmt.Sprintf("read %d files: %s", len(s.paths), firstAndLast(s.paths))}
+	var notes []string
+	if len(s.paths) > 1 {
+		notes = append(notes, fmt.Sprintf("read %d files: %s", len(s.paths), firstAndLast(s.paths)))
+	}
 	if s.empty != nil {
 		notes = append(notes, "found no rows in "+firstAndLast(s.empty))
 	}

@@ -23,13 +23,13 @@ func longTable() (table, predictions string) {
 	var in, out strings.Builder
 	in.WriteString("id,x,y\n")
 	out.WriteString("id,prediction\n")
-	for i := range 150_000 {
+	for i := range 100_000 {
 		if x := i % 7; i%1000 == 999 {
-			fmt.Fprintf(&in, "%07d,,\n", i)
-			fmt.Fprintf(&out, "%07d,5\n", i)
+			fmt.Fprintf(&in, "%07d,,\n", i%997)
+			fmt.Fprintf(&out, "%07d,5\n", i%997)
 		} else {
-			fmt.Fprintf(&in, "%07d,%d.000000,%d\n", i, x, 2*x-1+i%2*4-2)
-			fmt.Fprintf(&out, "%07d,%d\n", i, 2*x-1)
+			fmt.Fprintf(&in, "%07d,%d.000000000000,%d\n", i%997, x, 2*x-1+i%2*4-2)
+			fmt.Fprintf(&out, "%07d,%d\n", i%997, 2*x-1)
 		}
 	}
 	return in.String(), out.String()
@@ -45,7 +45,7 @@ func TestLongTableOnAnyNumberOfThreads(t *testing.T) {
 			t.Errorf("%d threads: exit code %d and %d bytes, want %d: %s", threads, code, len(stdout), len(want), stderr)
 		}
 		// Every prediction is off by 2, and the targets have the variance 16 + 4.
-		if !strings.Contains(stderr, "150 missing cells") || !strings.Contains(stderr, "Score on 149850 of 150000 rows: R² 0.800, RMSE 2, MAE 2\n") {
+		if !strings.Contains(stderr, "100 missing cells") || !strings.Contains(stderr, "Score on 99900 of 100000 rows: R² 0.800, RMSE 2, MAE 2\n") {
 			t.Errorf("%d threads: %s", threads, stderr)
 		}
 	}
@@ -56,7 +56,7 @@ func TestLateFaultLeavesNoOutput(t *testing.T) {
 	folder := t.TempDir()
 	for _, out := range []string{"-", filepath.Join(folder, "out.parquet")} {
 		stdout, stderr, code := predict(table+"x,oops,1\n", "--model", "testdata/line.json", "--data", "-", "--out", out)
-		if code != 2 || stdout != "" || !strings.HasPrefix(stderr, `predict: line 150002, column "x": "oops"`) {
+		if code != 2 || stdout != "" || !strings.HasPrefix(stderr, `predict: line 100002, column "x": "oops"`) {
 			t.Errorf("exit code %d after %d bytes: %s", code, len(stdout), stderr)
 		}
 	}

@@ -36,7 +36,6 @@ type parsingJob struct {
 
 func newSeparatedRows(in *stream, table *separatedTable, options Options, sheet *Sheet) *separatedRows {
 	r := &separatedRows{in: in, table: table, sheet: sheet, noteBlank: options.NoteGaps}
-	r.jobs = make([]parsingJob, min(2*runtime.GOMAXPROCS(0)+1, 16))
 	if first := table.rows[0]; first.afterBlank && !table.headerless {
 		r.firstBlank = first.line - 1
 	}
@@ -63,6 +62,14 @@ func (r *separatedRows) wait() {
 }
 
 func (r *separatedRows) next(size Batch) (*Sheet, error) {
+	if r.jobs == nil {
+		// Batches are to save memory, and share the cores with the work on them.
+		most := 6
+		if size == Whole {
+			most = 16
+		}
+		r.jobs = make([]parsingJob, min(2*runtime.GOMAXPROCS(0)+1, most))
+	}
 	var joined joiner
 	for {
 		if err := r.startJobs(); err != nil {

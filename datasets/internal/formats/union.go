@@ -113,6 +113,9 @@ type Union struct {
 
 // Add appends a file, which must have been arranged like the first. The union takes over its columns.
 func (u *Union) Add(path string, sheet *Sheet) error {
+	if len(sheet.Lines) == 0 {
+		return ErrNoRows
+	}
 	var offset int32
 	if len(u.lines) > 0 {
 		offset = u.lines[len(u.lines)-1]

@@ -4,12 +4,14 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/bzip2"
 	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"sync"
 
 	"github.com/klauspost/compress/zstd"
 )
@@ -25,8 +27,8 @@ var bzip2Magic = regexp.MustCompile(`^BZh[1-9]1AY&SY`)
 // unless they are small, so a file that is built to exhaust memory is soon refused.
 const (
 	maxPackingRatio = 200
-	// freeUnpackedBytes may be unpacked at any ratio.
-	freeUnpackedBytes = 1 << 30
+	// suspectBytes at that ratio are enough to look into.
+	suspectBytes = 8 << 20
 	// maxHeldBytes is the most that is held in memory, for a format that is
 	// read from its end and has come through a pipe or an archive.
 	maxHeldBytes = 1 << 30
@@ -34,8 +36,15 @@ const (
 	maxLayers = 4
 )
 
+// freeUnpackedBytes may be unpacked at any ratio. A test lowers it.
+var freeUnpackedBytes uint64 = 1 << 30
+
+func isSuspect(unpacked uint64, packed int64) bool {
+	return unpacked > suspectBytes && unpacked/maxPackingRatio > uint64(packed)
+}
+
 func checkUnpacked(unpacked uint64, packed int64) error {
-	if unpacked > freeUnpackedBytes && unpacked/maxPackingRatio > uint64(packed) {
+	if unpacked > freeUnpackedBytes && isSuspect(unpacked, packed) {
 		return fmt.Errorf("the file unpacks to over %d GB and over %d times its size, which is the limit; if it is a real table, unpack it first",
 			freeUnpackedBytes>>30, maxPackingRatio)
 	}
@@ -49,6 +58,8 @@ type source struct {
 	random   io.ReaderAt // The same contents, if they can be read at any place.
 	workbook *zip.Reader // Set if the contents are a workbook.
 	packed   *counter    // Of the file itself.
+	// lookAhead, unless nil, checks the whole file against the limits.
+	lookAhead func() error
 }
 
 type counter struct {
@@ -65,11 +76,37 @@ func (c *counter) Read(p []byte) (int, error) {
 // unpack undoes compression and takes the table out of an archive. It clears
 // options.Sheet if that has chosen among an archive's files.
 func unpack(r io.Reader, options *Options, sheet *Sheet) (*source, error) {
-	s := &source{size: options.Size, packed: &counter{Reader: r}}
+	s := newSource(r, options.Size)
+	if file, given := s.random, *options; file != nil {
+		s.lookAhead = sync.OnceValue(func() error { return checkAhead(file, given) })
+	}
+	return s, s.enterLayers(options, sheet)
+}
+
+func newSource(r io.Reader, size int64) *source {
+	s := &source{size: size, packed: &counter{Reader: r}}
 	s.Reader = bufio.NewReader(s.packed)
-	if options.Size > 0 {
+	if size > 0 {
 		s.random, _ = r.(io.ReaderAt)
 	}
+	return s
+}
+
+// checkAhead unpacks a file from its start for as long as it shrinks beyond
+// belief. That finds one past the limits many times sooner than parsing would.
+func checkAhead(file io.ReaderAt, options Options) error {
+	s := newSource(io.NewSectionReader(file, 0, options.Size), options.Size)
+	err := s.enterLayers(&options, &Sheet{})
+	for unpacked := int64(0); err == nil && (unpacked == 0 || unpacked/maxPackingRatio > s.packed.bytes); unpacked += suspectBytes {
+		_, err = s.Discard(suspectBytes)
+	}
+	if err == io.EOF {
+		return nil
+	}
+	return err
+}
+
+func (s *source) enterLayers(options *Options, sheet *Sheet) error {
 	for range maxLayers + 1 {
 		start, err := s.Peek(tarHeaderBytes)
 		switch {
@@ -85,13 +122,13 @@ func unpack(r io.Reader, options *Options, sheet *Sheet) (*source, error) {
 		case isZip(start):
 			err = s.enterZip(options, sheet)
 		default:
-			return s, nil
+			return nil
 		}
 		if err != nil || s.workbook != nil {
-			return s, err
+			return err
 		}
 	}
-	return nil, fmt.Errorf("the file is packed more than %d times over, which is the limit; unpack it first", maxLayers)
+	return fmt.Errorf("the file is packed more than %d times over, which is the limit; unpack it first", maxLayers)
 }
 
 // enter makes the source the contents of a layer, unless opening that failed.
@@ -99,7 +136,7 @@ func (s *source) enter(contents io.Reader, err error) error {
 	if err != nil {
 		return damaged(err)
 	}
-	s.Reader, s.size, s.random = bufio.NewReader(&unpacker{Reader: contents, packed: s.packed}), 0, nil
+	s.Reader, s.size, s.random = bufio.NewReader(&unpacker{Reader: contents, packed: s.packed, lookAhead: s.lookAhead}), 0, nil
 	return nil
 }
 
@@ -124,9 +161,10 @@ func (s *source) whole() (io.ReaderAt, int64, error) {
 // it repeats so that a look ahead cannot swallow it.
 type unpacker struct {
 	io.Reader
-	packed   *counter
-	unpacked uint64
-	err      error
+	packed    *counter
+	lookAhead func() error
+	unpacked  uint64
+	err       error
 }
 
 func (u *unpacker) Read(p []byte) (n int, err error) {
@@ -139,6 +177,8 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 		u.err = damaged(u.err)
 	} else if err := checkUnpacked(u.unpacked, u.packed.bytes); err != nil {
 		u.err = packingError{err}
+	} else if u.lookAhead != nil && isSuspect(u.unpacked, u.packed.bytes) {
+		u.err = cmp.Or(u.lookAhead(), u.err)
 	}
 	return n, u.err
 }

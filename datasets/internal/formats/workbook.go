@@ -251,6 +251,10 @@ func (b *workbook) walk(part string, visit func(xml.Token) error) error {
 	if file.UncompressedSize64 > maxWorkbookBytes {
 		return fmt.Errorf("the workbook unzips to more than the limit of %d GB; save the table as CSV", maxWorkbookBytes>>30)
 	}
+	// XML is slow to parse, and a real sheet's addresses keep it from shrinking so far.
+	if isSuspect(file.UncompressedSize64, int64(file.CompressedSize64)) && file.UncompressedSize64 > maxWorkbookBytes/16 {
+		return fmt.Errorf("the workbook unzips to more than the limit of %d times its size; save the table as CSV", maxPackingRatio)
+	}
 	contents, err := file.Open()
 	if err == nil {
 		defer contents.Close()
