@@ -38,8 +38,8 @@ type ColumnDescription struct {
 	Examples []Example `json:"examples"`
 }
 
-// An Example is a cell as it was typed and as it was read. The table keeps no
-// spelling of a plain number, so 1.50 is shown as 1.5.
+// An Example is a cell as it was typed and as it was read. A large file keeps no
+// spelling of its plain numbers, so there 1.50 is shown as 1.5.
 type Example struct {
 	Typed string `json:"typed"`
 	// Read is a number, a date in ISO 8601, true or false, a category, "missing"
@@ -146,20 +146,20 @@ func (c *Column) describe(f Feature) ColumnDescription {
 
 // meaning returns what a cell is read as.
 func (c *Column) meaning(f Feature, x cell.Cell) string {
-	switch value := c.reading.Value; {
+	switch {
 	case c.isGap(x):
 		return "missing"
 	case f.Kind == Category:
 		return c.label(x)
-	case c.reading.Fault(x) != nil:
-		return "unreadable"
 	case f.Kind == Boolean:
-		return strconv.FormatBool(value(x) == 1)
-	case f.Kind != Date || x.IsWord():
-		return encoding.Format(f, value(x))
+		return strconv.FormatBool(c.reading.Value(x) == 1)
 	}
-	if days := encoding.DateOfNumber(f, x.Number()); !math.IsNaN(days) {
-		return encoding.Format(f, days)
+	value := c.reading.Value(x)
+	if f.Kind == Date && (x.IsNumber() || c.kind == Number) {
+		value = encoding.DateOfNumber(f, value)
 	}
-	return "unreadable"
+	if math.IsNaN(value) {
+		return "unreadable"
+	}
+	return encoding.Format(f, value)
 }

@@ -54,15 +54,20 @@ func (e *Encoding) encode(dst *Matrix, d *Dataset, rows []int, allowSparse bool)
 	if err := checkRows(rows, d.Len()); err != nil {
 		return nil, err
 	}
-	plan, err := encoding.NewPlan(e.plain(), nil)
+	own, validate := e != nil && e.describes(d), (*encoding.Encoding).Validate
+	if own {
+		validate = encoding.ValidateLearned
+	}
+	err := validate(e.plain())
 	if err != nil {
 		return nil, err
 	}
+	plan := encoding.PlanOf(e.Features, e.Inputs)
 	if dst == nil {
 		dst = &Matrix{}
 	}
 	w := inputWriter{plan: plan, views: d.views, rows: d.selection(rows)}
-	if e.describes(d) {
+	if own {
 		d.copyOutcomes(dst, rows)
 	} else if w.views, err = e.adopt(dst, d.table, plan, w.rows.rows); err != nil {
 		return nil, err
@@ -82,7 +87,9 @@ func (e *Encoding) describes(d *Dataset) bool {
 	}
 	sameTargets := slices.EqualFunc(e.plain().Targets(), d.targets, func(a Target, b target) bool { return same(a.Feature, b.Feature) })
 	sameExposure := e.Exposure == nil && d.exposure == nil || e.Exposure != nil && d.exposure != nil && same(*e.Exposure, *d.exposure)
-	return sameTargets && sameExposure && e.Event == d.Event && slices.EqualFunc(e.Features, d.features, same) && slices.Equal(e.Missing, d.table.missing)
+	shared := len(e.Features) == len(d.features) && len(e.Features) > 0 && &e.Features[0] == &d.features[0]
+	sameFeatures := shared || slices.EqualFunc(e.Features, d.features, same)
+	return sameTargets && sameExposure && sameFeatures && e.Event == d.Event && slices.Equal(e.Missing, d.table.missing)
 }
 
 // copyOutcomes sets the unscaled targets, the events and the offsets of some rows.

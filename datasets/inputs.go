@@ -13,7 +13,7 @@ import (
 type family struct{ start, end int }
 
 func familiesOf(p encoding.Plan) []family {
-	var all []family
+	all := make([]family, 0, len(p))
 	for k, s := range p {
 		if k > 0 && s.LevelIndex > p[k-1].LevelIndex && s.Feature == p[k-1].Feature && s.Derived == p[k-1].Derived {
 			all[len(all)-1].end++
@@ -132,18 +132,17 @@ func (w *inputWriter) allocateSparse() ([]*SparseColumn, error) {
 // store, or -1 if it is better dense.
 func (w *inputWriter) countStored(stored []int, steps encoding.Plan, b *scratch) {
 	v := w.views[steps[0].Feature]
-	if !v.column.data.Sparse() && steps[0].Levels < sparseRatio {
+	if data := &v.column.data; data.Sparse() || steps[0].Levels < sparseRatio {
+		n := -1
+		if data.Sparse() {
+			n = w.rows.stored(data)
+		}
 		for i := range stored {
-			stored[i] = -1
+			stored[i] = n
 		}
 		return
 	}
-	if b.loadFamily(&steps[0], v, w.rows); b.sparse {
-		for i := range stored {
-			stored[i] = len(b.values)
-		}
-		return
-	}
+	b.loadFamily(&steps[0], v, w.rows)
 	// A missing cell has a value of its own in each level's input.
 	counts, missing := make([]int, steps[0].Levels), 0
 	for _, level := range b.values {

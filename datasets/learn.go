@@ -10,12 +10,17 @@ import (
 	"github.com/crease/crease/internal/encoding"
 )
 
+// mostCopiedFeatures is the most features that each encoding has its own copy of.
+// The copies in the folds of a wide, sparse table would outweigh its cells.
+const mostCopiedFeatures = 10_000
+
 // Learn returns the encoding whose means and deviations come from the given
 // rows alone, so that rows held out stay unseen; nil means all rows. With row
 // weights they are weighted. The scaling defaults to ScaleAll.
 //
 // Every encoding of one Dataset has the same inputs in the same order, so a
-// model's weights carry over from one to another.
+// model's weights carry over from one to another. With over 10,000 features they
+// share one copy of Features, which must then not be changed.
 func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 	if err := checkChoice("Options.Scaling", scaling, ScaleAll, ScaleFeatures, ScaleNone); err != nil {
 		return nil, err
@@ -31,10 +36,13 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 	}
 	t := d.table
 	e := &Encoding{
-		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clone(d.features),
+		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clip(d.features),
 		Event: d.Event, Weights: d.Weights, FoldBy: d.FoldBy, OrderBy: d.OrderBy, Balanced: d.Balanced,
 		Headerless: t.headerless, Missing: slices.Clone(t.missing),
 		Columns: slices.Concat(make([]string, t.margins[0]), t.Names(), make([]string, t.margins[1])),
+	}
+	if len(e.Features) <= mostCopiedFeatures {
+		e.Features = slices.Clone(e.Features)
 	}
 	if d.exposure != nil {
 		e.Exposure = new(*d.exposure)

@@ -68,8 +68,9 @@ func (v *verdict) noteLevels() {
 	if a, b := lookalikes(levels, cell.TruthKey); a != "" {
 		v.note("", fmt.Sprintf(" has both %s and %s, which count as different", cell.Quote(a), cell.Quote(b)))
 	}
-	isNumber := func(level string) bool { _, ok := cell.ParseQuantity(level, cell.Point); return ok }
-	if word := slices.IndexFunc(levels, func(level string) bool { return !isNumber(level) }); c.Kind() == c.kind && c.stated == "" && word > 1 {
+	// Numbers sort first, so the middle level tells whether most are numbers.
+	isWord := func(level string) bool { q, ok := cell.ParseQuantity(level, cell.Point); return !ok || q.Unit != "" }
+	if word := slices.IndexFunc(levels, isWord); c.stated == "" && word >= 0 && !isWord(levels[0]) && !isWord(levels[(len(levels)-1)/2]) {
 		v.note("read the numbers as categories in ", ", which also has "+cell.Quote(levels[word])+"; for amounts, use ReadOptions.Numeric and ReadOptions.Missing")
 	}
 }

@@ -23,7 +23,9 @@ type inverse struct {
 	// first holds a position for each row of the table, and next another for each
 	// position that has the same row. Both hold -1 where there is none.
 	first, next []int32
-	rising      bool
+	uses        []int32 // The number of positions of each row of the table.
+	// rising is set if each row of the selection is later than the one before.
+	rising bool
 }
 
 func newSelection(tableRows int, rows []int, weights []float64) *selection {
@@ -32,9 +34,11 @@ func newSelection(tableRows int, rows []int, weights []float64) *selection {
 		s.total += weightAt(weights, i)
 	}
 	s.inverse = sync.OnceValue(func() *inverse {
-		v := &inverse{slices.Repeat([]int32{-1}, tableRows), make([]int32, len(rows)), slices.IsSorted(rows)}
+		v := &inverse{slices.Repeat([]int32{-1}, tableRows), make([]int32, len(rows)), make([]int32, tableRows), true}
 		for i, row := range slices.Backward(rows) {
 			v.next[i], v.first[row] = v.first[row], int32(i)
+			v.uses[row]++
+			v.rising = v.rising && (i == 0 || rows[i-1] < row)
 		}
 		return v
 	})
@@ -73,11 +77,37 @@ func (b *scratch) load(v *view, s *selection) {
 		v.gather(b.values, s.rows)
 		return
 	}
+	b.rest = v.valueOf(data.Rest)
+	if inverse := s.inverse(); inverse.rising && v.numbers == nil && len(data.Words) == 0 {
+		b.loadNumbers(data, inverse.first)
+		return
+	}
 	b.located = s.locate(b.located[:0], data)
-	b.values, b.positions, b.rest = resize(b.values, len(b.located)), resize(b.positions, len(b.located)), v.valueOf(data.Rest)
+	b.values, b.positions = resize(b.values, len(b.located)), resize(b.positions, len(b.located))
 	for k, pair := range b.located {
 		b.positions[k], b.values[k] = pair.position(), v.valueOf(data.Cells[pair.cell()])
 	}
+}
+
+// loadNumbers is load for a fold of a sparse column of plain numbers. It writes
+// every cell and keeps those that are selected, since no processor can predict which are.
+func (b *scratch) loadNumbers(data *cell.Column, positionOf []int32) {
+	values, positions, n := resize(b.values, len(data.Rows)), resize(b.positions, len(data.Rows)), 0
+	for i, row := range data.Rows {
+		position := positionOf[row]
+		positions[n], values[n] = position, data.Cells[i].Number()
+		n += int(1 + position>>31)
+	}
+	b.values, b.positions = values[:n], positions[:n]
+}
+
+// stored returns the number of the selection's cells that a sparse column stores.
+func (s *selection) stored(data *cell.Column) (n int) {
+	inverse := s.inverse()
+	for _, row := range data.Rows {
+		n += int(inverse.uses[row])
+	}
+	return n
 }
 
 // A located is a position in a selection and the index of its cell in a sparse
@@ -107,11 +137,11 @@ func (b *scratch) weighted(s *selection) (values, weights []float64) {
 	if !b.sparse {
 		return b.values, s.weights
 	}
-	b.weights = b.weights[:0]
+	b.weights = resize(b.weights, len(b.positions)+1)[:len(b.positions)]
 	rest := s.total
-	for _, position := range b.positions {
-		b.weights = append(b.weights, weightAt(s.weights, int(position)))
-		rest -= weightAt(s.weights, int(position))
+	for i, position := range b.positions {
+		b.weights[i] = weightAt(s.weights, int(position))
+		rest -= b.weights[i]
 	}
 	if len(b.values) == len(s.rows) {
 		return b.values, b.weights

@@ -25,22 +25,33 @@ func compact(data cell.Column) cell.Column {
 		}
 		return data.Dense()
 	}
-	stored := 0
+	rest, stored := zeroOf(&data), 0
 	for _, x := range data.Cells {
-		if x == 0 {
+		if x == rest {
 			continue
 		}
 		if stored++; !worthSparse(stored, len(data.Cells)) {
 			return data
 		}
 	}
-	packed := cell.Column{Words: data.Words, Length: len(data.Cells), Cells: make([]cell.Cell, 0, stored), Rows: make([]int32, 0, stored)}
+	packed := cell.Column{Words: data.Words, Length: len(data.Cells), Rest: rest, Cells: make([]cell.Cell, 0, stored), Rows: make([]int32, 0, stored)}
 	for row, x := range data.Cells {
-		if x != 0 {
+		if x != rest {
 			packed.Cells, packed.Rows = append(packed.Cells, x), append(packed.Rows, int32(row))
 		}
 	}
 	return packed
+}
+
+// zeroOf returns the cell with which a column writes 0. That is a word where its
+// numbers keep their spelling.
+func zeroOf(data *cell.Column) cell.Cell {
+	for i, word := range data.Words {
+		if word == "0" || word == "0.0" || word == "0,0" {
+			return cell.OfWord(i)
+		}
+	}
+	return cell.OfNumber(0)
 }
 
 // SparseNumberColumn returns a column of numbers with the given number of rows,

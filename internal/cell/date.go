@@ -2,6 +2,7 @@ package cell
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -45,12 +46,15 @@ var (
 		MonthFirst: {"1/2/2006", "1.2.2006", "1-2-2006", "1/2/06", "01.02.06", "01-02-06"},
 		YearFirst:  {"06/1/2", "06.01.02", "06-01-02"},
 	}
-	// dayLayouts holds all the layouts of each order.
-	dayLayouts = func() map[string][]string {
-		all := map[string][]string{"": unambiguousLayouts}
-		for order, layouts := range orderedLayouts {
-			// The commonest layout comes first, and then those that differ by order.
-			all[order] = append(append([]string{unambiguousLayouts[0]}, layouts...), unambiguousLayouts[1:]...)
+	// dayLayouts holds all the layouts of each order, by their shape.
+	dayLayouts = func() map[string]map[string][]string {
+		all := map[string]map[string][]string{}
+		for _, order := range []string{"", DayFirst, MonthFirst, YearFirst} {
+			all[order] = map[string][]string{}
+			for _, layout := range slices.Concat(unambiguousLayouts, orderedLayouts[order]) {
+				shape := string(appendShape(nil, layout))
+				all[order][shape] = append(all[order][shape], layout)
+			}
 		}
 		return all
 	}()
@@ -93,6 +97,7 @@ func (m Moment) InDays(firstYear int) float64 {
 // A DateParser reads the dates of one order. It tries first the layouts that
 // fitted last, since a column seldom changes its layout.
 type DateParser struct {
+	byShape      map[string][]string
 	days, clocks layoutSet
 }
 
@@ -104,9 +109,6 @@ type layoutSet struct {
 func (s *layoutSet) parse(text string) (time.Time, bool) {
 	for i := range s.layouts {
 		at := (s.last + i) % len(s.layouts)
-		if startsWithDigit(s.layouts[at]) != startsWithDigit(text) {
-			continue // A failed Parse allocates its error.
-		}
 		if t, err := time.Parse(s.layouts[at], text); err == nil {
 			s.last = at
 			return t, true
@@ -115,12 +117,36 @@ func (s *layoutSet) parse(text string) (time.Time, bool) {
 	return time.Time{}, false
 }
 
+// appendShape appends a text with 0 for each run of digits, and a for each run of
+// three letters or more. Only a layout of the same shape can fit, and trying one
+// that does not is slow.
+func appendShape(shape []byte, text string) []byte {
+	for i := 0; i < len(text); {
+		digits, letters := i, i
+		for digits < len(text) && text[digits]-'0' <= 9 {
+			digits++
+		}
+		for letters < len(text) && (text[letters]|0x20)-'a' < 26 {
+			letters++
+		}
+		switch {
+		case digits > i:
+			shape, i = append(shape, '0'), digits
+		case letters >= i+len("May"):
+			shape, i = append(shape, 'a'), letters
+		default:
+			shape, i = append(shape, '\\', text[i]), i+1
+		}
+	}
+	return shape
+}
+
 func startsWithDigit(text string) bool { return text != "" && text[0]-'0' <= 9 }
 
 // NewDateParser returns a parser for an order. With none, it reads only the
 // dates that need none.
 func NewDateParser(order string) DateParser {
-	return DateParser{layoutSet{layouts: dayLayouts[order]}, layoutSet{layouts: clockLayouts}}
+	return DateParser{byShape: dayLayouts[order], clocks: layoutSet{layouts: clockLayouts}}
 }
 
 // Parse reads a cleaned text as a moment.
@@ -150,6 +176,8 @@ func (p *DateParser) Parse(text string) (m Moment, ok bool) {
 	}
 	m.Form = Days
 	if m.Day, ok = parsePeriod(text); !ok {
+		var shape [64]byte
+		p.days.layouts = p.byShape[string(appendShape(shape[:0], text))]
 		m.Day, ok = p.days.parse(text)
 		m.ShortYear = ok && !strings.Contains(p.days.layouts[p.days.last], "2006")
 	}
@@ -227,7 +255,7 @@ func ProvenOrder(words []string) string {
 	var parsers [len(orders)]DateParser
 	var fits [len(orders)]int
 	for i, order := range orders {
-		parsers[i] = DateParser{layoutSet{layouts: orderedLayouts[order]}, layoutSet{layouts: clockLayouts}}
+		parsers[i] = NewDateParser(order)
 	}
 	dotted := false
 	for _, word := range words {
@@ -253,10 +281,10 @@ func ProvenOrder(words []string) string {
 }
 
 // mayHaveOrder reports whether a word starts like 1/2/2024, with one or two
-// figures and a mark that recurs.
+// figures, a mark that recurs, and another figure.
 func mayHaveOrder(word string) bool {
 	mark := strings.IndexAny(word[:min(3, len(word))], "/.-")
-	return mark > 0 && allDigits(word[:mark]) && strings.IndexByte(word[mark+1:], word[mark]) > 0
+	return mark > 0 && allDigits(word[:mark]) && startsWithDigit(word[mark+1:]) && strings.IndexByte(word[mark+1:], word[mark]) > 0
 }
 
 // plausibleYear reads four digits as a year. Spellings that codes and amounts

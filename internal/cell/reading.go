@@ -169,8 +169,9 @@ func (r *dateReader) read(word string) (float64, error) {
 			return 0, ErrDateOrder
 		}
 	}
-	if !ok && allDigits(word) {
-		m, ok = parseCompact(word)
+	// pandas writes 20240131.0 in a column with gaps.
+	if figures := strings.TrimSuffix(word, ".0"); !ok && allDigits(figures) {
+		m, ok = parseCompact(figures)
 	}
 	switch {
 	case r.DateForm == Times && (!ok || m.Form != Times):

@@ -17,11 +17,17 @@ func (e *Encoding) Validate() error {
 	if e == nil || len(e.Features) == 0 {
 		return errors.New("the encoding has no features")
 	}
-	if !slices.Contains([]Scaling{ScaleAll, ScaleFeatures, ScaleNone}, e.Scaling) {
-		return fmt.Errorf("the encoding has the unknown scaling %s", cell.Quote(string(e.Scaling)))
-	}
 	if err := e.validateColumns(); err != nil {
 		return err
+	}
+	return ValidateLearned(e)
+}
+
+// ValidateLearned is Validate for an encoding whose features are known to be
+// valid.
+func ValidateLearned(e *Encoding) error {
+	if !slices.Contains([]Scaling{ScaleAll, ScaleFeatures, ScaleNone}, e.Scaling) {
+		return fmt.Errorf("the encoding has the unknown scaling %s", cell.Quote(string(e.Scaling)))
 	}
 	for _, t := range e.Targets() {
 		numeric := t.Task == Regression && t.Kind == Number
@@ -113,8 +119,8 @@ func (e *Encoding) validateInputs() error {
 	if len(e.Inputs) == 0 {
 		return errors.New("the encoding has no inputs")
 	}
-	for _, in := range e.Inputs {
-		if !isAffine(in.Center, in.Scale) || !isFinite(in.Fill) {
+	for k := range e.Inputs {
+		if in := &e.Inputs[k]; !isAffine(in.Center, in.Scale) || !isFinite(in.Fill) {
 			return fmt.Errorf("the input %s needs a finite fill and centre, and a scale above 0", cell.Quote(in.Name))
 		}
 	}

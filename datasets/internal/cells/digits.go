@@ -3,7 +3,6 @@ package cells
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/crease/crease/internal/cell"
@@ -15,20 +14,16 @@ import (
 // amounts seldom do by chance.
 func SpellsDates(c *cell.Column) bool {
 	const fewestMonths = 6
-	if slices.ContainsFunc(c.Words, func(word string) bool { return !cell.IsGap(word) }) {
-		return false
-	}
 	digits, months, years := 0, map[int]bool{}, map[int]bool{}
 	for x := range c.Runs {
-		if !x.IsNumber() {
+		text := c.TextOf(x)
+		if cell.IsGap(text) {
 			continue
 		}
-		days, ok := cell.CompactDate(x.Number())
-		if !ok {
-			return false
-		}
-		length := len(cell.FormatNumber(x.Number()))
-		if digits = cmp.Or(digits, length); length != digits {
+		number, length := cell.ScanPlain([]byte(text), '.')
+		days, ok := cell.CompactDate(number.Number())
+		whole := strings.TrimSuffix(text, ".0")
+		if digits = cmp.Or(digits, len(whole)); !ok || length < len(text) || len(whole) != digits {
 			return false
 		}
 		date := cell.TimeOf(days)

@@ -11,9 +11,9 @@ import (
 // Placeholder returns the number that seems to stand for a missing value among
 // the values, or NaN. It is the least or the greatest, and either
 //
-//   - recurs, and lies further from all the others than they are wide; or
-//   - is written with nines, like -999 or 99.9, and lies half as far, or is the
-//     only negative one.
+//   - recurs, and lies three times as far from all the others as they are wide; or
+//   - is written with nines, like -999 or 99.9, and lies half as far as they are
+//     wide, or is the only negative one. A single 99 is not enough.
 func Placeholder(values []float64) float64 {
 	for _, sign := range []float64{-1, 1} {
 		if mark, ok := extremePlaceholder(values, sign); ok {
@@ -49,11 +49,11 @@ func extremePlaceholder(values []float64, sign float64) (mark float64, ok bool) 
 	}
 	mark = sign*top + 0 // Adding zero turns -0 into 0.
 	gap, width, others := top-second, second-bottom, len(distinct)-1
-	if isNines(mark) && others >= fewestBesideNines {
+	if isNines(mark) && others >= fewestBesideNines && (uses > 1 || mark != 99) {
 		return mark, 2*gap > width || sign < 0 && mark < 0 && second <= 0
 	}
 	// Zero beside large values is as often a true "none".
-	return mark, mark != 0 && uses >= recurring && others >= fewestBesideAny && gap > width
+	return mark, mark != 0 && uses >= recurring && others >= fewestBesideAny && gap > 3*width
 }
 
 // isNines reports whether a number is written with nines alone: two or more, or one after a minus.

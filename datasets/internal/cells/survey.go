@@ -241,7 +241,8 @@ func (n *census) kind() (kind encoding.Kind, unit string) {
 	variedNumbers := n.numbers.distinct >= 4*n.others.distinct
 	levels := n.others.distinct > n.numbers.distinct && n.others.cells >= 5*n.others.distinct
 	codes := n.lettered.distinct >= 20 && 10*n.lettered.cells >= n.present
-	classes := n.labels == n.others && n.numbers.distinct+n.others.distinct <= FewValues && !n.fractional
+	distinct := n.numbers.distinct + n.others.distinct
+	classes := n.labels == n.others && distinct <= FewValues && n.present >= 2*distinct
 	if (mostlyNumbers || variedNumbers) && !levels && !codes && !classes {
 		return encoding.Number, ""
 	}
