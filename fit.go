@@ -6,180 +6,163 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/training"
-	"github.com/crease/crease/optim"
-	"github.com/crease/crease/regularizers"
+	"github.com/crease/crease/internal/search"
+	"github.com/crease/crease/losses"
 )
 
-// Fit trains a model of the data's target. Nil options are the defaults: a
-// network of ten sigmoid units, an L1 penalty, and λ by cross-validation.
+// Fit trains a model of the data's target. Nil options are the defaults: a search
+// for the network, the penalty and the λ that predict held-out rows best.
 //
 // If ctx is cancelled or a budget runs out, Fit returns the best model so far
-// and no error; the model's status says so. Errors name an option by its flag
-// in the train command.
+// and no error; the model's status says so.
 func Fit(ctx context.Context, data *datasets.Dataset, options *Options) (*Result, error) {
 	if data == nil || data.Len() == 0 {
 		return nil, errors.New("there is no data; make some with datasets.Prepare")
 	}
-	resolved, err := cmp.Or(options, new(Options)).resolved(data)
+	started, o := time.Now(), *cmp.Or(options, new(Options))
+	plan, err := o.plan(data)
 	if err != nil {
 		return nil, err
 	}
-	f := &fitter{Options: resolved, ctx: ctx, data: data, started: time.Now()}
-	if err := f.run(); err != nil {
-		return nil, err
-	}
-	f.result.Evaluations, f.result.Elapsed = f.evaluations, time.Since(f.started)
-	return &f.result, nil
-}
-
-// A fitter is one run of Fit.
-type fitter struct {
-	Options
-	ctx     context.Context
-	data    *datasets.Dataset
-	started time.Time
-
-	rows          datasets.Split // into training and test rows
-	layout        regularizers.Layout
-	penalised     []int
-	scaleByMedian bool // see inspectTarget
-
-	steepest    float64 // the slope of the loss with no weights, once a path has measured it
-	evaluations int
-	result      Result
-}
-
-// A candidate is a model that has had its last fit.
-type candidate struct {
-	model   *Model
-	history []optim.State
-}
-
-func (f *fitter) run() (err error) {
-	f.rows.Train = f.data.Rows()
-	if f.TestFraction > 0 {
-		if f.rows, err = f.data.Split(nil, f.TestFraction, f.Seed); err != nil {
-			return err
-		}
-	}
-	fit := f.fitByValidation
-	if f.Lambda != nil {
-		fit = f.fitAtLambda
-	}
-	whole, best, err := fit()
-	if err != nil {
-		return err
-	}
-	f.result.Model, f.result.History = best.model, best.history
-	if err := f.assess(whole); err != nil {
-		return err
-	}
-	return f.compare(whole)
-}
-
-func (f *fitter) fitAtLambda() (whole *learner, best candidate, err error) {
-	if whole, err = f.firstLearner(f.rows); err != nil {
-		return nil, best, err
-	}
-	lambda := *f.Lambda
-	if best, err = f.finish(whole, lambda, f.Init == nil, 1+f.Restarts); err != nil {
-		return nil, best, err
-	}
-	// The empty network is a local minimum at every λ, and a random start can
-	// fall into it when a better one exists. Smaller λs lead around it.
-	var approach []float64
-	if len(best.model.inputs) == 0 && len(f.Hidden) > 0 && lambda > 0 {
-		approach = []float64{lambda / 300, lambda / 30, lambda / 10, lambda / 3}
-		if f.Init == nil && f.cutShort(100) == optim.Running {
-			best, err = f.tryStart(whole, best, 0, approach)
-		}
-	}
-	if err == nil {
-		best, err = f.tryRestarts(whole, best, approach)
-	}
-	return whole, best, err
-}
-
-// firstLearner is newLearner, and then finds whatever would fail later: a
-// method that refuses the problem, or a test table that does not fit.
-func (f *fitter) firstLearner(split datasets.Split) (*learner, error) {
-	l, err := f.newLearner(split)
+	plan.Progress, plan.Checkpoint = o.reporter(), o.checkpointer(plan)
+	outcome, err := search.Run(ctx, plan)
 	if err != nil {
 		return nil, err
 	}
-	penalty, err := f.Regularizer.Penalty(f.layout, *cmp.Or(f.Lambda, new(1.0)))
+	result := newResult(plan, outcome)
+	result.Elapsed = time.Since(started)
+	return result, nil
+}
+
+func (o Options) reporter() func(stage string, fraction float64) {
+	return func(stage string, fraction float64) {
+		if o.Progress != nil {
+			o.Progress(Progress{Stage: stage, Fraction: fraction})
+		}
+	}
+}
+
+// checkpointer passes on the best model so far, seldom enough to cost little.
+func (o Options) checkpointer(plan *search.Plan) func(best func() *search.Model) {
+	const leastPause, pausePerEffort = 2 * time.Second, 30
+	due := time.Now().Add(leastPause)
+	return func(best func() *search.Model) {
+		started := time.Now()
+		if o.Checkpoint == nil || started.Before(due) {
+			return
+		}
+		if m := best(); m != nil {
+			o.Checkpoint(trainedModel(plan, m))
+			due = time.Now().Add(max(leastPause, pausePerEffort*time.Since(started)))
+		}
+	}
+}
+
+// A Target is what FitMatrix predicts. Each slice but Values may be nil, and has
+// an entry for each row.
+type Target struct {
+	// Values holds numbers, survival times or, under a loss for classes such as
+	// losses.Logistic, the classes' numbers.
+	Values []float64
+	// More holds further targets to predict with the same network.
+	More [][]float64
+	// Events is 1 where a survival time ended in the event, and 0 where it did not.
+	Events []float64
+	// Exposure is what a count or an amount is proportional to.
+	Exposure []float64
+	// Weights holds the rows' weights.
+	Weights []float64
+}
+
+// FitMatrix is [Fit] for numbers in memory, with a row of x for each case. Nothing
+// is guessed: every column is one input, named x1, x2, …, and the loss says
+// whether the target is a class. NaN in x is a missing value. A matrix that is a
+// mat.NonZeroDoer stays sparse. [Model.PredictMatrix] takes the same columns.
+func FitMatrix(ctx context.Context, x mat.Matrix, target Target, options *Options) (*Result, error) {
+	if x == nil {
+		return nil, errors.New("the matrix is nil")
+	}
+	rows, _ := x.Dims()
+	columns, err := matrixColumns(x)
 	if err != nil {
 		return nil, err
 	}
-	for _, method := range append([]optim.Optimizer{l.Method}, f.Compare...) {
-		if method == nil {
-			return nil, errors.New("the Optimizer function returned nil")
+	add := func(field, name string, values []float64) string {
+		if values == nil && field != "Values" {
+			return ""
 		}
-		if err := l.Check(method, penalty); err != nil {
-			return nil, err
+		if row := slices.IndexFunc(values, math.IsNaN); row >= 0 {
+			err = cmp.Or(err, fmt.Errorf("row %d of Target.%s is NaN; leave that row out", row, field))
+		} else if len(values) != rows {
+			err = cmp.Or(err, fmt.Errorf("there are %d values in Target.%s, but the matrix has %d rows", len(values), field, rows))
 		}
+		columns = append(columns, datasets.NumberColumn(name, values))
+		return name
 	}
-	if f.Test != nil {
-		// The model may come to need any column, but all that counts here is the target.
-		if _, _, err := f.testRows(f.nullModel(l), l); err != nil {
-			return nil, err
-		}
-		if _, err := l.encoding.Apply(f.Test, nil); err != nil {
-			return nil, fmt.Errorf("the test table: %w", err)
-		}
+	roles := datasets.Roles{AsGiven: true, Task: datasets.Regression, Target: add("Values", "y", target.Values)}
+	for k, values := range target.More {
+		roles.Target += "," + add("More", "y"+strconv.Itoa(k+2), append([]float64{}, values...))
 	}
-	return l, nil
+	roles.Event, roles.Exposure = add("Events", "event", target.Events), add("Exposure", "exposure", target.Exposure)
+	if roles.Weights = add("Weights", "weight", target.Weights); err != nil {
+		return nil, err
+	}
+	o := cmp.Or(options, new(Options))
+	if o.Loss != nil && losses.TraitsOf(o.Loss).Kind == losses.Classes || o.Loss == nil && o.Init.Classes() != nil {
+		roles.Task = datasets.Classification
+	}
+	table, err := datasets.NewTable(columns...)
+	if err != nil {
+		return nil, err
+	}
+	data, err := datasets.Prepare(table, roles)
+	if err != nil {
+		return nil, err
+	}
+	if o.Splits != nil && data.Len() < rows {
+		return nil, errors.New("rows of weight 0 would shift those of Options.Splits; leave them out of the matrix")
+	}
+	return Fit(ctx, data, options)
 }
 
-// finish takes the learner to the tolerance at one λ. The budget is shared with
-// the other fits that are still to come.
-func (f *fitter) finish(l *learner, lambda float64, cold bool, fits int) (candidate, error) {
-	job := training.Job{Cold: cold, MaxEvaluations: f.finalLimit(l, fits), Deadline: f.deadline(f.started)}
-	return f.solve(l, lambda, job, "training")
-}
-
-// solve does a job at the run's tolerance, and records it in a model.
-func (f *fitter) solve(l *learner, lambda float64, job training.Job, stage string) (c candidate, err error) {
-	if job.Penalty, err = f.Regularizer.Penalty(f.layout, lambda); err != nil {
-		return c, err
-	}
-	job.Tolerance = f.Tolerance
-	f.report(stage, 0)
-	l.Observe = func(state optim.State) {
-		c.history = append(c.history, state)
-		closed := math.Log(c.history[0].Stationarity/state.Stationarity) / math.Log(c.history[0].Stationarity/f.Tolerance)
-		if used := float64(state.Evaluations) / float64(job.MaxEvaluations); !(closed > used) {
-			closed = used
+// matrixColumns copies a matrix's columns, and only the nonzeros of a sparse one.
+func matrixColumns(x mat.Matrix) (columns []*datasets.Column, err error) {
+	rows, count := x.Dims()
+	name := func(j int) string { return "x" + strconv.Itoa(j+1) }
+	columns = make([]*datasets.Column, count)
+	sparse, isSparse := x.(mat.NonZeroDoer)
+	if !isSparse {
+		for j := range columns {
+			columns[j] = datasets.NumberColumn(name(j), mat.Col(nil, j, x))
 		}
-		f.report(stage, closed)
+		return columns, nil
 	}
-	state, err := l.Solve(f.ctx, job)
-	l.Observe = nil
-	if f.evaluations += state.Evaluations; err != nil {
-		return c, err
+	stored := make([]datasets.SparseColumn, count)
+	sparse.DoNonZero(func(i, j int, value float64) {
+		stored[j].Rows, stored[j].Values = append(stored[j].Rows, int32(i)), append(stored[j].Values, value)
+	})
+	for j := 0; j < count && err == nil; j++ {
+		columns[j], err = datasets.SparseNumberColumn(name(j), rows, byRow(stored[j]))
 	}
-	if err := f.breakQuantileTies(l); err != nil {
-		return c, err
-	}
-	c.model = f.model(l)
-	t := &c.model.Training
-	t.Regularizer, t.Lambda, t.Keep, t.Optimizer = f.Regularizer.Name(), lambda, f.Keep, l.Method.Name()
-	t.Seed, t.Rows, t.Tolerance, t.Evaluations = f.Seed, len(f.rows.Train), f.Tolerance, state.Evaluations
-	// JSON has no infinity, which is the stationarity of a method that has none yet.
-	t.Status, t.Objective, t.Stationarity = state.Status, state.Objective, min(state.Stationarity, math.MaxFloat64)
-	return c, nil
+	return columns, err
 }
 
-func (f *fitter) smallEnough(features int) bool {
-	return f.MaxFeatures == 0 || features <= f.MaxFeatures
-}
-
-func (f *fitter) report(stage string, fraction float64) {
-	if f.Progress != nil {
-		f.Progress(Progress{Stage: stage, Fraction: min(fraction, 1)})
+// byRow orders a column's entries, which a sparse matrix may list in any order.
+func byRow(c datasets.SparseColumn) (sorted datasets.SparseColumn) {
+	order := make([]int, len(c.Rows))
+	for k := range order {
+		order[k] = k
 	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(c.Rows[a], c.Rows[b]) })
+	for _, k := range order {
+		sorted.Rows, sorted.Values = append(sorted.Rows, c.Rows[k]), append(sorted.Values, c.Values[k])
+	}
+	return sorted
 }

@@ -37,8 +37,8 @@ func withColumn(t *testing.T, table *datasets.Table, name string, values []float
 	return succeed(datasets.NewTable(append(columns, datasets.NumberColumn(name, values))...))(t)
 }
 
-func TestDefaultsOnDiabetes(t *testing.T) {
-	result := fitTable(t, datasets.Diabetes(), crease.Options{Threads: 1})
+func TestPathOnDiabetes(t *testing.T) {
+	result := fitTable(t, datasets.Diabetes(), crease.Options{Effort: crease.Quick, Threads: 1})
 	got := result.Model.Training
 	if got.Status != optim.Converged || got.CV.R2 < 0.46 || got.CV.R2 > got.Train.R2 || got.Nonzero > got.Weights/2 || math.Abs(result.Baseline.R2) > 0.03 {
 		t.Errorf("%+v with CV %+v and baseline %+v", got, got.CV, result.Baseline)
@@ -46,7 +46,7 @@ func TestDefaultsOnDiabetes(t *testing.T) {
 	if last := result.Path[len(result.Path)-1]; last.Nonzero != 0 || result.Path[0].Lambda >= got.Lambda {
 		t.Errorf("the path does not enclose λ = %g and end empty: %+v", got.Lambda, result.Path)
 	}
-	threaded := fitTable(t, datasets.Diabetes(), crease.Options{Threads: 3})
+	threaded := fitTable(t, datasets.Diabetes(), crease.Options{Effort: crease.Quick, Threads: 3})
 	if !slices.Equal(threaded.Model.Network().Params, result.Model.Network().Params) || threaded.Evaluations != result.Evaluations {
 		t.Error("three threads give another result than one")
 	}
@@ -97,7 +97,7 @@ func TestLqImprovesOnTheL1Solution(t *testing.T) {
 
 func TestFlatPenaltiesDoNotOverfitAlongThePath(t *testing.T) {
 	for _, r := range []regularizers.Regularizer{regularizers.MCP{}, regularizers.SCAD{}} {
-		if got := fitTable(t, datasets.Diabetes(), crease.Options{Regularizer: r}).Model.Training; got.CV.R2 < 0.46 {
+		if got := fitTable(t, datasets.Diabetes(), crease.Options{Effort: crease.Quick, Regularizer: r}).Model.Training; got.CV.R2 < 0.46 {
 			t.Errorf("%s: cross-validated R² %.3f", r.Name(), got.CV.R2)
 		}
 	}
@@ -117,7 +117,7 @@ func TestFriedman(t *testing.T) {
 		if r2 := fitTable(t, train, crease.Options{Test: test}).Model.Training.Test.R2; r2 < 0.92 {
 			t.Errorf("draw %d: test R² %.3f with the defaults", seed, r2)
 		}
-		model := fitTable(t, train, crease.Options{Test: test, Regularizer: regularizers.GroupLq{}, MaxFeatures: 5}).Model
+		model := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: test, Regularizer: regularizers.GroupLq{}, MaxFeatures: 5}).Model
 		if r2 := model.Training.Test.R2; r2 < 0.89 || !slices.Equal(model.Selected(), []string{"x1", "x2", "x3", "x4", "x5"}) {
 			t.Errorf("draw %d: group-lq selects %v with test R² %.3f", seed, model.Selected(), r2)
 		}

@@ -28,9 +28,12 @@ type Training struct {
 	Regularizer string   `json:"regularizer"`
 	Lambda      float64  `json:"lambda"`
 	Keep        []string `json:"keep,omitempty"`
-	Optimizer   string   `json:"optimizer"`
-	Seed        uint64   `json:"seed"`
-	Rows        int      `json:"rows"`
+	// Increasing and Decreasing list the columns whose effect was held monotone.
+	Increasing []string `json:"increasing,omitempty"`
+	Decreasing []string `json:"decreasing,omitempty"`
+	Optimizer  string   `json:"optimizer"`
+	Seed       uint64   `json:"seed"`
+	Rows       int      `json:"rows"`
 	// Folds is the number of folds behind CV: 1 for a validation split, and 0 if
 	// λ was given.
 	Folds int `json:"folds,omitempty"`

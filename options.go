@@ -9,30 +9,57 @@ import (
 	"github.com/crease/crease/regularizers"
 )
 
+// Effort is how far Fit searches for a model.
+type Effort string
+
+// The efforts.
+const (
+	Quick  Effort = "quick"  // No search: one network of ten sigmoid units.
+	Normal Effort = "normal" // The default.
+	Best   Effort = "best"   // Up to ten times as long, and may average several networks.
+)
+
 // Options say what Fit trains and how. The zero value of a field is its default.
+//
+// By default Fit searches for the network. There is no search once Hidden, Lambda,
+// Lambdas, Init or an Activation other than the sigmoid is given; what is then left
+// open is ten sigmoid units, no steps and L1.
 type Options struct {
+	// Effort says how far to search.
+	Effort Effort
 	// Hidden lists the widths of the hidden layers; []int{0} is a linear model.
-	// The default is one layer of 10.
 	Hidden []int
-	// Activation defaults to the sigmoid.
+	// Activation is that of the hidden units.
 	Activation nn.Activation
-	// Loss defaults to squared error for regression and cross-entropy for
-	// classification. A Censored's Floor and a Huber's Delta are in the target's
-	// own units, and a Delta of 0 is the target's median absolute deviation.
+	// Steps, as in new(8), joins each numeric column by about that many fixed units
+	// that rise between its quantiles. Without hidden layers they make an additive model.
+	Steps *int
+	// Loss is one from package losses, or your own. The default suits the data:
+	// squared error, cross-entropy for classes, Poisson with an exposure, and Cox with
+	// events. A Censored's Floor and a Huber's Delta are in the target's own units,
+	// and a Delta of 0 is the target's median absolute deviation.
 	Loss nn.Loss
-	// Regularizer defaults to L1.
+	// Regularizer, if given, is the only penalty that a search tries.
 	Regularizer regularizers.Regularizer
 	// Keep lists input columns whose first-layer weights are not penalised.
 	Keep []string
+	// Increasing and Decreasing list columns with which the prediction never falls,
+	// or never rises. They allow no hidden layers.
+	Increasing, Decreasing []string
 	// Scaling defaults to standardising the inputs and a numeric target.
 	Scaling datasets.Scaling
 
 	// Lambda is the regularizer's strength, as in new(0.01). The default is to
 	// choose it by cross-validation.
 	Lambda *float64
-	// Folds is the number of folds. The default is 5, or one validation split of
-	// a fifth of the rows if there are more than 30,000.
+	// Lambdas lists those to choose from, in place of the path's own.
+	Lambdas []float64
+	// Folds is the number of folds. The default is 5, of which a search uses only
+	// as many as hold out about 1,400 rows; above 30,000 rows it is one validation
+	// split of a fifth.
 	Folds int
+	// Splits are folds of your own, by the Dataset's or the matrix's rows from 0.
+	Splits []datasets.Split
 	// OneStandardError chooses the largest λ whose loss is within one standard
 	// error of the least, instead of the λ with the least.
 	OneStandardError bool
@@ -68,6 +95,12 @@ type Options struct {
 	// Compare lists methods to run after the model is trained, each at its λ,
 	// from the same starting weights and with the whole of the budgets above.
 	Compare []optim.Optimizer
+	// Stability is the number of random halves of the rows on which to refit the
+	// model, to see how often each column is kept.
+	Stability int
+	// Checkpoint is given the best model so far every few seconds, to save it against
+	// a crash. That model's status is Interrupted, and it has no training scores.
+	Checkpoint func(*Model)
 	// Progress is told how the run goes. It is never called concurrently.
 	Progress func(Progress)
 }

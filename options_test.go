@@ -41,12 +41,13 @@ func TestChoiceAlongThePath(t *testing.T) {
 	}
 }
 
-// BMI alone explains 0.344 of the target, and BMI with S5 0.459.
+// A line in BMI explains 0.344 of the target, as does a curve in S5, and the two together 0.459.
 func TestFewColumnsStillGiveAModel(t *testing.T) {
 	for _, hidden := range []int{0, 10} {
-		for most, want := range map[int][]string{1: {"BMI"}, 2: {"BMI", "S5"}} {
+		for most, least := range map[int]float64{1: 0.25, 2: 0.4} {
 			model := fitTable(t, datasets.Diabetes(), crease.Options{Hidden: []int{hidden}, MaxFeatures: most}).Model
-			if got := model.Training; !slices.Equal(model.Selected(), want) || got.Train.R2 < 0.25 || got.CV.R2 > got.Train.R2+0.02 {
+			others := slices.DeleteFunc(model.Selected(), func(name string) bool { return name == "BMI" || name == "S5" })
+			if got := model.Training; len(model.Selected()) != most || len(others) > 0 || got.Train.R2 < least || got.CV.R2 > got.Train.R2+0.02 {
 				t.Errorf("%d hidden units, at most %d: selects %v, %+v, CV %+v", hidden, most, model.Selected(), got, got.CV)
 			}
 		}
@@ -60,7 +61,7 @@ func TestMaxFeaturesWithOtherControls(t *testing.T) {
 	} {
 		result := fitTable(t, datasets.Diabetes(), options)
 		got := result.Model.Training
-		if len(result.Model.Selected()) > options.MaxFeatures && !warns(result, "--max-features") || got.CV != nil && got.CV.R2 > got.Train.R2+0.1 {
+		if len(result.Model.Selected()) > options.MaxFeatures && !warns(result, "Options.MaxFeatures") || got.CV != nil && got.CV.R2 > got.Train.R2+0.1 {
 			t.Errorf("%+v selects %v: %+v, CV %+v, warnings %q", options, result.Model.Selected(), got, got.CV, result.Warnings)
 		}
 	}
@@ -108,8 +109,8 @@ func TestDeepNetworksEscapeTheEmptyMinimum(t *testing.T) {
 }
 
 func TestBudgetCoversTheWholeRun(t *testing.T) {
-	for _, options := range []crease.Options{
-		{}, {Lambda: new(0.001)}, {Restarts: 3}, {Regularizer: regularizers.SCAD{}, MaxFeatures: 4},
+	for k, options := range []crease.Options{
+		{}, {Effort: crease.Quick}, {Lambda: new(0.001)}, {Restarts: 3}, {Regularizer: regularizers.SCAD{}, MaxFeatures: 4},
 		{Loss: nn.Absolute{}, Lambda: new(0.001), Restarts: 2}, {Folds: 1},
 	} {
 		for _, budget := range []int{2, 3, 9, 40, 300} {
@@ -117,7 +118,7 @@ func TestBudgetCoversTheWholeRun(t *testing.T) {
 			result := fitTable(t, datasets.Diabetes(), options)
 			got := result.Model.Training
 			if result.Evaluations > budget || got.Status == optim.Converged && got.Stationarity > 1e-6 || budget < 40 && got.Status == optim.Stalled {
-				t.Errorf("%+v took %d evaluations: %+v", options, result.Evaluations, got)
+				t.Errorf("case %d took %d of %d evaluations: %+v", k, result.Evaluations, budget, got)
 			}
 		}
 	}
@@ -171,16 +172,16 @@ func TestReLUStallsAndSaysWhy(t *testing.T) {
 func TestBadOptionsAreNamed(t *testing.T) {
 	data := succeed(datasets.Prepare(datasets.Diabetes(), datasets.Roles{}))(t)
 	for want, options := range map[string]crease.Options{
-		"--lambda is -1":          {Lambda: new(-1.0)},
-		"--tol is NaN":            {Tolerance: math.NaN()},
-		"widths [4 0]":            {Hidden: []int{4, 0}},
-		"hinge loss does not":     {Loss: nn.Hinge{}},
-		`"nope"`:                  {Keep: []string{"nope"}},
-		"more than --max-feature": {Keep: []string{"AGE", "BMI"}, MaxFeatures: 1},
-		"--lambda auto":           {Lambda: new(0.1), MaxFeatures: 2},
-		"; use ms":                {Loss: nn.Absolute{}, Compare: []optim.Optimizer{new(optim.Prox)}},
-		"is empty":                {Init: new(crease.Model)},
-		"the test table":          {Test: datasets.BreastCancer()},
+		"Options.Lambda is -1":          {Lambda: new(-1.0)},
+		"Options.Tolerance is NaN":      {Tolerance: math.NaN()},
+		"widths [4 0]":                  {Hidden: []int{4, 0}},
+		"hinge loss does not":           {Loss: nn.Hinge{}},
+		`"nope"`:                        {Keep: []string{"nope"}},
+		"more than Options.MaxFeatures": {Keep: []string{"AGE", "BMI"}, MaxFeatures: 1},
+		"leave out Options.Lambda":      {Lambda: new(0.1), MaxFeatures: 2},
+		"; use ms":                      {Loss: nn.Absolute{}, Compare: []optim.Optimizer{new(optim.Prox)}},
+		"is empty":                      {Init: new(crease.Model)},
+		"the test table":                {Test: datasets.BreastCancer()},
 	} {
 		if _, err := crease.Fit(t.Context(), data, &options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want one with %q", err, want)

@@ -93,7 +93,7 @@ func TestOneWildTargetDoesNotMisleadValidation(t *testing.T) {
 }
 
 func TestTargetsOfExtremeSize(t *testing.T) {
-	for factor, want := range map[float64]string{1e200: "power of ten", 1e-200: "power of ten", 1e-12: "use --scale all"} {
+	for factor, want := range map[float64]string{1e200: "power of ten", 1e-200: "power of ten", 1e-12: "use Options.Scaling all"} {
 		targets := diabetesTargets(t)
 		floats.Scale(factor, targets)
 		data := succeed(datasets.Prepare(withColumn(t, datasets.Diabetes(), "Y", targets), datasets.Roles{Task: datasets.Regression}))(t)

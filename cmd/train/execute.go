@@ -17,7 +17,14 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 		return cli.BadInput(err)
 	}
 	c.warnOfUnused(streams)
-	data, notes, err := c.load(options, streams)
+	table, roles, err := c.read(options, streams)
+	if err != nil {
+		return cli.BadInput(err)
+	}
+	if c.Describe {
+		return describe(table, roles, c.JSON, streams)
+	}
+	data, notes, err := c.prepare(table, roles, options, streams)
 	if err != nil {
 		return cli.BadInput(err)
 	}
@@ -25,19 +32,20 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 		return ctx.Err() // An untrained model must not replace a saved one.
 	}
 	bar := newProgressBar(streams.Err)
-	options.Progress = bar.show
+	options.Progress, options.Checkpoint = bar.show, c.checkpoint()
 	result, err := crease.Fit(ctx, data, options)
 	if bar.clear(); err != nil {
 		return cli.BadInput(err)
 	}
-	for _, warning := range result.Warnings {
+	for k, warning := range result.Warnings {
+		result.Warnings[k] = streams.InFlags(warning)
 		streams.Warnf("%s", warning)
 	}
 	written, failure := c.writeOutputs(result)
 	if c.JSON {
-		err = cli.WriteJSON(streams.Out, newRunJSON(data, notes, result))
+		err = cli.WriteJSON(streams.Out, newRunJSON(result.Data, notes, result))
 	} else {
-		_, err = fmt.Fprint(streams.Out, summarise(data, notes, result, written))
+		_, err = fmt.Fprint(streams.Out, summarise(result.Data, notes, result, written))
 	}
 	return errors.Join(failure, err)
 }

@@ -8,44 +8,57 @@ import (
 
 // command holds the flags. A pointer is nil unless its flag was given.
 type command struct {
-	Data        string   `group:"Data" required:"" placeholder:"FILE" help:"The table: separated text, xlsx or LIBSVM, perhaps compressed; - is standard input. diabetes.csv ships with the command."`
-	Target      string   `group:"Data" placeholder:"COLUMN" help:"The column to predict, by name or position from 1."`
+	Data        string   `group:"Data" required:"" placeholder:"FILE" help:"The table: separated text, xlsx, Parquet, ARFF or LIBSVM, perhaps compressed; a folder or a quoted pattern of such files; or - for standard input. diabetes.csv ships with the command."`
+	Target      string   `group:"Data" placeholder:"COLUMN" help:"The column to predict, by name or position from 1; or several numeric ones, as in a,b,c."`
 	Task        string   `group:"Data" placeholder:"NAME" help:"regression or classification. By default the target's values decide."`
-	Test        string   `group:"Data" placeholder:"FILE|FRACTION" help:"Rows to score the model on: a file, or a share to hold out such as 0.2."`
+	Test        string   `group:"Data" option:"Options.TestFraction" placeholder:"FILE|FRACTION" help:"Rows to score the model on: a file, or a share to hold out such as 0.2."`
 	Drop        []string `group:"Data" placeholder:"COLUMNS" help:"Columns to leave out."`
 	Categorical []string `group:"Data" placeholder:"COLUMNS" help:"Columns to use as categories, whatever they look like."`
 	Weights     string   `group:"Data" placeholder:"COLUMN" help:"A column of row weights."`
-	Scale       string   `group:"Data" placeholder:"WHAT" help:"What to standardise: all (default), features or none."`
+	Balance     bool     `group:"Data" help:"Weight the classes equally."`
+	Exposure    string   `group:"Data" placeholder:"COLUMN" help:"What a count or an amount is proportional to, such as years insured."`
+	Event       string   `group:"Data" placeholder:"COLUMN" help:"Whether each survival time ended in the event: yes or no."`
+	FoldBy      string   `group:"Data" placeholder:"COLUMN" help:"Hold out together the rows that share a value, such as one patient's."`
+	OrderBy     string   `group:"Data" placeholder:"COLUMN" help:"Validate and test only on rows that are later by this column."`
+	Describe    bool     `group:"Data" help:"Train nothing: show how each column is read."`
+	Scale       string   `group:"Data" option:"Options.Scaling" placeholder:"WHAT" help:"What to standardise: all (default), features or none."`
 
-	Hidden     []int    `group:"Model" placeholder:"10" help:"Widths of the hidden layers, such as 64,32; 0 is a linear model. Default 10."`
+	Effort     string   `group:"Model" placeholder:"LEVEL" help:"How far to search for the model: quick (no search; ten sigmoid units), normal (default) or best. There is no search with --hidden, --activation or a numeric --lambda."`
+	Hidden     []int    `group:"Model" placeholder:"10" help:"Widths of the hidden layers, such as 64,32; 0 is a linear model."`
+	Steps      *int     `group:"Model" placeholder:"N" help:"Fixed steps for each numeric column, so that its effect can bend anywhere; 0 is none. With --hidden 0 they make an additive model."`
+	Increasing []string `group:"Model" placeholder:"COLUMNS" help:"Columns with which the prediction must never fall. Only without hidden layers."`
+	Decreasing []string `group:"Model" placeholder:"COLUMNS" help:"Columns with which it must never rise."`
 	Activation string   `group:"Model" placeholder:"NAME" help:"sigmoid (default), tanh, softplus or relu."`
-	Loss       string   `group:"Model" placeholder:"NAME" help:"For regression: squared (default), huber, mae, quantile or censored. For classes: logistic or softmax (default), or hinge."`
-	Quantile   *float64 `group:"Model" placeholder:"LEVEL" help:"The level of the quantile loss. Default 0.5."`
-	Censor     *float64 `option:"Spec.Floor" group:"Model" placeholder:"VALUE" help:"The value below which the censored loss's target is never recorded."`
-	Delta      *float64 `group:"Model" placeholder:"SIZE" help:"The error at which the huber loss turns linear. Default: the target's median absolute deviation."`
+	Loss       string   `group:"Model" placeholder:"NAME" help:"For regression: squared (default), huber, mae, quantile or censored. For counts and amounts: poisson, gamma or tweedie. For survival times: cox. For classes: logistic or softmax (default), or hinge."`
+	Quantile   *float64 `group:"Model" option:"Quantile.Level" placeholder:"LEVEL" help:"The level of the quantile loss. Default 0.5."`
+	Censor     *float64 `option:"Spec.Floor" group:"Model" option:"Censored.Floor" placeholder:"VALUE" help:"The value below which the censored loss's target is never recorded."`
+	Delta      *float64 `group:"Model" option:"Huber.Delta" placeholder:"SIZE" help:"The error at which the huber loss turns linear. Default: the target's median absolute deviation."`
+	Power      *float64 `group:"Model" option:"Tweedie.Power" placeholder:"P" help:"The power of the tweedie loss, between 1 and 2. Default 1.5."`
+	Ties       string   `group:"Model" option:"Cox.Ties" placeholder:"efron|breslow" help:"How the cox loss treats equal times. Default efron."`
 
-	Reg         string   `group:"Penalty" placeholder:"NAME" help:"l1 (default), none, l2, elasticnet, lq, mcp, scad, group, group-lq, neuron, linf or fused."`
-	Q           *float64 `group:"Penalty" placeholder:"POWER" help:"The power of lq and group-lq, between 0 and 1. Default 0.5."`
-	L1Ratio     *float64 `group:"Penalty" name:"l1-ratio" placeholder:"SHARE" help:"The share of L1 in elasticnet. Default 0.5."`
-	Gamma       *float64 `group:"Penalty" placeholder:"NUMBER" help:"Where mcp (default 3) and scad (3.7) turn flat, in units of λ."`
+	Reg         string   `group:"Penalty" option:"Options.Regularizer" placeholder:"NAME" help:"One of ${regularizers}. By default the search chooses; without a search, l1."`
+	Q           *float64 `group:"Penalty" option:"Lq.Q,GroupLq.Q" placeholder:"POWER" help:"The power of lq and group-lq, between 0 and 1. Default 0.5."`
+	L1Ratio     *float64 `group:"Penalty" name:"l1-ratio" option:"ElasticNet.L1Ratio" placeholder:"SHARE" help:"The share of L1 in elasticnet. Default 0.5."`
+	Gamma       *float64 `group:"Penalty" option:"MCP.Gamma,SCAD.Gamma" placeholder:"NUMBER" help:"Where mcp (default 3) and scad (3.7) turn flat, in units of λ."`
 	Keep        []string `group:"Penalty" placeholder:"COLUMNS" help:"Inputs to leave unpenalised, and to use even if they look like identifiers."`
 	Lambda      string   `group:"Penalty" placeholder:"auto|NUMBER" help:"The penalty's strength. auto (default) cross-validates along a path; a number is one fit."`
-	Rule        string   `group:"Penalty" enum:"min,1se" default:"min" placeholder:"min|1se" help:"Choose the least cross-validated loss (default), or the sparsest model within one standard error of it."`
+	Rule        string   `group:"Penalty" option:"Options.OneStandardError" enum:"min,1se" default:"min" placeholder:"min|1se" help:"Choose the least cross-validated loss (default), or the sparsest model within one standard error of it."`
 	MaxFeatures *int     `group:"Penalty" placeholder:"K" help:"Choose the best model that uses at most K columns."`
-	Folds       *int     `group:"Penalty" placeholder:"K" help:"Folds of cross-validation; 1 is a single validation split. Default 5, or 1 above 30,000 rows."`
+	Folds       *int     `group:"Penalty" placeholder:"K" help:"Folds of cross-validation; 1 is a single validation split. Default 5, or fewer on a large table."`
+	Stability   int      `group:"Penalty" placeholder:"N" help:"Refit on N random halves of the rows, and say how often each column is kept."`
 
 	Optimizer string         `group:"Optimizer" default:"ms" placeholder:"NAME" help:"One of ${optimizers}. Default ms; docs/optimizers.md compares them."`
 	LR        *float64       `group:"Optimizer" name:"lr" placeholder:"NUMBER" help:"The learning rate of gd, adam and prox-adam. By default they find their own."`
 	Batch     *int           `group:"Optimizer" placeholder:"N" help:"Rows in a minibatch of prox-adam. Default 256."`
-	Tol       float64        `group:"Optimizer" default:"1e-6" help:"The stationarity at which a run has converged."`
-	MaxEvals  *int           `group:"Optimizer" placeholder:"N" help:"A limit on the evaluations of the whole run."`
+	Tol       float64        `group:"Optimizer" option:"Options.Tolerance,Settings.Tolerance" default:"1e-6" help:"The stationarity at which a run has converged."`
+	MaxEvals  *int           `group:"Optimizer" option:"Options.MaxEvaluations" placeholder:"N" help:"A limit on the evaluations of the whole run."`
 	MaxTime   *time.Duration `group:"Optimizer" placeholder:"DURATION" help:"A limit such as 30s or 5m. Like Ctrl-C, it keeps the best model so far."`
 	Restarts  int            `group:"Optimizer" placeholder:"N" help:"Also train from N other random starts, and keep the lowest objective."`
 	Init      string         `group:"Optimizer" placeholder:"MODEL" help:"Go on from a saved model, with its settings as the defaults."`
 	Seed      uint64         `group:"Optimizer" default:"1" help:"Fixes the starting weights and the splits."`
 	Threads   int            `group:"Optimizer" placeholder:"N" help:"Default: all cores. The result does not depend on it."`
 
-	Out     string   `group:"Output" placeholder:"MODEL" help:"Save the model, for predict."`
+	Out     string   `group:"Output" placeholder:"MODEL" help:"Save the model, for predict. A long run also saves its best so far."`
 	ONNX    string   `group:"Output" name:"onnx" placeholder:"FILE" help:"Export the network with its scaling."`
 	Report  string   `group:"Output" placeholder:"FILE.html" help:"Write a page of plots."`
 	Trace   string   `group:"Output" placeholder:"FILE" help:"Write the optimizers' history as CSV."`

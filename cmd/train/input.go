@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strconv"
@@ -11,31 +12,41 @@ import (
 	"github.com/crease/crease/cmd/internal/readflags"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/losses"
 )
 
-// load reads the files that the flags name, and completes the options from them.
-// The notes tell what the reader decided.
-func (c *command) load(o *crease.Options, streams cli.Streams) (data *datasets.Dataset, notes []string, err error) {
+// read reads the table and any model to go on from, and gives the columns their roles.
+func (c *command) read(o *crease.Options, streams cli.Streams) (table *datasets.Table, roles datasets.Roles, err error) {
 	reading := c.Reading.Options()
 	reading.Categorical = c.Categorical
-	roles := datasets.Roles{
-		Target: c.Target, Task: datasets.Task(c.Task), Weights: c.Weights,
+	roles = datasets.Roles{
+		Target: c.Target, Task: datasets.Task(c.Task), Weights: c.Weights, Balance: c.Balance,
+		Exposure: c.Exposure, Event: c.Event, FoldBy: c.FoldBy, OrderBy: c.OrderBy,
 		Drop: c.Drop, Categorical: c.Categorical, Keep: c.Keep,
+	}
+	// Counts of 0 to 3 look like classes, unless the loss says otherwise.
+	if o.Loss != nil && losses.TraitsOf(o.Loss).Link == losses.Log {
+		roles.Task = cmp.Or(roles.Task, datasets.Regression)
 	}
 	if c.Init != "" {
 		if o.Init, err = c.loadInit(o); err != nil {
-			return nil, nil, fmt.Errorf("--init: %w", err)
+			return nil, roles, fmt.Errorf("--init: %w", err)
 		}
 		reading.For = o.Init.Encoding()
 	}
-	table, err := readflags.ReadTable(c.Data, reading, streams)
-	if err != nil {
-		return nil, nil, err
+	if table, err = readflags.ReadTable(c.Data, reading, streams); err != nil {
+		return nil, roles, err
 	}
-	tightenMemory(table)
+	tightenMemory()
 	if o.Init != nil {
 		roles = inheritRoles(roles, o.Init.Encoding(), table)
 	}
+	return table, roles, nil
+}
+
+// prepare makes the table ready for training, and completes the options from it.
+// The notes tell what the reader decided.
+func (c *command) prepare(table *datasets.Table, roles datasets.Roles, o *crease.Options, streams cli.Streams) (data *datasets.Dataset, notes []string, err error) {
 	for _, name := range c.Keep {
 		column, err := table.Column(name)
 		if err != nil {
@@ -46,9 +57,12 @@ func (c *command) load(o *crease.Options, streams cli.Streams) (data *datasets.D
 	if data, err = datasets.Prepare(table, roles); err != nil {
 		return nil, nil, err
 	}
-	notes = append(table.Notes(), data.Notes...)
+	for _, note := range slices.Concat(table.Notes(), data.Notes) {
+		notes = append(notes, streams.InFlags(note))
+	}
 	if o.Init != nil {
 		// The columns that inheritRoles dropped were not the user's choice.
+		data = data.WithDerivedInputs()
 		data.LeftOut = slices.Clone(data.LeftOut)
 		for k, out := range data.LeftOut {
 			if slices.Contains(roles.Drop[len(c.Drop):], out.Column) {
@@ -62,9 +76,10 @@ func (c *command) load(o *crease.Options, streams cli.Streams) (data *datasets.D
 
 // tightenMemory keeps garbage from doubling the memory of a large table. Its
 // columns hold no pointers, so collecting often costs little.
-func tightenMemory(table *datasets.Table) {
-	const largeCells, garbagePercent = 1 << 22, 3
-	if table.Len()*len(table.Columns()) >= largeCells {
+func tightenMemory() {
+	const largeBytes, garbagePercent = 32 << 20, 3
+	var memory runtime.MemStats
+	if runtime.ReadMemStats(&memory); memory.HeapAlloc >= largeBytes {
 		debug.SetGCPercent(garbagePercent)
 		debug.FreeOSMemory()
 	}

@@ -14,11 +14,12 @@ import (
 
 	"github.com/crease/crease/internal/cli"
 	"github.com/crease/crease/optim"
+	"github.com/crease/crease/regularizers"
 )
 
 const description = `Train a small, sparse neural network on a table.
 
-With only --data, it predicts the column named y, target, label, class or outcome, or else the last one, from all the others, and chooses the penalty's strength by cross-validation.
+With only --data, it predicts the column named y, target, label, class or outcome, or else the last one, from all the others, and searches for the model that predicts held-out rows best.
 
     train --data diabetes.csv --reg l1
     train --data sales.xlsx --target revenue --out model.json --report report.html
@@ -29,5 +30,7 @@ func main() {
 }
 
 func run(args []string, streams cli.Streams) int {
-	return cli.Run("train", &command{args: args}, args, streams, kong.Description(description), kong.Vars{"optimizers": strings.Join(optim.Names(), ", ")})
+	return cli.Run("train", &command{args: args}, args, streams, kong.Description(description), kong.Vars{
+		"optimizers": strings.Join(optim.Names(), ", "), "regularizers": strings.Join(regularizers.Names(), ", "),
+	})
 }

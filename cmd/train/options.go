@@ -19,10 +19,14 @@ import (
 // options turns the flags that need no file into options for Fit.
 func (c *command) options() (*crease.Options, error) {
 	o := &crease.Options{
+		Effort: crease.Effort(c.Effort), Steps: c.Steps, Increasing: c.Increasing, Decreasing: c.Decreasing, Stability: c.Stability,
 		Hidden: c.Hidden, Scaling: datasets.Scaling(c.Scale), Folds: value(c.Folds),
 		OneStandardError: c.Rule == "1se", MaxFeatures: value(c.MaxFeatures),
 		Tolerance: c.Tol, MaxEvaluations: value(c.MaxEvals), MaxTime: value(c.MaxTime),
 		Restarts: c.Restarts, Seed: c.Seed, Threads: c.Threads,
+	}
+	if c.Activation != "" {
+		o.Effort = crease.Quick // Fit cannot tell a sigmoid that was asked for from the default.
 	}
 	return o, cmp.Or(
 		c.checkPositive(),
@@ -62,9 +66,11 @@ func (c *command) warnOfUnused(streams cli.Streams) {
 		{"--quantile", "--loss", c.Quantile != nil, []string{c.Loss}, []string{"quantile"}},
 		{"--censor", "--loss", c.Censor != nil, []string{c.Loss}, []string{"censored"}},
 		{"--delta", "--loss", c.Delta != nil, []string{c.Loss}, []string{"huber"}},
-		{"--q", "--reg", c.Q != nil, []string{c.Reg}, []string{"lq", "group-lq"}},
-		{"--l1-ratio", "--reg", c.L1Ratio != nil, []string{c.Reg}, []string{"elasticnet"}},
-		{"--gamma", "--reg", c.Gamma != nil, []string{c.Reg}, []string{"mcp", "scad"}},
+		{"--power", "--loss", c.Power != nil, []string{c.Loss}, []string{"tweedie"}},
+		{"--ties", "--loss", c.Ties != "", []string{c.lossName()}, []string{"cox"}},
+		{"--q", "--reg", c.Q != nil, []string{c.Reg}, regularizers.NamesWith("q")},
+		{"--l1-ratio", "--reg", c.L1Ratio != nil, []string{c.Reg}, regularizers.NamesWith("l1-ratio")},
+		{"--gamma", "--reg", c.Gamma != nil, []string{c.Reg}, regularizers.NamesWith("gamma")},
 		{"--lr", "--optimizer", c.LR != nil, methods, []string{"gd", "adam", "prox-adam"}},
 		{"--batch", "--optimizer", c.Batch != nil, methods, []string{"prox-adam"}},
 	} {
@@ -74,6 +80,10 @@ func (c *command) warnOfUnused(streams cli.Streams) {
 	}
 	if c.Reg == "none" && (c.Lambda != "" || c.Keep != nil) {
 		streams.Warnf("--reg none has no penalty for --lambda or --keep to change")
+	}
+	fixed := c.Hidden != nil || c.Activation != "" || c.Init != "" || c.Reg == "none" || c.Lambda != "" && c.Lambda != "auto"
+	if fixed && c.Effort != "" && c.Effort != string(crease.Quick) {
+		streams.Warnf("--effort is ignored: there is no search with --hidden, --activation, --init, --reg none or a numeric --lambda")
 	}
 	if c.Activation != "" && slices.Equal(c.Hidden, []int{0}) {
 		streams.Warnf("--activation is ignored: a linear model has no hidden units")
@@ -96,31 +106,25 @@ func (c *command) setLambda(o *crease.Options) error {
 }
 
 func (c *command) setLoss(o *crease.Options) (err error) {
-	if c.Loss != "" {
-		o.Loss, err = losses.Spec{Name: c.Loss, Delta: c.Delta, Level: c.Quantile, Floor: c.Censor}.Loss()
+	if name := c.lossName(); name != "" {
+		o.Loss, err = losses.Spec{Name: name, Delta: c.Delta, Level: c.Quantile, Floor: c.Censor, Power: c.Power, Ties: losses.Ties(c.Ties)}.Loss()
 	}
 	return err
 }
 
-func (c *command) setRegularizer(o *crease.Options) error {
-	if c.Reg == "" {
-		return nil
+// lossName returns the loss that the flags name or imply, or "".
+func (c *command) lossName() string {
+	if c.Loss == "" && c.Event != "" && c.Init == "" {
+		return losses.Cox{}.Name()
 	}
-	var names []string
-	for _, r := range []regularizers.Regularizer{
-		regularizers.None{}, regularizers.L1{}, regularizers.L2{},
-		regularizers.ElasticNet{L1Ratio: *cmp.Or(c.L1Ratio, new(0.5))}, regularizers.Lq{Q: value(c.Q)},
-		regularizers.MCP{Gamma: value(c.Gamma)}, regularizers.SCAD{Gamma: value(c.Gamma)},
-		regularizers.Group{}, regularizers.GroupLq{Q: value(c.Q)}, regularizers.Neuron{},
-		regularizers.LInf{}, regularizers.Fused{},
-	} {
-		name, _, _ := strings.Cut(r.Name(), " ")
-		if names = append(names, name); name == c.Reg {
-			o.Regularizer = r
-			return nil
-		}
+	return c.Loss
+}
+
+func (c *command) setRegularizer(o *crease.Options) (err error) {
+	if c.Reg != "" {
+		o.Regularizer, err = regularizers.New(c.Reg, regularizers.Parameters{Q: c.Q, L1Ratio: c.L1Ratio, Gamma: c.Gamma})
 	}
-	return fmt.Errorf("there is no --reg %q; choose one of %s", c.Reg, strings.Join(names, ", "))
+	return err
 }
 
 func (c *command) setOptimizers(o *crease.Options) error {

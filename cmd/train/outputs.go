@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/cmd/internal/trace"
+	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/atomicfile"
 	"github.com/crease/crease/report"
 )
@@ -36,7 +38,13 @@ func (c *command) outputs() (asked []output) {
 
 // checkOutputs finds, before any training, a file that cannot or must not be written.
 func (c *command) checkOutputs() error {
-	taken := []output{{flag: "--data", path: c.Data}, {flag: "--test", path: c.Test}, {flag: "--init", path: c.Init}}
+	taken := []output{{flag: "--init", path: c.Init}}
+	for _, input := range []output{{flag: "--data", path: c.Data}, {flag: "--test", path: c.Test}} {
+		files, _ := datasets.Files(input.path) // Reading reports a path that names none.
+		for _, file := range append(files, input.path) {
+			taken = append(taken, output{flag: input.flag, path: file})
+		}
+	}
 	for _, o := range c.outputs() {
 		if err := atomicfile.Check(o.path); err != nil {
 			return fmt.Errorf("%s: %w", o.flag, err)
@@ -50,6 +58,17 @@ func (c *command) checkOutputs() error {
 		taken = append(taken, o)
 	}
 	return nil
+}
+
+// checkpoint returns the function that saves a long run's best model as it goes, or
+// nil if there is no file that can be replaced: a pipe would get every one of them.
+func (c *command) checkpoint() func(*crease.Model) {
+	if file, err := os.Stat(c.Out); c.Out == "" || err == nil && !file.Mode().IsRegular() {
+		return nil
+	}
+	return func(model *crease.Model) {
+		_ = model.Save(c.Out) // If this fails so will the last one, which says why.
+	}
 }
 
 // writeOutputs writes every file that it can, even if one fails.

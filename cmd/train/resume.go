@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
@@ -15,7 +16,7 @@ func (c *command) loadInit(o *crease.Options) (*crease.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if own := model.Network().Activation; c.Activation != "" && own != o.Activation {
+	if own := model.Activation(); c.Activation != "" && own != o.Activation {
 		return nil, fmt.Errorf("the model's activation is %s; leave out --activation", own)
 	}
 	if own := model.Encoding().Scaling; c.Scale != "" && own != o.Scaling {
@@ -27,16 +28,22 @@ func (c *command) loadInit(o *crease.Options) (*crease.Model, error) {
 // inheritRoles gives the columns the roles that they had for a model, where no
 // flag says otherwise.
 func inheritRoles(roles datasets.Roles, from *datasets.Encoding, table *datasets.Table) datasets.Roles {
-	roles.Target, roles.Task = cmp.Or(roles.Target, from.Target.Name), cmp.Or(roles.Task, from.Target.Task)
-	roles.Weights = cmp.Or(roles.Weights, from.Weights)
+	targets := targetNames(from)
+	roles.Target, roles.Task = cmp.Or(roles.Target, strings.Join(targets, ",")), cmp.Or(roles.Task, from.Target.Task)
+	roles.Weights, roles.Event = cmp.Or(roles.Weights, from.Weights), cmp.Or(roles.Event, from.Event)
+	roles.FoldBy, roles.OrderBy, roles.Balance = cmp.Or(roles.FoldBy, from.FoldBy), cmp.Or(roles.OrderBy, from.OrderBy), roles.Balance || from.Balanced
+	if from.Exposure != nil {
+		roles.Exposure = cmp.Or(roles.Exposure, from.Exposure.Name)
+	}
 	used := map[*datasets.Column]bool{}
 	use := func(name string) bool {
 		column, err := table.Column(name)
 		used[column] = true
 		return err == nil
 	}
-	use(roles.Target)
-	use(roles.Weights)
+	for _, name := range append(targets, roles.Target, roles.Weights, roles.Event, roles.Exposure, roles.FoldBy) {
+		use(name)
+	}
 	for _, feature := range from.Features {
 		// Fit reports a column that is missing.
 		if use(feature.Name) && feature.Kind == datasets.Category {
@@ -49,6 +56,14 @@ func inheritRoles(roles datasets.Roles, from *datasets.Encoding, table *datasets
 		}
 	}
 	return roles
+}
+
+func targetNames(e *datasets.Encoding) []string {
+	names := []string{e.Target.Name}
+	for _, target := range e.MoreTargets {
+		names = append(names, target.Name)
+	}
+	return names
 }
 
 // warnOfUnseen names the categories that a model has no input for.

@@ -21,6 +21,7 @@ func summarise(data *datasets.Dataset, notes []string, result *crease.Result, wr
 	s.describeModel(result)
 	s.table(display.ScoreTable(result))
 	s.tabulateCoefficients(result.Model)
+	s.tabulateStability(result.Stability)
 	s.table(display.ComparisonTable(result.Comparison))
 	if len(written) > 0 {
 		s.WriteByte('\n')
@@ -42,18 +43,30 @@ func printable(text string) string {
 }
 
 func (s *summary) describeData(data *datasets.Dataset, notes []string, model *crease.Model) {
-	s.line("Target", fmt.Sprintf("%s (%s)", data.Target, data.TargetReason))
+	s.line("Target", fmt.Sprintf("%s (%s)", strings.Join(targetNames(model.Encoding()), ", "), data.TargetReason))
 	task := string(data.Task)
 	if data.Classes != nil {
 		task += " into " + list(data.Classes)
 	}
 	s.line("Task", fmt.Sprintf("%s (%s)", task, data.TaskReason))
 	size := cell.Count(model.Training.Rows, "row") + " of " + cell.Count(len(model.Features()), "input column")
-	if data.Weights != "" {
-		size += ", weighted by " + data.Weights
+	for _, role := range []struct{ phrase, column string }{
+		{"weighted by", data.Weights}, {"with the exposure", data.Exposure}, {"with events in", data.Event},
+		{"held out in groups by", data.FoldBy}, {"held out in the order of", data.OrderBy},
+	} {
+		if role.column != "" {
+			size += ", " + role.phrase + " " + role.column
+		}
+	}
+	if data.Balanced {
+		size += "; the classes weigh the same, in the scores too"
 	}
 	if data.MissingCells > 0 {
-		size += "; " + cell.Count(data.MissingCells, "missing cell") + " imputed"
+		var columns []string
+		for _, missing := range data.MissingByColumn {
+			columns = append(columns, fmt.Sprintf("%d in %s", missing.Cells, missing.Column))
+		}
+		size += "; " + cell.Count(data.MissingCells, "missing cell") + " imputed (" + list(columns) + ")"
 	}
 	if data.DroppedRows > 0 {
 		size += "; " + cell.Count(data.DroppedRows, "row") + " without a target dropped"
@@ -74,6 +87,9 @@ func (s *summary) describeData(data *datasets.Dataset, notes []string, model *cr
 
 func (s *summary) describeModel(result *crease.Result) {
 	model, t := result.Model, result.Model.Training
+	if len(result.Search) > 0 {
+		s.line("Search", searchLine(result.Search))
+	}
 	s.line("Model", display.Model(model))
 	s.line("Penalty", display.Penalty(t))
 	s.line("Status", display.Status(t))
@@ -86,6 +102,21 @@ func (s *summary) describeModel(result *crease.Result) {
 		isKept[name] = true
 	}
 	s.line("Dropped", list(slices.DeleteFunc(model.Features(), func(name string) bool { return isKept[name] })))
+}
+
+// searchLine says what was chosen, and from how many.
+func searchLine(tried []crease.Candidate) string {
+	chosen := tried[slices.IndexFunc(tried, func(c crease.Candidate) bool { return c.Chosen })]
+	kind := "a linear model"
+	if len(chosen.Hidden) > 0 {
+		kind = fmt.Sprintf("%s %s units", strings.ReplaceAll(strings.Trim(fmt.Sprint(chosen.Hidden), "[]"), " ", " and "), chosen.Activation)
+		if chosen.Steps > 0 {
+			kind += " on stepped inputs"
+		}
+	} else if chosen.Steps > 0 {
+		kind = "an additive model"
+	}
+	return fmt.Sprintf("chose %s, with %s, from %s", kind, chosen.Regularizer, cell.Count(len(tried), "candidate"))
 }
 
 // longestList is how many names a line or a table shows; --json has them all.

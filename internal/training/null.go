@@ -9,28 +9,48 @@ import (
 	"github.com/crease/crease/nn"
 )
 
-// LassoLimit returns about the least λ at which L1 removes every weight of a
-// linear model of the data. It sets the scale of the λ path, and costs one
-// evaluation.
-func (t *Trainer) LassoLimit(nullOutputs []float64) (float64, error) {
-	linear, err := nn.New([]int{len(t.Data.Inputs), len(nullOutputs)}, t.Network.Activation, 0)
+// NullSlopes measures the loss of a linear model that has no weights yet, in one
+// evaluation. steepest is the largest slope by any weight, which is the least λ at
+// which L1 removes them all. chance is about the slope by an input of pure noise.
+func (t *Trainer) NullSlopes(nullOutputs []float64) (steepest, chance float64, err error) {
+	linear, err := nn.New([]int{len(t.Data.Inputs), len(nullOutputs)}, nn.Tanh, 0)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	weights, biases := linear.Layer(0)
 	copy(biases, nullOutputs)
 	loss := t.roughLoss(smoothings[0])
 	problem, err := linear.Problem(t.Data, loss, t.Threads)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	grad := make([]float64, len(linear.Params))
-	value, err := problem.Phi(grad, linear.Params)
-	// A network may find what no straight line shows, as in a symmetric design.
-	// So the scale is at least about the slope that chance alone would give.
-	if !losses.IsQuadratic(loss) {
-		value = min(value, 1) // The slope is bounded, however far out a target lies.
+	_, err = problem.Phi(grad, linear.Params)
+	if err != nil {
+		return 0, 0, err
 	}
-	chance := math.Sqrt(value / float64(len(t.Data.Targets)))
-	return max(floats.Norm(grad[:len(weights)], math.Inf(1)), chance), err
+	steepest = floats.Norm(grad[:len(weights)], math.Inf(1))
+	return steepest, slopeOfChance(loss, nullOutputs, t.Data), nil
+}
+
+// slopeOfChance returns the standard error of the mean slope by an output.
+func slopeOfChance(loss losses.Loss, outputs []float64, data nn.Data) float64 {
+	const mostRows = 2000 // enough for a standard deviation
+	truth := prefix(data, min(len(data.Targets), mostRows)).Truth()
+	var batch losses.Batch
+	batch.Resize(len(truth.Targets), len(outputs), 1+len(truth.MoreTargets))
+	for k, output := range outputs {
+		column := batch.Outputs(k)
+		copy(column, truth.Offsets)
+		floats.AddConst(output, column)
+	}
+	for k, column := range append([][]float64{truth.Targets}, truth.MoreTargets...) {
+		copy(batch.Targets(k), column)
+	}
+	loss.Evaluate(&batch)
+	var squares float64
+	for k := range outputs {
+		squares += floats.Dot(batch.Slopes(k), batch.Slopes(k))
+	}
+	return math.Sqrt(squares / float64(len(outputs)*len(truth.Targets)) / float64(len(data.Targets)))
 }

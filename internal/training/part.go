@@ -1,6 +1,7 @@
 package training
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -8,6 +9,9 @@ import (
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
 )
+
+// narrowingInterval is how many iterations pass between looks for a smaller part.
+const narrowingInterval = 10
 
 // solve minimises a stage within a limit on the session's evaluations. It works
 // on the living part of the network wherever that saves time, but always ends
@@ -31,11 +35,11 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 	settled := math.Inf(1) // f where a run on a part last ended
 	for {
 		var next part
+		size := cmp.Or(current.size(), len(s.Network.Params))
 		state, err := s.run(st, current, limit, func(state optim.State) (leave bool) {
 			// A step on the whole that lowers f has woken what was wrongly set aside.
-			if narrowable && state.Iterations%10 == 1 && state.Objective*(1+1e-13) < settled {
-				current.store(s.Network, state.X)
-				next, leave = narrower(len(state.X), state.Evaluations)
+			if state.Objective+1e-13*math.Abs(state.Objective) < settled {
+				next, leave = narrower(size, state.Evaluations)
 			}
 			return leave
 		})
@@ -57,8 +61,7 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 
 // saves reports whether a smaller network repays starting the method afresh.
 func saves(size, smaller, rows int) bool {
-	// The method's own work on a weight is about that of so many rows.
-	const leastWork, overheadRows = 60_000, 60
+	const leastWork = 60_000
 	return 10*smaller <= 7*size && (size-smaller)*(rows+overheadRows) >= leastWork
 }
 
@@ -106,6 +109,27 @@ func livingPart(n *nn.Network) part {
 
 func (p part) whole() bool { return p.units == nil }
 
+// inputs lists those that the part keeps, or is nil for the whole.
+func (p part) inputs() []int {
+	if p.whole() {
+		return nil
+	}
+	return p.units[0]
+}
+
+// pick returns the part's entries of a vector that is laid out like the whole
+// network's parameters, or nil if that is nil.
+func (p part) pick(vector []float64) []float64 {
+	if p.whole() || vector == nil {
+		return vector
+	}
+	picked := make([]float64, len(p.params))
+	for k, index := range p.params {
+		picked[k] = vector[index]
+	}
+	return picked
+}
+
 func (p part) size() int { return len(p.params) }
 
 // extract returns the part as a problem of its own. Every weight that it leaves
@@ -122,11 +146,7 @@ func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (
 	for k, index := range p.params {
 		small.Params, place[index] = append(small.Params, n.Params[index]), int32(k+1)
 	}
-	inputs := make([][]float64, len(p.units[0]))
-	for k, input := range p.units[0] {
-		inputs[k] = data.Inputs[input]
-	}
-	data.Inputs = inputs
+	data = data.Select(p.units[0])
 	var kept piecewise.Function
 	var indices []int
 	for _, block := range penalty {

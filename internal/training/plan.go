@@ -23,7 +23,7 @@ const denseParams = 200
 // plan lists the problems to solve in turn, ending with the job's own.
 func (s *session) plan() []stage {
 	job := s.job
-	own := stage{data: s.Data, penalty: job.Penalty, tolerance: job.Tolerance, method: s.Method}
+	own := stage{data: s.Data, penalty: job.Penalty, gates: job.Gates, tolerance: job.Tolerance, method: s.Method}
 	cheap, by := s.cheapen(own)
 	var stages []stage
 	if job.Cold || s.resumed {
@@ -77,6 +77,10 @@ func (s *session) cheapen(st stage) (_ stage, by shortcuts) {
 // approach lists the stages that take new weights to a start for the target.
 func (s *session) approach(target stage) (stages []stage) {
 	target.penalty, target.relaxed = Relax(target.penalty)
+	if s.Network.Layers() == 1 && target.gates.Cost > 0 {
+		// A linear model starts at zero, where a closed gate would never open.
+		target.gates, target.relaxed = Gates{}, true
+	}
 	if s.job.Cold && s.accelerated() {
 		samples := sampleSizes(len(target.data.Targets))
 		if s.Network.Layers() > 1 && !s.job.Rough && len(target.penalty) > 0 {
@@ -104,7 +108,8 @@ func (st stage) loosely() stage {
 // removes units that have not yet found their use. The more weights there are,
 // the longer that takes; on a sample it is cheap anyway.
 func (s *session) warmUp(st stage, samples []int) stage {
-	st.penalty = piecewise.Scale(0.2, st.penalty)
+	const share = 0.2
+	st.penalty, st.gates.Cost = piecewise.Scale(share, st.penalty), share*st.gates.Cost
 	st.tolerance, st.relaxed = RoughTolerance(st.penalty), false
 	st.most = min(len(s.Network.Params)/5+1, sampleEvaluations)
 	if len(samples) > 0 {
@@ -129,20 +134,7 @@ func prefix(data nn.Data, rows int) nn.Data {
 	if data.Weights != nil && slices.Max(data.Weights[:rows]) == 0 {
 		return data
 	}
-	sample := nn.Data{Targets: data.Targets[:rows]}
-	for _, column := range data.Inputs {
-		sample.Inputs = append(sample.Inputs, column[:rows])
-	}
-	if data.Weights != nil {
-		sample.Weights = data.Weights[:rows]
-	}
-	if data.Offsets != nil {
-		sample.Offsets = data.Offsets[:rows]
-	}
-	for _, column := range data.MoreTargets {
-		sample.MoreTargets = append(sample.MoreTargets, column[:rows])
-	}
-	return sample
+	return data.Prefix(rows)
 }
 
 // roughLoss returns the loss with any kinks rounded over a share of the targets'

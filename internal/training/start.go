@@ -8,9 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
-	"github.com/crease/crease/piecewise"
 )
 
 // NewNetwork returns a seeded network whose output biases are the given ones.
@@ -42,8 +40,9 @@ func NewNetwork(widths []int, activation nn.Activation, seed uint64, outputBiase
 // saturated. The target is left alone unless it is numeric.
 func Unstandardise(network *nn.Network, data nn.Data, numericTarget bool) {
 	weights, biases := network.Layer(0)
-	for i, column := range data.Inputs {
-		mean, deviation := stat.PopMeanStdDev(column, data.Weights)
+	for i := range data.Inputs {
+		mean, variance := Moments(data, i)
+		deviation := math.Sqrt(variance)
 		outgoing := weights[i*len(biases) : (i+1)*len(biases)]
 		floats.Scale(1/cmp.Or(deviation, 1), outgoing)
 		floats.AddScaled(biases, -mean, outgoing)
@@ -52,32 +51,4 @@ func Unstandardise(network *nn.Network, data nn.Data, numericTarget bool) {
 		weights, _ = network.Layer(network.Layers() - 1)
 		floats.Scale(stat.PopStdDev(data.Targets, data.Weights), weights)
 	}
-}
-
-// Borrow takes the weights of whichever other network fits the Data better than
-// the trainer's own, and reports whether any did. It evaluates each of them, and
-// its own, once.
-func (t *Trainer) Borrow(others []*nn.Network, penalty piecewise.Function) (bool, error) {
-	var best *nn.Network
-	least := math.Inf(1)
-	for _, network := range append([]*nn.Network{t.Network}, others...) {
-		small, data, _ := livingPart(network).extract(network, t.Data, nil)
-		outputs, err := small.Predict(data.Inputs, len(data.Targets))
-		if err != nil {
-			return false, err
-		}
-		loss, err := losses.Mean(t.Loss, outputs, data.Truth())
-		if err != nil {
-			return false, err
-		}
-		// A slight gain is not worth leaving a solution for a point that is none.
-		if objective := loss + penalty.Value(network.Params); objective < 0.999*least {
-			best, least = network, objective
-		}
-	}
-	if best == nil || best == t.Network {
-		return false, nil
-	}
-	copy(t.Network.Params, best.Params)
-	return true, nil
 }

@@ -27,9 +27,14 @@ type Trainer struct {
 	Threads int
 	// Clip extends the clipping of wild targets from cold starts to all jobs.
 	Clip bool
+	// Lower and Upper, unless nil, bound each of the Network's parameters.
+	Lower, Upper []float64
 	// Observe, unless nil, sees each iteration on the stated objective, with
-	// the evaluations counted from the start of the Job. X is nil.
+	// the evaluations counted from the start of the Job. X is nil, and the
+	// Network holds that iteration's weights.
 	Observe func(optim.State)
+	// Work adds up the cost of all evaluations so far, in the unit of Cost.
+	Work float64
 
 	whole    optim.Problem
 	wholeKey problemKey
@@ -43,6 +48,7 @@ type Trainer struct {
 // A Job is one minimisation.
 type Job struct {
 	Penalty        piecewise.Function
+	Gates          Gates
 	Tolerance      float64
 	MaxEvaluations int       // at least 1
 	Deadline       time.Time // the zero time is none
@@ -51,6 +57,8 @@ type Job struct {
 	Cold bool
 	// Rough accepts the solution for a smoothed loss in place of one with kinks.
 	Rough bool
+	// Float32 computes a rough job in single precision, which suits standardised data.
+	Float32 bool
 	// Plain denies manifold sampling the shortcuts, for a fair comparison.
 	Plain bool
 }
@@ -58,6 +66,7 @@ type Job struct {
 // A stage is one of the problems that lead up to a job's own.
 type stage struct {
 	data      nn.Data
+	gates     Gates
 	smoothing float64 // see roughLoss
 	penalty   piecewise.Function
 	tolerance float64
@@ -127,15 +136,14 @@ func (t *Trainer) Check(method optim.Optimizer, penalty piecewise.Function) erro
 	if err != nil {
 		return err
 	}
-	problem.Penalty = penalty
+	problem.Penalty, problem.Lower, problem.Upper = penalty, t.Lower, t.Upper
 	return optim.Supports(method, problem)
 }
 
 // accelerated reports whether the method gets the shortcuts of this package.
 // The others are baselines or specialists, and run as they are published.
 func (s *session) accelerated() bool {
-	_, ok := s.Method.(*optim.ManifoldSampling)
-	return ok && !s.job.Plain
+	return optim.TakesShortcuts(s.Method) && !s.job.Plain
 }
 
 func (s *session) total(state optim.State) optim.State {
@@ -150,16 +158,21 @@ type problemKey struct {
 	rows, threads int
 	targets       *float64
 	smoothing     float64
+	single        bool
 }
 
 // problem makes a network's problem. It keeps the latest of the whole network,
 // which every fit on a path needs, and which holds a packed copy of the data.
-func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64) (optim.Problem, error) {
-	key := problemKey{len(data.Targets), t.Threads, &data.Targets[0], smoothing}
+func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64, single bool) (optim.Problem, error) {
+	key := problemKey{len(data.Targets), t.Threads, &data.Targets[0], smoothing, single}
 	if network == t.Network && key == t.wholeKey {
 		return t.whole, nil
 	}
-	problem, err := network.Problem(data, t.roughLoss(smoothing), t.Threads)
+	build := network.Problem
+	if single {
+		build = network.Float32Problem
+	}
+	problem, err := build(data, t.roughLoss(smoothing), t.Threads)
 	if network == t.Network && err == nil {
 		t.whole, t.wholeKey = problem, key
 	}
@@ -167,14 +180,16 @@ func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64) 
 }
 
 // run steps the method on part of the network until the run ends or leave says
-// so, and stores the weights.
+// so, and stores the weights. They are also stored before leave is asked.
 func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool) (optim.State, error) {
 	network, data, penalty := p.extract(s.Network, st.data, st.penalty)
-	problem, err := s.problem(network, data, st.smoothing)
+	problem, err := s.problem(network, data, st.smoothing, s.job.Float32)
 	if err != nil {
 		return optim.State{}, err
 	}
-	problem.Penalty = penalty
+	problem.Penalty, problem.Lower, problem.Upper = penalty, p.pick(s.Lower), p.pick(s.Upper)
+	gates := newGating(st.gates, network, p.inputs())
+	store := func(x []float64) { p.store(s.Network, gates.products(x)) }
 	if !p.whole() {
 		limit-- // One evaluation stays in hand for the check on the whole network.
 	}
@@ -184,24 +199,31 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 	}
 	if st.main && s.Observe != nil {
 		settings.Recorder = func(state optim.State) {
+			store(state.X)
 			seen := s.total(state)
 			seen.Evaluations += state.Evaluations
 			seen.Iterations += state.Iterations
 			s.Observe(seen)
 		}
 	}
-	if err := st.method.Start(s.ctx, problem, network.Params, settings); err != nil {
+	if err := st.method.Start(s.ctx, gates.wrap(problem), gates.variables(network.Params, penalty), settings); err != nil {
 		return optim.State{}, err
 	}
 	state, creeps := st.method.State(), creeping(network)
-	for ; err == nil && state.Status == optim.Running && !leave(state); state = st.method.State() {
+	for ; err == nil && state.Status == optim.Running; state = st.method.State() {
+		if state.Iterations%narrowingInterval == 1 {
+			if store(state.X); leave(state) {
+				break
+			}
+		}
 		if creeps(state) {
 			state.Status = optim.Stalled
 			break
 		}
 		err = st.method.Step(s.ctx)
 	}
-	p.store(s.Network, state.X)
+	store(state.X)
+	s.Work += float64(state.Evaluations) * Cost(network.Widths, data)
 	s.spent, s.steps = s.spent+state.Evaluations, s.steps+state.Iterations
 	return state, err
 }

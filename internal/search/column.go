@@ -1,0 +1,114 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/nn"
+)
+
+// A column is one input, whether it is stored dense or sparse.
+type column struct {
+	rows   int
+	values []float64        // all of them, or those that sparse lists
+	sparse *nn.SparseColumn // nil if dense
+}
+
+func columnOf(data nn.Data, input int) column {
+	if data.Sparse != nil && data.Sparse[input] != nil {
+		return column{len(data.Targets), data.Sparse[input].Values, data.Sparse[input]}
+	}
+	return column{rows: len(data.Targets), values: data.Inputs[input]}
+}
+
+// appendTo adds the column to some data as its last input.
+func (c column) appendTo(data *nn.Data) {
+	if c.sparse != nil && data.Sparse == nil {
+		data.Sparse = make([]*nn.SparseColumn, len(data.Inputs))
+	}
+	if data.Sparse != nil {
+		data.Sparse = append(data.Sparse, c.sparse)
+	}
+	if c.sparse != nil {
+		c.values = nil
+	}
+	data.Inputs = append(data.Inputs, c.values)
+}
+
+// mapped returns a new column after a change, which may be asked for twice.
+func (c column) mapped(change func(values []float64)) column {
+	c.values = slices.Clone(c.values)
+	if c.sparse != nil {
+		c.sparse = &nn.SparseColumn{Rows: c.sparse.Rows, Values: c.values, Rest: c.sparse.Rest}
+	}
+	c.update(change)
+	return c
+}
+
+func (c column) update(change func(values []float64)) {
+	change(c.values)
+	if c.sparse != nil {
+		rest := []float64{c.sparse.Rest}
+		change(rest)
+		c.sparse.Rest = rest[0]
+	}
+}
+
+func (c column) divide(by float64) {
+	c.update(func(values []float64) { floats.Scale(1/by, values) })
+}
+
+func (c column) mean() float64 {
+	sum := floats.Sum(c.values)
+	if c.sparse != nil {
+		sum += c.sparse.Rest * float64(c.rows-len(c.values))
+	}
+	return sum / float64(c.rows)
+}
+
+// sorted returns the values of all the rows, rising.
+func (c column) sorted() []float64 {
+	values := slices.Sorted(slices.Values(c.values))
+	if c.sparse == nil {
+		return values
+	}
+	at, _ := slices.BinarySearch(values, c.sparse.Rest)
+	return slices.Insert(values, at, slices.Repeat([]float64{c.sparse.Rest}, c.rows-len(values))...)
+}
+
+// distanceFromMajority returns the root mean square distance of the other rows
+// from the value that at least half of them have, or 0 if there is no such value.
+func (c column) distanceFromMajority() float64 {
+	var usual float64
+	if c.sparse != nil {
+		usual = c.sparse.Rest
+	} else {
+		usual = majority(c.values)
+	}
+	others, squares := 0, 0.0
+	for _, v := range c.values {
+		if v != usual {
+			others, squares = others+1, squares+(v-usual)*(v-usual)
+		}
+	}
+	if others == 0 || 2*others > c.rows {
+		return 0
+	}
+	return math.Sqrt(squares / float64(others))
+}
+
+// majority returns the value that most entries have, if one does (Boyer and Moore).
+func majority(values []float64) (leader float64) {
+	lead := 0
+	for _, v := range values {
+		if lead == 0 {
+			leader = v
+		}
+		if lead--; v == leader {
+			lead += 2
+		}
+	}
+	return leader
+}

@@ -1,0 +1,139 @@
+package search
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/nn"
+)
+
+// importance returns, for each feature, how much a network of the learner's shape
+// leans on it: the variance that each of its inputs brings to the first layer.
+func (l *learner) importance(n *nn.Network) []float64 {
+	sizes := make([]float64, len(l.fold.encoding.Features))
+	for k, feature := range l.layout.Columns {
+		if weights := outgoing(n, k); anyNonzero(weights) {
+			_, variance := training.Moments(l.Data, k)
+			sizes[feature] += floats.Dot(weights, weights) * variance
+		}
+	}
+	return sizes
+}
+
+// rankOn returns the importance by which a confined candidate picks its columns on
+// a fold: that of the fold's own model, which keeps its score honest. If that model
+// has too few columns, it is a denser one of the same path. For a fold that the
+// path has not seen, it fits the model.
+func (r *run) rankOn(f *fold, c Candidate) ([]float64, error) {
+	at := c.rankedBy
+	for k, l := range at.path.learners {
+		if l.fold != f {
+			continue
+		}
+		importance := l.importance(at.fits[k].network())
+		for _, denser := range slices.Backward(at.path.points) {
+			if denser.Lambda < at.Lambda && floats.Count(func(v float64) bool { return v > 0 }, importance) < c.Columns {
+				importance = l.importance(denser.fits[k].network())
+			}
+		}
+		return importance, nil
+	}
+	l, err := r.refit(f, at.path.candidate, at.Lambda, at.evaluations)
+	if err != nil {
+		return nil, err
+	}
+	return l.importance(l.Network), nil
+}
+
+// topColumns marks at most so many features: the kept ones, and then the most
+// important of those that matter at all.
+func (r *run) topColumns(importance []float64, most int) []bool {
+	top := slices.Clone(r.kept)
+	ranked := slices.DeleteFunc(upTo(len(importance)), func(k int) bool { return top[k] || importance[k] == 0 })
+	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(importance[b], importance[a]) })
+	for _, k := range ranked[:min(max(most-len(r.keptNames), 0), len(ranked))] {
+		top[k] = true
+	}
+	return top
+}
+
+// confined returns the candidate on the best columns of a path. They are ranked by
+// its sparsest model that has enough of them.
+func confined(c Candidate, columns int, by *path) Candidate {
+	c.Columns, c.rankedBy = columns, by.points[0]
+	for _, at := range by.points {
+		if at.Features >= columns {
+			c.rankedBy = at
+		}
+	}
+	return c
+}
+
+// traceFewer traces a point's candidate on its own best columns, going on from its
+// weights.
+func (v *validator) traceFewer(from *point, columns int, rival *point) (*path, error) {
+	if v.cutShort(1 + v.reserve()) {
+		return nil, nil
+	}
+	c := from.path.candidate
+	c.Columns, c.rankedBy = columns, from
+	p, err := v.newPath(c)
+	if err != nil {
+		return nil, err
+	}
+	for k, l := range p.learners {
+		allowed, fit := make([]bool, len(l.fold.encoding.Inputs)), from.fits[k]
+		for _, input := range l.front.inputs {
+			allowed[input] = true
+		}
+		l.Network = fit.restricted(func(input int) bool { return allowed[fit.front.inputs[input]] }).network()
+	}
+	return v.follow(p, from.step, false, rival)
+}
+
+// naturalColumns returns how many columns stand clearly above the rest in a
+// point's models, or 0 if the rest is too much to give up.
+func (v *validator) naturalColumns(at *point) int {
+	// Shares below the floor are all alike, or a gap among the crumbs would win.
+	const floor, mostLost = 0.002, 0.3
+	shares := make([]float64, len(v.kept))
+	for k := range v.folds {
+		own := at.path.learners[k].importance(at.fits[k].network())
+		if total := floats.Sum(own); total > 0 {
+			slices.Sort(own)
+			slices.Reverse(own)
+			floats.AddScaled(shares, 1/total/float64(len(v.folds)), own)
+		}
+	}
+	columns, widest := 0, 1.0
+	for k := max(len(v.keptNames), 1); k < at.Features; k++ {
+		if gap := (shares[k-1] + floor) / (shares[k] + floor); gap > widest && floats.Sum(shares[k:]) < mostLost {
+			columns, widest = k, gap
+		}
+	}
+	return columns
+}
+
+// honourMaxFeatures gives a run that has no good model within MaxFeatures a second
+// chance. A network tends to collapse from several columns to none, and a lasso gets
+// down to a few only by shrinking them to nothing. So the best candidate is traced
+// again, on the columns that it held on to longest.
+func (v *validator) honourMaxFeatures() error {
+	best := leastLoss(v.allPoints())
+	if best == nil || v.fewEnough(best.Features) {
+		return nil
+	}
+	c, share := best.path.candidate, keptGainNetwork
+	if len(c.Hidden) == 0 {
+		share = keptGainLinear
+	}
+	if own := leastLoss(v.eligible(best.path.points)); !v.Search && own != nil && own.Features == v.MaxFeatures &&
+		v.constant.mean-own.loss.mean >= share*(v.constant.mean-best.loss.mean) {
+		return nil
+	}
+	_, err := v.trace(confined(c, v.MaxFeatures, best.path), best.step, nil)
+	return err
+}

@@ -1,0 +1,162 @@
+package search
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/losses"
+	"github.com/crease/crease/nn"
+)
+
+// A fold is some training rows and the rows held out from them, which may be
+// none. All that it knows of scales and steps comes from the former.
+type fold struct {
+	encoding    *datasets.Encoding
+	train, held nn.Data
+	trainRows   []int       // the Dataset's row for each of train's
+	loss        losses.Loss // in the units of the encoded target
+	// null holds the outputs of the baseline, and level those that a new network
+	// starts from: the same, unless outliers could have carried the mean away.
+	null, level []float64
+	// computed holds each step's values, once some learner has needed them.
+	computed map[step]stepValues
+}
+
+func (r *run) newFold(split datasets.Split) (*fold, error) {
+	f, err := r.encode(split)
+	if err == nil {
+		r.prepare(f)
+	}
+	return f, err
+}
+
+// encode makes a fold that still needs prepare.
+func (r *run) encode(split datasets.Split) (f *fold, err error) {
+	f = &fold{trainRows: split.Train, computed: map[step]stepValues{}}
+	if r.Init != nil {
+		f.encoding = r.Init.Encoding
+	} else if f.encoding, err = r.Data.Learn(split.Train, r.Scaling); err != nil {
+		return nil, err
+	}
+	if len(f.trainRows) > training.TallRows {
+		f.trainRows = shuffled(f.trainRows, r.Seed)
+	}
+	if f.train, err = r.matrix(f.encoding, f.trainRows); err == nil && len(split.Test) > 0 {
+		f.held, err = r.matrix(f.encoding, split.Test)
+	}
+	return f, err
+}
+
+func (r *run) matrix(e *datasets.Encoding, rows []int) (nn.Data, error) {
+	m, err := e.EncodeSparse(nil, r.Data, rows)
+	if err != nil {
+		return nn.Data{}, err
+	}
+	return nn.Data(*m), nil
+}
+
+func shuffled(rows []int, seed uint64) []int {
+	rows = slices.Clone(rows)
+	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
+	return rows
+}
+
+func (r *run) prepare(f *fold) {
+	if r.scaleByMedian {
+		r.rescaleByMedian(f)
+	}
+	if r.Search && r.Scaling != datasets.ScaleNone {
+		f.rescaleIndicators()
+	}
+	center, scale := targetUnits(f.encoding, 0)
+	f.loss = losses.Rescaled(r.loss, center, scale)
+	f.null = losses.Null(f.loss, r.Task.Outputs(), f.train.Truth())
+	f.level = f.null
+	if losses.ResistsOutliers(f.loss) {
+		f.level = losses.Level(f.loss, r.Task.Outputs(), f.train.Truth())
+	}
+}
+
+// rescaleByMedian changes the target's encoding so that outliers do not decide it.
+func (r *run) rescaleByMedian(f *fold) {
+	median, scale := training.Median(f.train.Targets), mostInflation*training.Spread(f.train.Targets)
+	for _, targets := range [][]float64{f.train.Targets, f.held.Targets} {
+		floats.AddConst(-median, targets)
+		floats.Scale(1/scale, targets)
+	}
+	f.encoding.Target.Center += f.encoding.Target.Scale * median
+	f.encoding.Target.Scale *= scale
+}
+
+// rescaleIndicators scales each input that has one value in most rows by how far
+// the other rows lie from it, so that an indicator spans 1. Its standard deviation
+// would make a rare level the cheapest thing for a model to learn by heart.
+func (f *fold) rescaleIndicators() {
+	for k := range f.encoding.Inputs {
+		distance := columnOf(f.train, k).distanceFromMajority()
+		if !(distance > 1) || math.IsInf(distance, 0) {
+			continue
+		}
+		f.encoding.Inputs[k].Scale *= distance
+		columnOf(f.train, k).divide(distance)
+		if f.held.Targets != nil {
+			columnOf(f.held, k).divide(distance)
+		}
+	}
+}
+
+// targetUnits returns what the numbered output is scaled by and then shifted by.
+func targetUnits(e *datasets.Encoding, output int) (center, scale float64) {
+	target := e.Target
+	switch {
+	case target.Task == datasets.Classification:
+		return 0, 1
+	case output > 0:
+		target = e.MoreTargets[output-1]
+	}
+	return target.Center, target.Scale
+}
+
+// splits returns the training rows of each fold, and those that it holds out.
+func (r *run) splits() ([]datasets.Split, error) {
+	rows, folds := r.rows.Train, r.Folds
+	switch {
+	case r.Splits != nil:
+		return r.Splits, nil
+	case len(rows) < 2:
+		return nil, errors.New("one training row is too few to choose λ; lower Options.TestFraction, or give Options.Lambda")
+	case folds == 1 || folds == 0 && len(rows) > training.TallRows:
+		split, err := r.Data.Split(rows, 1.0/defaultFolds, r.Seed)
+		if r.Search && err == nil {
+			split.Train, split.Test = sample(split.Train, sampleRows, r.Seed), sample(split.Test, sampleRows/2, r.Seed)
+		}
+		return []datasets.Split{split}, err
+	case folds > 0:
+		return r.Data.Folds(rows, folds, r.Seed)
+	}
+	splits, err := r.Data.Folds(rows, min(defaultFolds, len(rows)), r.Seed)
+	if !r.Search || err != nil {
+		return splits, err
+	}
+	// The last folds are used, since ordered ones then train on the most rows.
+	first := len(splits)
+	for held := 0; first > 0 && held+len(splits[first-1].Test)/2 < enoughHeldRows || held == 0; {
+		first--
+		held += len(splits[first].Test)
+	}
+	return splits[first:], nil
+}
+
+// sample returns at most so many of the rows, in their order.
+func sample(rows []int, most int, seed uint64) []int {
+	if len(rows) <= most {
+		return rows
+	}
+	return slices.Sorted(slices.Values(shuffled(rows, seed)[:most]))
+}

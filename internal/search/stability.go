@@ -1,0 +1,81 @@
+package search
+
+import (
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/optim"
+)
+
+// measureStability refits the final model's candidate on random halves of the rows,
+// and counts how often each column is kept (Meinshausen and Bühlmann 2010).
+//
+// A half keeps no more columns than the model does, its most important ones. With
+// half the rows, the same λ lets in more noise than it did in the model itself.
+func (r *run) measureStability(final *learner) error {
+	if r.Stability == 0 {
+		return nil
+	}
+	most, counts, done := final.features(), make([]float64, len(r.kept)), 0
+	evaluations := coldEffort.limit(final.cost())
+	for done < r.Stability && r.status(0) == optim.Running {
+		r.Progress("refitting on half-samples", float64(done)/float64(r.Stability))
+		kept := make([][]bool, min(r.Threads, r.Stability-done))
+		err := r.each(len(kept), func(k, threads int) (err error) {
+			kept[k], err = r.keptByHalf(final, done+k, most, evaluations, threads)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if r.status(0) != optim.Running {
+			break
+		}
+		for _, columns := range kept {
+			for k, isKept := range columns {
+				if isKept {
+					counts[k]++
+				}
+			}
+		}
+		done += len(kept)
+	}
+	if done < r.Stability {
+		r.warnf("the run was cut short after %d of the %d half-samples", done, r.Stability)
+	}
+	for k := 0; done > 0 && k < len(counts); k++ {
+		r.out.Stability = append(r.out.Stability, counts[k]/float64(done))
+	}
+	return nil
+}
+
+func (r *run) keptByHalf(final *learner, number, most, evaluations, threads int) ([]bool, error) {
+	// The half has a run of its own, so that halves share no counters.
+	plan := *r.Plan
+	plan.Seed, plan.Threads = r.Seed+uint64(number+1)<<32, threads
+	half := &run{Plan: &plan, ctx: r.ctx, started: r.started, table: r.table}
+	rows, err := r.Data.HalfSample(r.rows.Train, plan.Seed)
+	if err != nil {
+		return nil, err
+	}
+	f, err := half.newFold(datasets.Split{Train: rows})
+	if err != nil {
+		return nil, err
+	}
+	l, err := half.refit(f, final.candidate, r.out.Model.Lambda, evaluations)
+	if err != nil {
+		return nil, err
+	}
+	return r.topColumns(l.importance(l.Network), most), nil
+}
+
+// refit fits a candidate roughly to a fold from fresh weights. It begins at a
+// smaller λ, lest the network collapse.
+func (r *run) refit(f *fold, c Candidate, lambda float64, evaluations int) (*learner, error) {
+	l, err := r.newLearner(f, c)
+	if err != nil {
+		return nil, err
+	}
+	if _, err = r.advance([]*learner{l}, lambda/3, true, evaluations/2, roughTolerance); err == nil {
+		_, err = r.advance([]*learner{l}, lambda, false, evaluations, roughTolerance)
+	}
+	return l, err
+}

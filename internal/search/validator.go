@@ -1,0 +1,174 @@
+package search
+
+import (
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/losses"
+	"github.com/crease/crease/optim"
+)
+
+// A validator is a run that chooses on held-out rows.
+type validator struct {
+	*run
+	folds []*fold
+	whole *fold // of all the training rows
+	// constant is the loss of the best model that ignores the inputs.
+	constant heldLoss
+	// steepest and chance are training.Trainer's NullSlopes.
+	steepest, chance float64
+
+	paths []*path
+	// stage and done are what Progress is told.
+	stage string
+	done  float64
+}
+
+// trainByValidation chooses a model on held-out rows, and trains it on all the
+// training rows.
+func (r *run) trainByValidation(whole *fold) (*learner, error) {
+	v := &validator{run: r, whole: whole}
+	if err := v.setUp(); err != nil {
+		return nil, err
+	}
+	explore := v.traceOwnCandidate
+	if r.Search {
+		explore = v.explore
+	}
+	if err := explore(); err != nil {
+		return nil, err
+	}
+	if err := v.honourMaxFeatures(); err != nil {
+		return nil, err
+	}
+	return v.finish()
+}
+
+func (v *validator) setUp() error {
+	splits, err := v.splits()
+	if err != nil {
+		return err
+	}
+	v.folds = make([]*fold, len(splits))
+	err = v.each(len(splits), func(k, _ int) (err error) {
+		v.folds[k], err = v.newFold(splits[k])
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	baseline := v.constantCards(func(f *fold) []float64 { return f.null })
+	if v.out.Baseline, err = v.measure(pooled(baseline)); err != nil {
+		return err
+	}
+	if v.constant, err = v.heldLoss(v.levelCards(), v.whole.encoding); err != nil {
+		return err
+	}
+	f := v.whole
+	if len(v.folds) == 1 {
+		f = v.folds[0]
+	}
+	v.evaluations++
+	v.steepest, v.chance, err = (&training.Trainer{Data: f.train, Loss: f.loss, Threads: v.Threads}).NullSlopes(f.level)
+	return err
+}
+
+// traceOwnCandidate traces the path of the plan's candidate. If some targets are
+// wild it does so again with those clipped: either may predict better, as a long
+// tail may be real.
+func (v *validator) traceOwnCandidate() error {
+	v.stage = "choosing λ"
+	p, err := v.trace(v.Candidate, v.firstStep(v.Candidate), nil)
+	if err != nil || p == nil || !p.learners[0].HasWildTargets() {
+		return err
+	}
+	clipped := v.Candidate
+	clipped.clipsTargets = true
+	_, err = v.trace(clipped, v.firstStep(clipped), nil)
+	return err
+}
+
+func (v *validator) constantCards(outputs func(*fold) []float64) (cards []*Scorecard) {
+	for _, f := range v.folds {
+		cards = append(cards, scoreConstant(f.encoding, outputs(f), f.held))
+	}
+	return cards
+}
+
+func (v *validator) levelCards() []*Scorecard {
+	return v.constantCards(func(f *fold) []float64 { return f.level })
+}
+
+// heldCards predicts each fold's held-out rows with its learner, which comes first
+// among the learners.
+func (v *validator) heldCards(learners []*learner) ([]*Scorecard, error) {
+	cards := make([]*Scorecard, len(v.folds))
+	return cards, v.each(len(cards), func(k, _ int) (err error) {
+		l := learners[k]
+		cards[k], err = scoreNetwork(l.fold.encoding, l.Network, l.held)
+		if err == nil && losses.TraitsOf(v.loss).Kind == losses.Survival {
+			// Each fold's risks have a level of their own, which means nothing.
+			floats.AddConst(-stat.Mean(cards[k].Outputs[0], nil), cards[k].Outputs[0])
+		}
+		return err
+	})
+}
+
+// each runs so many tasks in parallel, and tells each how many threads are its own.
+func (r *run) each(tasks int, do func(k, threads int) error) error {
+	var group errgroup.Group
+	group.SetLimit(r.Threads)
+	errs := make([]error, tasks)
+	for k := range tasks {
+		group.Go(func() error {
+			errs[k] = do(k, max(r.Threads/tasks, 1))
+			return nil
+		})
+	}
+	_ = group.Wait() // The first error in order is returned, whichever task ends first.
+	if k := slices.IndexFunc(errs, func(err error) bool { return err != nil }); k >= 0 {
+		return errs[k]
+	}
+	return nil
+}
+
+// advance takes the learners, in parallel, towards their solutions at one λ. The
+// fits are rough: a loss's kinks are rounded, and a network computes in float32.
+// It reports whether all of them ended before the limit on each one's evaluations.
+func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int, tolerance func(training.Job) float64) (settled bool, err error) {
+	states := make([]optim.State, len(learners))
+	err = r.each(len(learners), func(k, threads int) error {
+		l := learners[k]
+		job, err := l.job(lambda)
+		if err != nil {
+			return err
+		}
+		job.Cold, job.Rough, job.Float32 = cold, true, r.standardised() && len(l.candidate.Hidden)+l.candidate.Steps > 0
+		job.Tolerance, job.MaxEvaluations, job.Deadline = max(r.Tolerance, tolerance(job)), max(limit, 1), r.deadline(r.started)
+		l.Threads, l.Work = threads, 0
+		states[k], err = l.Solve(r.ctx, job)
+		l.Threads = r.Threads
+		return err
+	})
+	settled = true
+	for k, state := range states {
+		r.evaluations, r.work = r.evaluations+state.Evaluations, r.work+learners[k].Work
+		settled = settled && (state.Status == optim.Converged || state.Status == optim.Stalled)
+	}
+	return settled, err
+}
+
+// standardised reports whether the inputs and any target that is fitted as it
+// stands are near 1 in size.
+func (r *run) standardised() bool {
+	return r.Scaling == datasets.ScaleAll || r.Scaling == datasets.ScaleFeatures && !losses.MayStandardise(r.loss)
+}
+
+func roughTolerance(job training.Job) float64 { return training.RoughTolerance(job.Penalty) }
+
+func deepTolerance(job training.Job) float64 { return deepShare * roughTolerance(job) }
