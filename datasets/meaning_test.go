@@ -173,7 +173,7 @@ func TestOtherSpellings(t *testing.T) {
 	}
 }
 
-func learned(values string) *Encoding { return unscaled(repeating(values, 60), ReadOptions{}, Roles{}) }
+func encodingOf(values string) *Encoding { return unscaled(repeating(values, 60), ReadOptions{}, Roles{}) }
 
 func TestAnotherFileReadsAsTrainingDid(t *testing.T) {
 	for _, c := range []struct {
@@ -190,16 +190,16 @@ func TestAnotherFileReadsAsTrainingDid(t *testing.T) {
 		{"03/15/20|03/15/28", "01/02/35", []float64{dayOf("2035-01-02")}, true},
 		{"2|4", "-", []float64{3}, true},
 	} {
-		e, text := learned(c.values), "v,x\n"+c.cell+",1\n"
+		e, text := encodingOf(c.values), "v,x\n"+c.cell+",1\n"
 		if got := must(apply(e, text, upTo(len(c.want)))); !slices.Equal(slices.Concat(got.Inputs...), c.want) || e.plain().FitsVersion1() != c.version1 {
 			t.Errorf("%s after %s is %v; version 1 fits: %t", c.cell, c.values, got.Inputs, e.plain().FitsVersion1())
 		}
 		sameAsRows(t, e, text)
 	}
 	for values, cell := range map[string]string{"10:30|11:45": "2024-01-31", "20240131|20240301": "20240230"} {
-		_, err := apply(learned(values), "v,x\n"+cell+",1\n", nil)
+		_, err := apply(encodingOf(values), "v,x\n"+cell+",1\n", nil)
 		wantError(t, err, "line 2", cell)
-		_, err = must(learned(values).RowEncoder([]int{0})).Encode(make([]float64, 1), Row{Text: map[string]string{"v": cell}})
+		_, err = must(encodingOf(values).RowEncoder([]int{0})).Encode(make([]float64, 1), Row{Text: map[string]string{"v": cell}})
 		wantError(t, err, cell)
 	}
 	_, err := Prepare(must(Read(strings.NewReader(repeating("1|-|2", 60)), ReadOptions{NotMissing: []string{"-"}})), Roles{})
@@ -207,7 +207,7 @@ func TestAnotherFileReadsAsTrainingDid(t *testing.T) {
 }
 
 func TestValuesFarOutsideTraining(t *testing.T) {
-	e := learned("10|20")
+	e := encodingOf("10|20")
 	want := []Outside{{Column: "v", Value: "31", Min: "10", Max: "20", Rows: 2}}
 	if got := must(apply(e, "v,x\n30,1\n31,1\n0,1\n-500,1\nNA,1\n", nil)); !slices.Equal(got.Outside, want) || !slices.Equal(got.MissingByColumn, []Missing{{"v", 1}}) {
 		t.Errorf("outside %v, missing %v", got.Outside, got.MissingByColumn)
