@@ -200,7 +200,7 @@ func (c *Column) wholeNumbers(rows []int) bool {
 
 // withMissing returns the column with the cells that hold one of the marks made missing.
 func (c *Column) withMissing(marks []string) *Column {
-	data, changed := c.data.WithMissing(marks)
+	data, changed := cells.WithMissing(&c.data, marks)
 	if !changed {
 		return c
 	}

@@ -224,7 +224,7 @@ func (c *Column) numberFeature() Feature {
 
 // levelled describes the column as categories with the given levels.
 func (c *Column) levelled(levels []string) Feature {
-	if c.Kind() == Boolean {
+	if c.kind == Boolean && len(levels) == 2 && cell.TruthKey(levels[0]) != cell.TruthKey(levels[1]) {
 		return Feature{Name: c.name, Kind: Boolean, Levels: levels}
 	}
 	return Feature{Name: c.name, Kind: Category, Levels: levels}

@@ -173,7 +173,9 @@ func TestOtherSpellings(t *testing.T) {
 	}
 }
 
-func encodingOf(values string) *Encoding { return unscaled(repeating(values, 60), ReadOptions{}, Roles{}) }
+func encodingOf(values string) *Encoding {
+	return unscaled(repeating(values, 60), ReadOptions{}, Roles{})
+}
 
 func TestAnotherFileReadsAsTrainingDid(t *testing.T) {
 	for _, c := range []struct {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/datasets/internal/totals"
 	"github.com/crease/crease/internal/cell"
 )
@@ -66,7 +67,7 @@ func (t *Table) keepRows(rows []int) {
 	for j, c := range t.columns {
 		c.lines = lines
 		data := s.selectFrom(&c.data)
-		t.columns[j] = c.retyped(compact(data.WithoutUnusedWords()))
+		t.columns[j] = c.retyped(compact(cells.WithoutUnusedWords(&data)))
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 func typeColumns(sheet *formats.Sheet, o ReadOptions) []*Column {
 	surveys := make([]cells.Survey, len(sheet.Columns))
 	inParallel(len(surveys), len(sheet.Lines), func(j int) {
-		masked, _ := sheet.Columns[j].WithMissing(o.Missing)
+		masked, _ := cells.WithMissing(&sheet.Columns[j], o.Missing)
 		sheet.Columns[j] = compact(masked)
 		surveys[j] = cells.Examine(&sheet.Columns[j], sheet.Decimal)
 	})

@@ -8,7 +8,6 @@ package cell
 
 import (
 	"math"
-	"slices"
 	"strconv"
 )
 
@@ -163,37 +162,4 @@ func FormatNumber(v float64) string {
 		return strconv.FormatFloat(v, 'f', -1, 64)
 	}
 	return strconv.FormatFloat(v, 'g', -1, 64)
-}
-
-// WithoutUnusedWords returns the column with only the words that its cells refer to.
-func (c *Column) WithoutUnusedWords() Column {
-	if len(c.Words) == 0 {
-		return *c
-	}
-	used := make([]bool, len(c.Words))
-	for x := range c.Runs {
-		if x.IsWord() {
-			used[x.Word()] = true
-		}
-	}
-	pruned := *c
-	if !slices.Contains(used, false) {
-		return pruned
-	}
-	renamed := make([]Cell, len(c.Words))
-	pruned.Words, pruned.Cells = nil, slices.Clone(c.Cells)
-	for i, word := range c.Words {
-		if used[i] {
-			renamed[i], pruned.Words = OfWord(len(pruned.Words)), append(pruned.Words, word)
-		}
-	}
-	for i, x := range pruned.Cells {
-		if x.IsWord() {
-			pruned.Cells[i] = renamed[x.Word()]
-		}
-	}
-	if c.Sparse() && c.Rest.IsWord() {
-		pruned.Rest = renamed[c.Rest.Word()]
-	}
-	return pruned
 }

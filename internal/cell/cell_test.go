@@ -40,12 +40,13 @@ func TestParseQuantity(t *testing.T) {
 		"1,234.5": {1234.5, ""}, "1 234 567": {1234567, ""}, "1'234": {1234, ""}, "12,34,567": {1234567, ""},
 		"−2": {-2, ""}, "(2.5)": {-2.5, ""}, "2-": {-2, ""}, "１２.５": {12.5, ""}, "1.5D+02": {150, ""},
 		"-$3": {-3, "$"}, "$-3": {-3, "$"}, "3 €": {3, "€"}, "0.7%": {0.007, "%"}, "4 m/s": {4, "m/s"}, "-Infinity": {math.Inf(-1), ""},
+		"$.50": {0.5, "$"}, "Rs.500": {500, "Rs."}, "R$ 1,200": {1200, "R$"}, "(EUR 5)": {-5, "EUR"}, "5 EUR": {5, "EUR"}, "80m2": {80, "m2"}, "9 Sq Ft": {9, "Sq Ft"},
 	} {
 		if got, ok := ParseQuantity(text, Point); !ok || got != want {
 			t.Errorf("%q: got %v, %t; want %v", text, got, ok, want)
 		}
 	}
-	for _, text := range []string{"", "-", ".", "$", "1,23", "0,123", "1234,567", "1,,234", "1 2", "--1", "1-2", "1e", "1D3", "3A", "<5", "0x1F", "1_0", "nan"} {
+	for _, text := range []string{"", "-", ".", "$", "1,23", "0,123", "1234,567", "1,,234", "1 2", "--1", "1-2", "1e", "1D3", "3A", "<5", "0x1F", "1_0", "nan", "ABC 12", "USD", "m2", "12 High St", "1.2.x"} {
 		if got, ok := ParseQuantity(text, Point); ok {
 			t.Errorf("%q read as %v", text, got)
 		}
@@ -62,7 +63,7 @@ func TestDates(t *testing.T) {
 			t.Errorf("%q: got %v, want %v", text, got, want)
 		}
 	}
-	for _, text := range []string{"2024", "2024-13-01", "31/02/2024", "1.2.3", "25:00", "12-34"} {
+	for _, text := range []string{"2024", "2024-13-01", "31/02/2024", "1.2.3", "25:00", "12-34", "x123", "1/1000", "2010Q5", "2018 05", "12345678T", "A-19"} {
 		if IsDate(text) {
 			t.Errorf("%q passed for a date", text)
 		}

@@ -59,33 +59,6 @@ func (m Marks) HasNumber(number float64) bool { return slices.Contains(m.numbers
 // HasWord reports whether a cleaned text is one of the marks.
 func (m Marks) HasWord(word string) bool { return m.keys != nil && slices.Contains(m.keys, Key(word)) }
 
-// WithMissing returns the column with the cells that hold one of the marks made
-// missing, and whether there were any. The column itself is left as it is.
-func (c *Column) WithMissing(spellings []string) (masked Column, changed bool) {
-	if len(spellings) == 0 {
-		return *c, false
-	}
-	marks := NewMarks(spellings)
-	marked := make([]bool, len(c.Words))
-	for i, word := range c.Words {
-		marked[i] = marks.HasWord(word)
-	}
-	isMarked := func(x Cell) bool { return x.IsWord() && marked[x.Word()] || marks.HasNumber(x.Number()) }
-	masked = *c
-	for i, x := range masked.Cells {
-		if isMarked(x) {
-			if !changed {
-				masked.Cells, changed = slices.Clone(masked.Cells), true
-			}
-			masked.Cells[i] = Missing
-		}
-	}
-	if c.Sparse() && isMarked(c.Rest) {
-		masked.Rest, changed = Missing, true
-	}
-	return masked.WithoutUnusedWords(), changed
-}
-
 // Key returns a form of text that its other spellings share: 1, 1.0 and 01
 // have one key, and so have "Paris", "PARIS" and "Paris.".
 func Key(text string) string {

@@ -24,13 +24,14 @@ func IsCurrency(unit string) bool {
 
 // cutCurrency cuts a currency from the start of a text.
 func cutCurrency(text string) (currency, rest string) {
-	const longest = len("USD€")
 	if startsWithDigit(text) {
 		return "", text
 	}
-	for end := min(longest, len(text)); end > 0; end-- {
-		if IsCurrency(text[:end]) {
-			return text[:end], strings.TrimPrefix(text[end:], " ")
+	end := max(0, strings.IndexAny(text, "0123456789 +-"))
+	// The point is the currency's in Rs.500, and the number's in $.50.
+	for _, start := range [...]string{text[:end], strings.TrimRight(text[:end], ".,")} {
+		if IsCurrency(start) {
+			return start, strings.TrimPrefix(text[len(start):], " ")
 		}
 	}
 	return "", text
