@@ -121,7 +121,9 @@ func (b *Batches) readBatch() (table *Table, err error) {
 	if err != nil {
 		return nil, err
 	}
-	b.size = laterBatch
+	// Each column costs a batch about as much work as this many cells do.
+	const cellsPerColumn = 16
+	b.size = formats.Batch{Cells: max(laterBatch.Cells, cellsPerColumn*len(sheet.Names)), Rows: laterBatch.Rows}
 	if err := b.set.admit(b.file.name, sheet); err != nil {
 		return nil, err
 	}

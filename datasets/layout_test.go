@@ -92,7 +92,8 @@ func TestAHashInANameMayMove(t *testing.T) {
 func TestIndexBaseMustAgreeWithTraining(t *testing.T) {
 	files := []string{"zero-based.svm", "one-based.svm"}
 	for base, file := range files {
-		e := learned(must(layoutSample(files[1-base], ReadOptions{})))
+		// train gives one set of options to both of its files.
+		e := learned(must(layoutSample(files[1-base], ReadOptions{IndexBase: fmt.Sprint(base)})))
 		want := must(e.Apply(must(layoutSample(files[1-base], ReadOptions{For: e})), nil))
 		_, err := e.Apply(must(layoutSample(file, ReadOptions{For: e})), nil)
 		wantError(t, err, "index base", fmt.Sprint("ReadOptions.IndexBase ", base))
@@ -108,9 +109,6 @@ func TestIndexBaseMustAgreeWithTraining(t *testing.T) {
 	got := must(e.Apply(must(Read(strings.NewReader("1 0:9 1:3\n"), ReadOptions{For: e, IndexBase: "1"})), nil))
 	if !slices.EqualFunc(got.Inputs, want.Inputs, slices.Equal) {
 		t.Errorf("got %v, want %v", got.Inputs, want.Inputs)
-	}
-	if names := must(Read(strings.NewReader("1 1:3\n"), ReadOptions{IndexBase: "0"})).Names(); !slices.Equal(names, []string{"label", "feature0", "feature1"}) {
-		t.Errorf("a file that counts from 0 has the columns %q", names)
 	}
 }
 

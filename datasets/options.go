@@ -31,7 +31,8 @@ type ReadOptions struct {
 	// Sheet (--sheet) is the name, or position from 1, of a workbook's sheet or of
 	// a file in a zip archive.
 	Sheet string
-	// IndexBase (--index-base) is "0" or "1": the index of a LIBSVM file's first feature.
+	// IndexBase (--index-base) is "0" or "1": the index that, in a LIBSVM file,
+	// stands for the first feature of the encoding in For.
 	IndexBase string
 	// DateOrder (--date-order) is "dmy", "mdy" or "ymd".
 	DateOrder string
@@ -63,7 +64,7 @@ var separatorNames = map[string]string{"comma": ",", "semicolon": ";", "tab": "\
 func (o ReadOptions) settle() (formats.Options, error) {
 	settled := formats.Options{
 		Format: strings.ToLower(o.Format), Header: strings.ToLower(o.Header),
-		Encoding: o.Encoding, IndexBase: o.IndexBase, Skip: o.Skip, Sheet: o.Sheet, Verbatim: o.keepsSpelling(),
+		Encoding: o.Encoding, Skip: o.Skip, Sheet: o.Sheet, Verbatim: o.keepsSpelling(),
 	}
 	if o.For != nil {
 		settled.Expected, settled.NoteGaps = o.For.Columns, true

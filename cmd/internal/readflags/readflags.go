@@ -15,7 +15,7 @@ type Flags struct {
 	Encoding   string   `placeholder:"NAME" help:"Character set, such as windows-1251 or shift_jis."`
 	Skip       int      `placeholder:"N" help:"Lines to ignore at the top."`
 	Sheet      string   `placeholder:"NAME" help:"Sheet of a workbook or file in a zip archive, by name or position."`
-	IndexBase  string   `placeholder:"0|1" help:"The index of the first feature in a LIBSVM file."`
+	IndexBase  string   `placeholder:"0|1" help:"The index that stands for the model's first feature in a LIBSVM file to test or predict."`
 	DateOrder  string   `placeholder:"ORDER" help:"Order of a date like 01/02/2024: dmy, mdy or ymd."`
 	Missing    []string `placeholder:"MARK" help:"Further marks of a missing value, as in --missing=-999,unknown."`
 	NotMissing []string `placeholder:"MARK" help:"Usual marks of a missing value that are categories here, as in --not-missing NA."`

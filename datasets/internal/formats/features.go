@@ -38,14 +38,14 @@ func (s *Sheet) featureIndices() []int {
 	return indices
 }
 
-// Renumber raises the indices of a LIBSVM file by shift, and drops any that is then below lowest.
+// Renumber raises the indices of a LIBSVM file by shift, and makes them start at lowest.
 func (s *Sheet) Renumber(shift, lowest int) {
 	indices := s.featureIndices()
 	for j := range indices {
 		indices[j] += shift
 	}
-	first, _ := slices.BinarySearch(indices, lowest)
-	s.setFeatures(indices[first:], indices)
+	above, _ := slices.BinarySearch(indices, lowest+1)
+	s.setFeatures(append([]int{lowest}, indices[above:]...), indices)
 }
 
 // setFeatures gives a LIBSVM file a column for each wanted index, which must

@@ -48,14 +48,10 @@ type libsvmRows struct {
 	vast  map[int]int32
 }
 
-func openLIBSVM(in *stream, options Options, sheet *Sheet) *libsvmRows {
+func openLIBSVM(in *stream, sheet *Sheet) *libsvmRows {
 	sheet.Sparse, sheet.Decimal = true, cell.Point
 	sheet.notef("read as LIBSVM format")
-	r := &libsvmRows{in: in, sheet: sheet, lowest: 1}
-	if options.IndexBase == "0" {
-		r.lowest = 0
-	}
-	return r
+	return &libsvmRows{in: in, sheet: sheet, lowest: 1}
 }
 
 func (r *libsvmRows) next(size Batch) (*Sheet, error) {

@@ -132,7 +132,7 @@ func openText(in *stream, options Options, sheet *Sheet) (rowSource, error) {
 	case isARFF:
 		return openARFF(in, sheet)
 	case options.Format == "libsvm" || detect && looksLikeLIBSVM(head):
-		return openLIBSVM(in, options, sheet), nil
+		return openLIBSVM(in, sheet), nil
 	}
 	table, err := findSeparated(in, options, sheet)
 	if err != nil {

@@ -35,7 +35,6 @@ type Options struct {
 	Encoding  string
 	Skip      int
 	Sheet     string
-	IndexBase string // "0" or "1": the index of a LIBSVM file's first feature.
 	// Verbatim reports whether the numbers of a column must keep their spelling.
 	Verbatim func(name string, position int) bool
 	// Expected holds names that the header is likely to have.
