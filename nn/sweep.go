@@ -4,8 +4,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/kernel"
 )
@@ -240,9 +238,7 @@ func (s *sweeper[T]) merge(p *partial, chunk int) {
 		if next == &s.result {
 			continue
 		}
-		whole := len(sum) &^ (kernel.Lanes - 1)
-		kernel.Add(sum[:whole], sum[:whole], next.sum[:whole])
-		floats.Add(sum[whole:], next.sum[whole:])
+		kernel.AddScaled(sum, 1, next.sum)
 		s.result.total.add(next.total.value())
 		if s.result.err == nil {
 			s.result.err = next.err

@@ -16,6 +16,12 @@ func widenAVX2(dst []float64, x []float32)
 func outerBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
 
 //go:noescape
+func addScaledAVX2(dst []float64, a []float64, b []float64, factor float64)
+
+//go:noescape
+func dotAVX2(total *float64, a []float64, b []float64)
+
+//go:noescape
 func spinAVX2(rounds int) int
 
 // swapControl sets the thread's MXCSR register.

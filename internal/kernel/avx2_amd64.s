@@ -83,6 +83,93 @@ group:
 	VZEROUPPER
 	RET
 
+// func addScaledAVX2(dst []float64, a []float64, b []float64, factor float64)
+// Requires: AVX, FMA3
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ a_base+24(FP), DX
+	MOVQ b_base+48(FP), BX
+
+by2:
+	CMPQ         CX, $0x08
+	JLT          by2end
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
+	VBROADCASTSD factor+72(FP), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD213PD  Y0, Y4, Y2
+	VMOVAPD      Y3, Y0
+	VFMADD213PD  Y1, Y4, Y0
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y0, 32(AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
+	JMP          by2
+
+by2end:
+	VZEROUPPER
+	RET
+
+// func dotAVX2(total *float64, a []float64, b []float64)
+// Requires: AVX, FMA3
+TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   a_base+8(FP), AX
+	MOVQ   b_base+32(FP), CX
+	MOVQ   a_len+16(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+by4:
+	CMPQ        DX, $0x10
+	JLT         by4end
+	VMOVUPD     (AX), Y4
+	VFMADD231PD (CX), Y4, Y0
+	VMOVUPD     32(AX), Y4
+	VFMADD231PD 32(CX), Y4, Y1
+	VMOVUPD     64(AX), Y4
+	VFMADD231PD 64(CX), Y4, Y2
+	VMOVUPD     96(AX), Y4
+	VFMADD231PD 96(CX), Y4, Y3
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x10, DX
+	JMP         by4
+
+by4end:
+by2:
+	CMPQ        DX, $0x08
+	JLT         by2end
+	VMOVUPD     (AX), Y4
+	VFMADD231PD (CX), Y4, Y0
+	VMOVUPD     32(AX), Y4
+	VFMADD231PD 32(CX), Y4, Y1
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x08, DX
+	JMP         by2
+
+by2end:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y0, Y0
+	MOVQ         total+0(FP), AX
+	VUNPCKHPD    Y0, Y0, Y1
+	VUNPCKLPD    Y0, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VADDSD       (AX), X0, X0
+	VMOVSD       X0, (AX)
+	VZEROUPPER
+	RET
+
 // func spinAVX2(rounds int) int
 // Requires: AVX, FMA3
 TEXT ·spinAVX2(SB), NOSPLIT, $0-16

@@ -16,6 +16,12 @@ func widenAVX512(dst []float64, x []float32)
 func outerBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups int, dstStride int, aStride int)
 
 //go:noescape
+func addScaledAVX512(dst []float64, a []float64, b []float64, factor float64)
+
+//go:noescape
+func dotAVX512(total *float64, a []float64, b []float64)
+
+//go:noescape
 func spinAVX512(rounds int) int
 
 // multiplyBlockAVX512 is a productBlock.

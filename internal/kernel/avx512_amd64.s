@@ -77,6 +77,119 @@ group:
 	VZEROUPPER
 	RET
 
+// func addScaledAVX512(dst []float64, a []float64, b []float64, factor float64)
+// Requires: AVX, AVX512F
+TEXT ·addScaledAVX512(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ a_base+24(FP), DX
+	MOVQ b_base+48(FP), BX
+
+by4:
+	CMPQ         CX, $0x20
+	JLT          by4end
+	VMOVUPD      (DX), Z0
+	VMOVUPD      64(DX), Z1
+	VMOVUPD      128(DX), Z2
+	VMOVUPD      192(DX), Z3
+	VMOVUPD      (BX), Z4
+	VMOVUPD      64(BX), Z5
+	VMOVUPD      128(BX), Z6
+	VMOVUPD      192(BX), Z7
+	VBROADCASTSD factor+72(FP), Z8
+	VMOVAPD      Z4, Z4
+	VFMADD213PD  Z0, Z8, Z4
+	VMOVAPD      Z5, Z0
+	VFMADD213PD  Z1, Z8, Z0
+	VMOVAPD      Z6, Z1
+	VFMADD213PD  Z2, Z8, Z1
+	VMOVAPD      Z7, Z2
+	VFMADD213PD  Z3, Z8, Z2
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z0, 64(AX)
+	VMOVUPD      Z1, 128(AX)
+	VMOVUPD      Z2, 192(AX)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, AX
+	SUBQ         $0x20, CX
+	JMP          by4
+
+by4end:
+by1:
+	CMPQ         CX, $0x08
+	JLT          by1end
+	VMOVUPD      (DX), Z0
+	VMOVUPD      (BX), Z1
+	VBROADCASTSD factor+72(FP), Z2
+	VMOVAPD      Z1, Z1
+	VFMADD213PD  Z0, Z2, Z1
+	VMOVUPD      Z1, (AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
+	JMP          by1
+
+by1end:
+	VZEROUPPER
+	RET
+
+// func dotAVX512(total *float64, a []float64, b []float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·dotAVX512(SB), NOSPLIT, $0-56
+	MOVQ   a_base+8(FP), AX
+	MOVQ   b_base+32(FP), CX
+	MOVQ   a_len+16(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+
+by4:
+	CMPQ        DX, $0x20
+	JLT         by4end
+	VMOVUPD     (AX), Z4
+	VFMADD231PD (CX), Z4, Z0
+	VMOVUPD     64(AX), Z4
+	VFMADD231PD 64(CX), Z4, Z1
+	VMOVUPD     128(AX), Z4
+	VFMADD231PD 128(CX), Z4, Z2
+	VMOVUPD     192(AX), Z4
+	VFMADD231PD 192(CX), Z4, Z3
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x20, DX
+	JMP         by4
+
+by4end:
+by1:
+	CMPQ        DX, $0x08
+	JLT         by1end
+	VMOVUPD     (AX), Z4
+	VFMADD231PD (CX), Z4, Z0
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x08, DX
+	JMP         by1
+
+by1end:
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z0, Z0
+	MOVQ          total+0(FP), AX
+	VUNPCKHPD     Z0, Z0, Z1
+	VUNPCKLPD     Z0, Z0, Z0
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VADDSD        (AX), X0, X0
+	VMOVSD        X0, (AX)
+	VZEROUPPER
+	RET
+
 // func spinAVX512(rounds int) int
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·spinAVX512(SB), NOSPLIT, $0-16

@@ -55,6 +55,9 @@ type path struct {
 	narrow func(dst []float32, x []float64)            // of a multiple of Lanes
 	widen  func(dst []float64, x []float32)            // likewise
 
+	dot       func(a, b []float64) float64
+	addScaled func(dst, a, b []float64, factor float64) // sets dst to a + factor·b
+
 	gather, scatter func(x, table []float64, rows []int32, factors []float64)
 
 	// swapControl, unless nil, sets the thread's floating-point control word.

@@ -121,6 +121,22 @@ func TestOuterProducts(t *testing.T) {
 	})
 }
 
+func TestVectorsOfAnyLength(t *testing.T) {
+	onEachPath(t, func(t *testing.T, random *rand.Rand) {
+		for n := range 11 * Lanes {
+			a, b := integers[float64](random, n+margin), integers[float64](random, n)
+			want, wantDot := slices.Clone(a), 0.0
+			for i := range b {
+				want[i], wantDot = a[i]+3*b[i], wantDot+a[i]*b[i]
+			}
+			dot := Dot(a[:n], b)
+			if AddScaled(a[:n], 3, b); dot != wantDot || !slices.Equal(a, want) {
+				t.Fatalf("wrong result for %d entries", n)
+			}
+		}
+	})
+}
+
 func TestGatherAndScatter(t *testing.T) {
 	onEachPath(t, func(t *testing.T, random *rand.Rand) {
 		for n := 1; n <= 70; n++ {

@@ -4070,6 +4070,42 @@ next:
 done:
 	RET
 
+TEXT ·addScaledNEON(SB), NOSPLIT, $0-80
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD a_base+24(FP), R3
+	MOVD b_base+48(FP), R4
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVD factor+72(FP), F8
+	VDUP V8.D[0], V8.D2
+	VMOV V0.B16, V9.B16
+	VFMLA V4.D2, V8.D2, V9.D2
+	VMOV V1.B16, V0.B16
+	VFMLA V5.D2, V8.D2, V0.D2
+	VMOV V2.B16, V1.B16
+	VFMLA V6.D2, V8.D2, V1.D2
+	VMOV V3.B16, V2.B16
+	VFMLA V7.D2, V8.D2, V2.D2
+	FMOVQ.P F9, 16(R0)
+	FMOVQ.P F0, 16(R0)
+	FMOVQ.P F1, 16(R0)
+	FMOVQ.P F2, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
 TEXT ·multiplyBlockNEONSingle(SB), NOSPLIT, $0-89
 	MOVD rows+24(FP), R0
 	CMP $6, R0

@@ -6,15 +6,17 @@ import (
 )
 
 var portable = path{
-	name:    "portable",
-	double:  portableKernels[float64](),
-	single:  portableKernels[float32](),
-	outer:   outerPortable,
-	narrow:  convertPortable[float32, float64],
-	widen:   convertPortable[float64, float32],
-	gather:  gatherPortable,
-	scatter: scatterPortable,
-	spin:    spinPortable,
+	name:      "portable",
+	double:    portableKernels[float64](),
+	single:    portableKernels[float32](),
+	outer:     outerPortable,
+	narrow:    convertPortable[float32, float64],
+	widen:     convertPortable[float64, float32],
+	dot:       dot[float64],
+	addScaled: addScaledPortable,
+	gather:    gatherPortable,
+	scatter:   scatterPortable,
+	spin:      spinPortable,
 }
 
 func portableKernels[T Float]() kernels[T] {

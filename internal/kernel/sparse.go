@@ -57,18 +57,13 @@ func SparseAdd(v []float64, x float64, rows []int32, factors []float64) {
 func gatherPortable(x, table []float64, rows []int32, factors []float64) {
 	clear(x)
 	for k, row := range rows {
-		addScaled(x, factors[k], table[int(row)*len(x):])
+		addScaledPortable(x, x, table[int(row)*len(x):], factors[k])
 	}
 }
 
 func scatterPortable(x, table []float64, rows []int32, factors []float64) {
 	for k, row := range rows {
-		addScaled(table[int(row)*len(x):][:len(x)], factors[k], x)
-	}
-}
-
-func addScaled(dst []float64, factor float64, x []float64) {
-	for j, v := range x[:len(dst)] {
-		dst[j] += factor * v
+		entries := table[int(row)*len(x):][:len(x)]
+		addScaledPortable(entries, entries, x, factors[k])
 	}
 }

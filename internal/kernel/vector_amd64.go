@@ -38,8 +38,13 @@ var avx512 = path{
 		softplusSlope: softplusSlopeAVX512Single, reluSlope: reluSlopeAVX512Single,
 		add: addAVX512Single, sub: subAVX512Single, mul: mulAVX512Single, max: maxAVX512Single, scale: scaleAVX512Single,
 	},
-	outer:  outerBlock(outerBlockAVX512).outer,
-	narrow: narrowAVX512, widen: widenAVX512,
+	outer: outerBlock(outerBlockAVX512).outer,
+	dot: func(a, b []float64) (total float64) {
+		dotAVX512(&total, a, b)
+		return total
+	},
+	addScaled: addScaledAVX512,
+	narrow:    narrowAVX512, widen: widenAVX512,
 	gather: stripKernel(gatherStripAVX2).gather, scatter: stripKernel(scatterStripAVX2).eachStrip,
 	swapControl: swapControl,
 	spin:        spinAVX512,
@@ -67,8 +72,13 @@ var avx2 = path{
 		softplusSlope: softplusSlopeAVX2Single, reluSlope: reluSlopeAVX2Single,
 		add: addAVX2Single, sub: subAVX2Single, mul: mulAVX2Single, max: maxAVX2Single, scale: scaleAVX2Single,
 	},
-	outer:  outerBlock(outerBlockAVX2).outer,
-	narrow: narrowAVX2, widen: widenAVX2,
+	outer: outerBlock(outerBlockAVX2).outer,
+	dot: func(a, b []float64) (total float64) {
+		dotAVX2(&total, a, b)
+		return total
+	},
+	addScaled: addScaledAVX2,
+	narrow:    narrowAVX2, widen: widenAVX2,
 	gather: stripKernel(gatherStripAVX2).gather, scatter: stripKernel(scatterStripAVX2).eachStrip,
 	swapControl: swapControl,
 	spin:        spinAVX2,

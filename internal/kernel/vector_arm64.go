@@ -27,11 +27,13 @@ var neon = path{
 		softplusSlope: softplusSlopeNEONSingle, reluSlope: reluSlopeNEONSingle,
 		add: addNEONSingle, sub: subNEONSingle, mul: mulNEONSingle, max: maxNEONSingle, scale: scaleNEONSingle,
 	},
-	outer:   outerPortable,
-	narrow:  convertPortable[float32, float64],
-	widen:   convertPortable[float64, float32],
-	gather:  gatherPortable,
-	scatter: scatterPortable,
+	outer:     outerPortable,
+	narrow:    convertPortable[float32, float64],
+	widen:     convertPortable[float64, float32],
+	dot:       dot[float64],
+	addScaled: addScaledNEON,
+	gather:    gatherPortable,
+	scatter:   scatterPortable,
 	spin: func(rounds int) int {
 		spinNEON(rounds)
 		return 2 * 48 * rounds

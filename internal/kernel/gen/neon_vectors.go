@@ -107,10 +107,20 @@ func (n *neon) elementwise() {
 		n.loop(f.name, f.operands(), nil, func(m *neonMachine, in []value) value { return f.apply(calculator{m, n.precision}, in) })
 	}
 	n.loop("scale", []string{"x"}, []string{"factor T"}, func(m *neonMachine, in []value) value {
-		return m.binary(mul, in[0], m.repeated(func(result int, _ []int) {
-			n.line("%s factor+%d(FP), F%d", pick(n.precision, "FMOVD", "FMOVS"), n.offsets["factor"], result)
-			n.line("VDUP V%d.%s[0], %s", result, pick(n.precision, "D", "S"), n.vector(result))
-		}))
+		return m.binary(mul, in[0], m.factor())
+	})
+	if n.precision == double {
+		n.loop("addScaled", []string{"a", "b"}, []string{"factor T"}, func(m *neonMachine, in []value) value {
+			return m.fma(in[1], m.factor(), in[0])
+		})
+	}
+}
+
+// factor returns the parameter of that name.
+func (m *neonMachine) factor() value {
+	return m.repeated(func(result int, _ []int) {
+		m.line("%s factor+%d(FP), F%d", pick(m.precision, "FMOVD", "FMOVS"), m.offsets["factor"], result)
+		m.line("VDUP V%d.%s[0], %s", result, pick(m.precision, "D", "S"), m.vector(result))
 	})
 }
 

@@ -36,6 +36,7 @@ func (s isa) generate() {
 	build.ConstraintExpr("!purego")
 	s.conversions()
 	s.outer()
+	s.vectors()
 	s.spin()
 	if !s.wide() {
 		control()

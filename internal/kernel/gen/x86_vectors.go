@@ -114,6 +114,33 @@ func (s isa) elementwise() {
 	})
 }
 
+// vectors emits the float64 kernels for an optimizer's long vectors.
+func (s isa) vectors() {
+	s.loop("addScaled", []string{"a", "b"}, ", factor float64", func(m *x86Machine, in []value) value {
+		return m.fma(in[1], m.repeated(address("factor")), in[0])
+	})
+
+	const chains = 4 // hide the latency of an FMA
+	s.function("dot", "func(total *float64, a, b []float64)", "")
+	a, b, left, sums := base("a"), base("b"), length("a"), newGrid(1, chains, s.zero)[0]
+	for _, width := range []int{chains, s.perGroup()} {
+		whileLeft(fmt.Sprint("by", width), left, width*s.lanes(), func() {
+			for i, sum := range sums[:width] {
+				factor := s.vector()
+				build.VMOVUPD(operand.Mem{Base: a, Disp: i * s.bytes}, factor)
+				s.addProduct(operand.Mem{Base: b, Disp: i * s.bytes}, factor, sum)
+			}
+			build.ADDQ(operand.U32(width*s.bytes), a)
+			build.ADDQ(operand.U32(width*s.bytes), b)
+		})
+	}
+	for _, sum := range sums[1:] {
+		build.VADDPD(sum, sums[0], sums[0])
+	}
+	s.addTotals(operand.Mem{Base: integer("total")}, sums[:1])
+	leave()
+}
+
 // address returns where a parameter is. avo would load a number with an SSE
 // instruction, which stalls amid AVX ones.
 func address(parameter string) operand.Mem {

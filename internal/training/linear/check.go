@@ -3,7 +3,7 @@ package linear
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/crease/crease/internal/kernel"
 )
 
 // An estimate is the loss's slope for one weight.
@@ -38,10 +38,9 @@ func (s *Solver) checkCandidates() float64 {
 // likewise, and what is left of the change can have moved it by at most its length
 // times the column's. A column is read only if that could pass the threshold.
 func (s *Solver) checkOthers() (largest float64) {
-	factor := floats.Dot(s.slopes, s.checked) / floats.Dot(s.checked, s.checked)
-	floats.Scale(-factor, s.checked)
-	floats.Add(s.checked, s.slopes)
-	left := floats.Norm(s.checked, 2) // NaN at first, so that all are read
+	factor := kernel.Dot(s.slopes, s.checked) / kernel.Dot(s.checked, s.checked)
+	kernel.AddScaledTo(s.checked, s.slopes, -factor, s.checked)
+	left := math.Sqrt(kernel.Dot(s.checked, s.checked)) // NaN at first, so that all are read
 	copy(s.checked, s.slopes)
 	for j := range s.estimates {
 		e := &s.estimates[j]

@@ -24,7 +24,7 @@ func columnsOf(data nn.Data) (columns []column, entries int) {
 	columns = make([]column, len(data.Inputs))
 	for j, dense := range data.Inputs {
 		if data.Sparse == nil || data.Sparse[j] == nil {
-			columns[j] = column{entries: dense, length: math.Sqrt(floats.Dot(dense, dense))}
+			columns[j] = column{entries: dense, length: math.Sqrt(kernel.Dot(dense, dense))}
 		} else {
 			columns[j] = sparseColumn(data.Sparse[j], len(data.Targets))
 		}
@@ -36,7 +36,7 @@ func columnsOf(data nn.Data) (columns []column, entries int) {
 func sparseColumn(c *nn.SparseColumn, rows int) column {
 	excess := slices.Clone(c.Values)
 	floats.AddConst(-c.Rest, excess)
-	squares := floats.Dot(c.Values, c.Values) + float64(rows-len(c.Rows))*c.Rest*c.Rest
+	squares := kernel.Dot(c.Values, c.Values) + float64(rows-len(c.Rows))*c.Rest*c.Rest
 	return column{entries: excess, rows: c.Rows, rest: c.Rest, length: math.Sqrt(squares), sparse: true}
 }
 
@@ -44,7 +44,7 @@ func sparseColumn(c *nn.SparseColumn, rows int) column {
 // that is laid out like the column's.
 func (c *column) dot(entries, v []float64) float64 {
 	if !c.sparse {
-		return floats.Dot(entries, v)
+		return kernel.Dot(entries, v)
 	}
 	return kernel.SparseDot(v, c.rows, entries)
 }
@@ -54,6 +54,6 @@ func (c *column) addTo(v []float64, factor float64) {
 	if c.sparse {
 		kernel.SparseAdd(v, factor, c.rows, c.entries)
 	} else {
-		floats.AddScaled(v, factor, c.entries)
+		kernel.AddScaled(v, factor, c.entries)
 	}
 }

@@ -70,7 +70,7 @@ func (m *model) begin(biasSlope float64) {
 }
 
 func (t *term) weighDense(curvatures []float64, total, biasSlope float64) {
-	mean, squares := floats.Dot(t.entries, curvatures)/total, 0.0
+	mean, squares := kernel.Dot(t.entries, curvatures)/total, 0.0
 	weighted, curvatures := t.weighted[:len(t.entries)], curvatures[:len(t.entries)]
 	for i, entry := range t.entries {
 		weighted[i] = curvatures[i] * (entry - mean)

@@ -43,7 +43,7 @@ func (r *rows) outputs() []float64 { return r.batch.Outputs(0) }
 
 func (r *rows) evaluate() {
 	r.loss.Evaluate(&r.batch)
-	r.value = floats.Dot(r.shares, r.batch.Values())
+	r.value = kernel.Dot(r.shares, r.batch.Values())
 	r.biasSlope = floats.Sum(floats.MulTo(r.slopes, r.shares, r.batch.Slopes(0)))
 }
 

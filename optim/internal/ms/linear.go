@@ -1,9 +1,12 @@
 package ms
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/optim/internal/ms/lbfgs"
 	"github.com/crease/crease/optim/internal/radial"
@@ -23,6 +26,7 @@ type linearTimeRoute struct {
 
 	here, trial, best core.Point
 	generator         []float64 // g, at here
+	move              []float64 // from here to trial
 	direction         []float64 // on the manifold's free components
 }
 
@@ -33,7 +37,7 @@ func beginLinearTime(r *core.Run, memory *lbfgs.Memory) (func() error, error) {
 	m := &linearTimeRoute{
 		Run: r, penalty: penalty, manifold: penalty.NewManifold(), memory: memory, watch: core.NewProgressWatch(100),
 		here: core.NewPoint(n), trial: core.NewPoint(n), best: core.NewPoint(n),
-		generator: make([]float64, n), direction: make([]float64, n),
+		generator: kernel.Aligned(n), move: kernel.Aligned(n), direction: kernel.Aligned(n),
 	}
 	if r.Problem.Bounded() {
 		m.held = func(i int) bool { return m.generator[i] == 0 && m.onBound(i) }
@@ -159,9 +163,7 @@ func (m *linearTimeRoute) place(length float64) (predicted float64, distinct boo
 	}
 	m.penalty.StopAtKinks(trial, x)
 	m.Problem.Clip(trial)
-	for _, i := range m.manifold.Free {
-		predicted += m.generator[i] * (trial[i] - x[i])
-		distinct = distinct || trial[i] != x[i]
-	}
-	return predicted, distinct && finite.Is(predicted)
+	kernel.AddScaledTo(m.move, trial, -1, x)
+	predicted = kernel.Dot(m.generator, m.move)
+	return predicted, finite.Is(predicted) && (predicted != 0 || !slices.Equal(trial, x))
 }

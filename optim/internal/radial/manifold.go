@@ -1,11 +1,17 @@
 package radial
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // A Manifold is the set of components that are off their kinks at a point or
 // that the least-norm subgradient moves, with the sum's curvature along it.
 // Its methods take vectors of the Free components alone.
 type Manifold struct {
+	// Free lists them. Most keep their places from one Identify to the next.
 	Free []int
 
 	position []int     // by component, its place in Free or -1
@@ -32,7 +38,7 @@ func (s *Sum) NewManifold() Manifold {
 		members += len(b.index)
 	}
 	return Manifold{
-		Free: make([]int, 0, dim), position: make([]int, dim), diagonal: make([]float64, dim),
+		Free: make([]int, 0, dim), position: slices.Repeat([]int{-1}, dim), diagonal: make([]float64, dim),
 		rays: make([]ray, 0, len(s.groups)), places: make([]int, 0, members), units: make([]float64, 0, members),
 	}
 }
@@ -40,17 +46,27 @@ func (s *Sum) NewManifold() Manifold {
 // Identify sets m to the manifold at x, where the least-norm subgradient is g.
 // A component for which held returns true stays where it is.
 func (s *Sum) Identify(m *Manifold, x, g []float64, held func(i int) bool) {
-	m.Free = m.Free[:0]
+	g, position := g[:len(x)], m.position[:len(x)]
 	for i, v := range x {
-		m.position[i] = -1
-		if (v != 0 || g[i] != 0) && (held == nil || !held(i)) {
-			m.position[i] = len(m.Free)
-			m.Free = append(m.Free, i)
+		free := isNonzero(v)|isNonzero(g[i]) != 0
+		if held != nil && free {
+			free = !held(i)
 		}
+		if place := position[i]; free == (place >= 0) {
+			continue
+		} else if free {
+			position[i], m.Free = len(m.Free), append(m.Free, i)
+		} else {
+			last := m.Free[len(m.Free)-1]
+			m.Free[place], position[last] = last, place
+			m.Free, position[i] = m.Free[:len(m.Free)-1], -1
+		}
+	}
+	if m.curved = len(s.singles)+len(s.groups) > 0; !m.curved {
+		return
 	}
 	m.diagonal = m.diagonal[:len(m.Free)]
 	clear(m.diagonal)
-	m.curved = len(s.singles)+len(s.groups) > 0
 	for _, b := range s.singles {
 		if place := m.position[b.index]; place >= 0 {
 			_, _, curvature := b.profile.At(math.Abs(x[b.index]))
@@ -103,9 +119,7 @@ func (m *Manifold) AddCurvature(dst, v []float64) {
 // convex part of the sum's Hessian. The map is positive definite.
 func (m *Manifold) Precondition(dst, v []float64, curvature float64) {
 	if !m.curved {
-		for k := range dst {
-			dst[k] = v[k] * (1 / curvature)
-		}
+		floats.ScaleTo(dst, 1/curvature, v)
 		return
 	}
 	for k, d := range m.diagonal {
@@ -120,7 +134,7 @@ func (m *Manifold) Precondition(dst, v []float64, curvature float64) {
 // it. Only there is f's slope along the direction the one that g predicts.
 func (s *Sum) Confine(m *Manifold, direction, x, g []float64) {
 	for k, i := range m.Free {
-		if x[i] == 0 && s.kink[i] > 0 && direction[k]*g[i] > 0 {
+		if x[i] == 0 && direction[k]*g[i] > 0 && s.kink[i] > 0 {
 			direction[k] = 0
 		}
 	}

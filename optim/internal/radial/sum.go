@@ -99,10 +99,14 @@ func (s *Sum) Value(x []float64) float64 {
 		next := total + term
 		total, lost = next, (next-total)-term
 	}
-	for i, weight := range s.absolute {
-		if x[i] != 0 {
-			add(weight * math.Abs(x[i]))
+	const run = 16 // terms that are added plainly, for speed
+	for first := 0; first < len(x); first += run {
+		weights := s.absolute[first:min(first+run, len(x))]
+		var term float64
+		for k, v := range x[first:][:len(weights)] {
+			term += weights[k] * math.Abs(v)
 		}
+		add(term)
 	}
 	for _, b := range s.singles {
 		if x[b.index] != 0 {
@@ -121,11 +125,9 @@ func (s *Sum) Value(x []float64) float64 {
 // Subgradient overwrites g with grad plus the gradients of the blocks that are
 // off their kinks.
 func (s *Sum) Subgradient(g, grad, x []float64) {
-	copy(g, grad)
+	g, grad, absolute := g[:len(x)], grad[:len(x)], s.absolute[:len(x)]
 	for i, v := range x {
-		if v != 0 {
-			g[i] += math.Copysign(s.absolute[i], v)
-		}
+		g[i] = grad[i] + masked(math.Copysign(absolute[i], v), isNonzero(v))
 	}
 	for _, b := range s.singles {
 		if v := x[b.index]; v != 0 {
@@ -151,14 +153,11 @@ func (s *Sum) Subgradient(g, grad, x []float64) {
 // LeastNorm overwrites g with the element of least norm in grad + ∂s(x).
 func (s *Sum) LeastNorm(g, grad, x []float64) {
 	s.Subgradient(g, grad, x)
+	g, kink := g[:len(x)], s.kink[:len(x)]
 	for i, v := range x {
-		switch {
-		case v != 0:
-		case math.Abs(g[i]) <= s.kink[i]:
-			g[i] = 0
-		default:
-			g[i] -= math.Copysign(s.kink[i], g[i])
-		}
+		// The bits of sizes are ordered as the sizes are, with NaN above all.
+		borne := min(math.Float64bits(kink[i])&^isNonzero(v), math.Float64bits(g[i])&^signBit)
+		g[i] -= math.Copysign(math.Float64frombits(borne), g[i])
 	}
 	s.shrinkResting(g)
 }
@@ -195,7 +194,8 @@ func (s *Sum) shrinkResting(g []float64) {
 // carry through it.
 func (s *Sum) StopAtKinks(trial, x []float64) {
 	for i, v := range x {
-		if v != 0 && s.kink[i] > 0 && (trial[i] > 0) != (v > 0) {
+		crossed := (math.Float64bits(v) ^ math.Float64bits(trial[i])) & isNonzero(v) & signBit
+		if crossed != 0 && s.kink[i] > 0 {
 			trial[i] = 0
 		}
 	}
@@ -246,6 +246,16 @@ func (s *Sum) LevelGroups(steps []float64) {
 		}
 	}
 }
+
+// Whether a weight is zero is as good as random, so the loops over all of them use
+// masks rather than branches.
+
+const signBit = 1 << 63
+
+// isNonzero returns a mask: all ones if v is not zero, and otherwise none.
+func isNonzero(v float64) uint64 { return uint64(-int64(math.Float64bits(v)&^signBit) >> 63) }
+
+func masked(v float64, mask uint64) float64 { return math.Float64frombits(math.Float64bits(v) & mask) }
 
 // signed gives size the sign of v, but never returns a negative zero.
 func signed(size, v float64) float64 { return math.Copysign(size, v) + 0 }

@@ -5,7 +5,7 @@ package lbfgs
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/crease/crease/internal/kernel"
 )
 
 // Known is curvature that need not be learned: that of another term, on the
@@ -22,8 +22,9 @@ type Known interface {
 // A Memory holds the latest steps and the changes of gradient along them. It
 // allocates only in Init.
 type Memory struct {
-	pairs  []pair // oldest first; the spare capacity holds unused storage
-	subset []int
+	pairs   []pair // oldest first; the spare capacity holds unused storage
+	subset  []int
+	altered []int // the places in subset that the latest Solve changed
 	// curvature is the latest estimate of the Hessian's scale. It outlives the pairs.
 	curvature        float64
 	scratch, storage []float64
@@ -34,7 +35,8 @@ type pair struct {
 	// The same on the subset, and whether these copies are current.
 	subStep, subChange []float64
 	restricted         bool
-	product, squares   float64 // subStep·subChange and subChange·subChange
+	product            float64 // subStep·subChange
+	squares            float64 // subChange·subChange, when it was last needed
 
 	total   []float64 // subChange with the known curvature's share
 	inverse float64   // 1/(subStep·total), or 0 if the pair is unusable
@@ -44,17 +46,21 @@ type pair struct {
 // Init empties the memory and sizes it for up to size pairs of dim variables. It
 // reuses the storage of an earlier run.
 func (m *Memory) Init(dim, size int) {
-	m.storage = slices.Grow(m.storage[:0], (5*size+1)*dim)
+	stride := kernel.Pad(dim)
+	if cap(m.storage) < (5*size+1)*stride {
+		m.storage = kernel.Aligned((5*size + 1) * stride)
+	}
 	used := 0
 	next := func() []float64 {
-		used += dim
-		return m.storage[used-dim : used : used]
+		used += stride
+		return m.storage[used-stride:][:dim:dim]
 	}
 	m.pairs = make([]pair, size)
 	for k := range m.pairs {
 		m.pairs[k] = pair{step: next(), change: next(), subStep: next(), subChange: next(), total: next()}
 	}
 	m.pairs, m.subset, m.scratch = m.pairs[:0], slices.Grow(m.subset[:0], dim), next()
+	m.altered = slices.Grow(m.altered[:0], dim)
 }
 
 // Len returns the number of pairs held.
@@ -73,15 +79,16 @@ func (m *Memory) Add(x, nextX, grad, nextGrad []float64) {
 		m.pairs = m.pairs[:last+2]
 	}
 	p := &m.pairs[len(m.pairs)-1]
-	floats.SubTo(p.step, nextX, x)
-	floats.SubTo(p.change, nextGrad, grad)
+	kernel.AddScaledTo(p.step, nextX, -1, x)
+	kernel.AddScaledTo(p.change, nextGrad, -1, grad)
 	p.restricted = false
 }
 
 // Solve overwrites v, a vector of the listed variables, with the model's
-// inverse Hessian on those variables times v.
+// inverse Hessian on those variables times v. It is quickest if most of them keep
+// their places from one call to the next.
 func (m *Memory) Solve(v []float64, subset []int, known Known) {
-	m.restrict(subset)
+	m.setSubset(subset)
 	curved := known.Curved()
 	change := func(p *pair) []float64 {
 		if curved {
@@ -89,49 +96,65 @@ func (m *Memory) Solve(v []float64, subset []int, known Known) {
 		}
 		return p.subChange
 	}
+	scaled := false
 	for k := len(m.pairs) - 1; k >= 0; k-- {
+		// A pair is brought up to date here, so that it comes into the cache only once.
 		p := &m.pairs[k]
+		if m.restrict(p); !scaled && p.product > 0 {
+			// The textbook ratio leans towards the largest eigenvalue. Half of it
+			// takes about a tenth fewer evaluations on networks.
+			if p.squares = kernel.Dot(p.subChange, p.subChange); p.convex() {
+				m.curvature, scaled = p.squares/p.product/2, true
+			}
+		}
 		product := p.product
 		if curved {
 			p.total = append(p.total[:0], p.subChange...)
 			known.AddCurvature(p.total, p.subStep)
-			product = floats.Dot(p.subStep, p.total)
+			product = kernel.Dot(p.subStep, p.total)
 		}
 		if p.inverse = 0; product > 0 && (curved || p.convex()) {
 			p.inverse = 1 / product
-			p.share = p.inverse * floats.Dot(p.subStep, v)
-			floats.AddScaled(v, -p.share, change(p))
+			p.share = p.inverse * kernel.Dot(p.subStep, v)
+			kernel.AddScaled(v, -p.share, change(p))
 		}
 	}
 	known.Precondition(v, append(m.scratch[:0], v...), m.curvature)
 	for k := range m.pairs {
 		if p := &m.pairs[k]; p.inverse > 0 {
-			floats.AddScaled(v, p.share-p.inverse*floats.Dot(change(p), v), p.subStep)
+			kernel.AddScaled(v, p.share-p.inverse*kernel.Dot(change(p), v), p.subStep)
 		}
 	}
 }
 
-// restrict brings the pairs' copies on the subset up to date. While the subset
-// stays the same, only the newest needs work.
-func (m *Memory) restrict(subset []int) {
-	changed := !slices.Equal(subset, m.subset)
-	m.subset = append(m.subset[:0], subset...)
-	for k := range m.pairs {
-		p := &m.pairs[k]
-		if changed || !p.restricted {
-			step, change := p.subStep[:len(subset)], p.subChange[:len(subset)]
-			for place, i := range subset {
-				step[place], change[place] = p.step[i], p.change[i]
-			}
-			p.subStep, p.subChange, p.restricted = step, change, true
-			p.product, p.squares = floats.Dot(step, change), floats.Dot(change, change)
-		}
-		if p.convex() {
-			// The textbook ratio leans towards the largest eigenvalue. Half of it
-			// takes about a tenth fewer evaluations on networks.
-			m.curvature = p.squares / p.product / 2
+// setSubset notes the places at which it differs from the last.
+func (m *Memory) setSubset(subset []int) {
+	m.altered = m.altered[:0]
+	for place, i := range subset {
+		if place >= len(m.subset) || m.subset[place] != i {
+			m.altered = append(m.altered, place)
 		}
 	}
+	m.subset = append(m.subset[:0], subset...)
+}
+
+// restrict brings a pair's copies on the subset up to date.
+func (m *Memory) restrict(p *pair) {
+	if p.restricted && len(m.altered) == 0 && len(p.subStep) == len(m.subset) {
+		return
+	}
+	step, change := p.subStep[:len(m.subset)], p.subChange[:len(m.subset)]
+	if p.restricted {
+		for _, place := range m.altered {
+			step[place], change[place] = p.step[m.subset[place]], p.change[m.subset[place]]
+		}
+	} else {
+		for place, i := range m.subset {
+			step[place], change[place] = p.step[i], p.change[i]
+		}
+		p.squares = 0
+	}
+	p.subStep, p.subChange, p.restricted, p.product = step, change, true, kernel.Dot(step, change)
 }
 
 func (p *pair) convex() bool { return p.product > 0 && p.squares/p.product < 1e100 }
