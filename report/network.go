@@ -58,10 +58,13 @@ func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
 	for _, k := range shown[0] {
 		d.Inputs = append(d.Inputs, inputs[k].Name)
 	}
+	names := outputNames(model)
 	for _, k := range shown[network.Layers()] {
-		d.Outputs = append(d.Outputs, outputName(model.Encoding().Target, network, k))
+		d.Outputs = append(d.Outputs, names[k])
 	}
-	d.placeUnits(network, shown)
+	if d.placeUnits(network, shown); model.Training.Steps > 0 && network.Layers() > 1 {
+		d.Layers[1].Name = "steps"
+	}
 	weights := 0
 	for l := range network.Layers() {
 		weights += d.connect(network, l, shown[l], shown[l+1])
@@ -82,13 +85,15 @@ func leadingInputs(network *nn.Network, inputs []datasets.Input, importance []cr
 		levels = max(mostUnits/len(importance), 3)
 	}
 	for _, column := range importance[:min(len(importance), mostUnits)] {
-		first := slices.IndexFunc(inputs, func(input datasets.Input) bool { return input.Column == column.Column })
-		end := first
-		for end < len(inputs) && inputs[end].Column == column.Column {
-			end++
+		var places []int
+		var sizes []float64
+		for k, input := range inputs {
+			if input.Column == column.Column {
+				places, sizes = append(places, k), append(sizes, outgoing[k])
+			}
 		}
-		for _, level := range greatest(outgoing[first:end], levels) {
-			shown = append(shown, first+level)
+		for _, level := range greatest(sizes, levels) {
+			shown = append(shown, places[level])
 		}
 	}
 	return shown[:min(len(shown), mostUnits)]
@@ -117,16 +122,6 @@ func strengths(network *nn.Network, layer int) (incoming, outgoing []float64) {
 		outgoing[k/len(incoming)] += math.Abs(weight)
 	}
 	return incoming, outgoing
-}
-
-func outputName(target datasets.Target, network *nn.Network, output int) string {
-	switch {
-	case target.Task == datasets.Regression:
-		return target.Name
-	case network.Widths[network.Layers()] == 1:
-		return target.Name + " = " + target.Levels[1]
-	}
-	return target.Levels[output]
 }
 
 func (d *diagram) placeUnits(network *nn.Network, shown [][]int) {

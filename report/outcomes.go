@@ -41,6 +41,9 @@ func scatterFigure(result *crease.Result) *figure {
 	if len(rows) > mostDots {
 		rows, caption = rows[:mostDots], fmt.Sprintf("A random %d of %s", mostDots, caption)
 	}
+	if len(result.Model.Encoding().MoreTargets) > 0 {
+		caption += fmt.Sprintf(" This is the first target, “%s”; the scores are means over all of them.", result.Model.Encoding().Target.Name)
+	}
 	dots := chart.Series{Style: chart.Dots}
 	for _, row := range rows {
 		dots.Points = append(dots.Points, plotter.XY{X: outcomes.Actual[row], Y: outcomes.Predicted[row]})

@@ -6,7 +6,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/display"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/report/internal/chart"
 )
 
@@ -30,10 +31,12 @@ func pathFigure(result *crease.Result) *figure {
 	if t.Folds == 1 {
 		held = "validation "
 	}
-	score := along(held+"R²", chart.Linear, func(p crease.PathPoint) float64 { return p.CV.R2 })
-	if model.Encoding().Target.Task == datasets.Classification {
-		score = along(held+"accuracy", chart.Linear, func(p crease.PathPoint) float64 { return p.CV.Accuracy })
+	// The loss has a chart of its own.
+	headline := display.Scores(model)[0]
+	if scores := display.Scores(model); headline.Key == losses.MeanLoss && len(scores) > 1 {
+		headline = scores[1]
 	}
+	score := along(held+headline.Name, chart.Linear, func(p crease.PathPoint) float64 { return p.CV.Get(headline.Key) })
 	loss := along(held+model.Loss().Name()+" loss", chart.Linear, func(p crease.PathPoint) float64 { return p.CV.Loss })
 	for _, point := range result.Path {
 		loss.Series[0].Errors = append(loss.Series[0].Errors, point.StandardError)

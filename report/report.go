@@ -7,11 +7,12 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"strings"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cell"
 	"github.com/crease/crease/internal/display"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/report/internal/chart"
 )
 
@@ -53,7 +54,11 @@ type page struct {
 	Scores     [][]string
 	Scatter    *figure
 	Confusion  *confusion
+	Ranks      []*figure
 	Importance *ranking
+	Effects    *effects
+	Stability  *stability
+	Search     [][]string
 	Network    *diagram
 	Path       *figure
 	Progress   *figure
@@ -82,14 +87,21 @@ func newPage(result *crease.Result, command []string) (*page, error) {
 	if err != nil {
 		return nil, err
 	}
+	effects, err := newEffects(result, importance)
+	if err != nil {
+		return nil, err
+	}
 	model := result.Model
 	p := &page{
 		Styles:     template.CSS(styles),
-		Target:     model.Encoding().Target.Name,
+		Target:     strings.Join(targetNames(model), ", "),
 		Facts:      facts(result),
 		Warnings:   result.Warnings,
 		Scores:     display.ScoreTable(result),
 		Importance: newRanking(model, importance),
+		Effects:    effects,
+		Stability:  newStability(result.Stability),
+		Search:     display.SearchTable(result),
 		Network:    newDiagram(model, importance),
 		Path:       pathFigure(result),
 		Progress:   progressFigure(result),
@@ -97,12 +109,36 @@ func newPage(result *crease.Result, command []string) (*page, error) {
 		Command:    shellLine(command),
 	}
 	p.Headlines = headlines(model, p.Scores)
-	if model.Encoding().Target.Task == datasets.Classification {
-		p.Confusion = newConfusion(result)
-	} else {
-		p.Scatter = scatterFigure(result)
+	switch losses.TraitsOf(model.Loss()).Kind {
+	case losses.Classes:
+		p.Confusion, p.Ranks = newConfusion(result), rankFigures(result)
+	case losses.Numbers:
+		p.Scatter, p.Ranks = scatterFigure(result), rankFigures(result)
+	case losses.Survival:
+		p.Scatter = survivalFigure(result)
 	}
 	return p, nil
+}
+
+func targetNames(model *crease.Model) []string {
+	names := []string{model.Encoding().Target.Name}
+	for _, target := range model.Encoding().MoreTargets {
+		names = append(names, target.Name)
+	}
+	return names
+}
+
+// outputNames says what each of the network's outputs stands for.
+func outputNames(model *crease.Model) []string {
+	switch classes := model.Classes(); {
+	case model.Encoding().Event != "":
+		return []string{"risk"}
+	case len(classes) == 2:
+		return []string{model.Encoding().Target.Name + " = " + classes[1]}
+	case len(classes) > 2:
+		return classes
+	}
+	return targetNames(model)
 }
 
 func headlines(model *crease.Model, scores [][]string) []headline {
@@ -117,8 +153,14 @@ func headlines(model *crease.Model, scores [][]string) []headline {
 
 func facts(result *crease.Result) []fact {
 	model, t := result.Model, result.Model.Training
+	e, task := model.Encoding(), string(model.Encoding().Target.Task)
+	if e.Event != "" {
+		task = fmt.Sprintf("survival times, with their events in “%s”,", e.Event)
+	} else if e.Exposure != nil {
+		task += fmt.Sprintf(", in proportion to “%s”,", e.Exposure.Name)
+	}
 	return []fact{
-		{"Data", fmt.Sprintf("%s on %s", model.Encoding().Target.Task, cell.Count(t.Rows, "training row"))},
+		{"Data", fmt.Sprintf("%s on %s", task, cell.Count(t.Rows, "training row"))},
 		{"Model", display.Model(model)},
 		{"Penalty", display.Penalty(t)},
 		{"Status", display.Status(t)},

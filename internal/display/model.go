@@ -37,6 +37,23 @@ func Model(model *crease.Model) string {
 	return description
 }
 
+// Candidate names a kind of model that a search tried.
+func Candidate(c crease.Candidate) string {
+	name := strings.ReplaceAll(shape(c.Hidden), "→", ",") + " " + c.Activation.String() + " units"
+	if len(c.Hidden) == 0 {
+		if name = "linear"; c.Steps > 0 {
+			name = "additive"
+		}
+	}
+	if c.Steps > 0 {
+		name += ", " + cell.Count(c.Steps, "step")
+	}
+	if c.Columns > 0 {
+		name += ", on " + cell.Count(c.Columns, "column")
+	}
+	return name
+}
+
 // Penalty names the regularizer and says how its λ was chosen.
 func Penalty(t crease.Training) string {
 	switch {
@@ -44,6 +61,8 @@ func Penalty(t crease.Training) string {
 		return "none"
 	case t.Folds == 1:
 		return fmt.Sprintf("%s, λ = %.3g, chosen on a validation split", t.Regularizer, t.Lambda)
+	case t.Folds > 1 && t.CV != nil && t.CV.Rows < t.Rows:
+		return fmt.Sprintf("%s, λ = %.3g, chosen on %s", t.Regularizer, t.Lambda, cell.Count(t.CV.Rows, "held-out row"))
 	case t.Folds > 1:
 		return fmt.Sprintf("%s, λ = %.3g, chosen by %d-fold cross-validation", t.Regularizer, t.Lambda, t.Folds)
 	}

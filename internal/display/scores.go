@@ -12,6 +12,7 @@ import (
 
 // A Score is one of a model's metrics, with the way to show it.
 type Score struct {
+	Key  losses.Score
 	Name string
 	Of   func(crease.Metrics) string
 }
@@ -38,7 +39,7 @@ func Scores(model *crease.Model) []Score {
 		case losses.Accuracy, losses.Coverage, losses.Concordance:
 			format = share
 		}
-		scores = append(scores, Score{name, func(m crease.Metrics) string { return format(m.Get(score)) }})
+		scores = append(scores, Score{score, name, func(m crease.Metrics) string { return format(m.Get(score)) }})
 	}
 	return scores
 }

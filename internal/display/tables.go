@@ -68,3 +68,28 @@ func ComparisonTable(contenders []crease.Contender) [][]string {
 	}
 	return rows
 }
+
+// SearchTable lists any candidates that a search tried, under a row of headings.
+func SearchTable(result *crease.Result) [][]string {
+	if len(result.Search) == 0 {
+		return nil
+	}
+	headline := Scores(result.Model)[0]
+	withLoss := headline.Key != losses.MeanLoss && headline.Key != losses.Deviance
+	rows := [][]string{{"Model", "penalty", "λ", headline.Name}}
+	if withLoss {
+		rows[0] = append(rows[0], "loss")
+	}
+	rows[0] = append(rows[0], "columns", "weights", "time")
+	for _, c := range result.Search {
+		row := []string{Candidate(c), c.Regularizer, fmt.Sprintf("%.2g", c.Lambda), headline.Of(c.CV)}
+		if c.Chosen {
+			row[0] += " (chosen)"
+		}
+		if withLoss {
+			row = append(row, Size(c.CV.Loss))
+		}
+		rows = append(rows, append(row, strconv.Itoa(c.Features), strconv.Itoa(c.Nonzero), duration(c.Elapsed)))
+	}
+	return rows
+}

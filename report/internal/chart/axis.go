@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"gonum.org/v1/plot"
@@ -23,6 +24,7 @@ const (
 	Linear Scale = iota
 	Log
 	Count // linear from 0, with whole numbers for ticks
+	Days  // linear, with dates for ticks; 0 is 1970-01-01
 )
 
 func (a Axis) position(value float64) float64 {
@@ -70,6 +72,12 @@ func (a Axis) widen(s span) span {
 
 // ticks returns the finest round ticks whose labels fit side by side.
 func (a Axis) ticks(s span) []plot.Tick {
+	if a.Scale == Days {
+		if ticks := dateTicks(s); ticks != nil {
+			return ticks
+		}
+		a.Scale = Linear
+	}
 	if a.Scale == Log {
 		for _, digits := range [][]float64{{1, 2, 5}, {1, 3}} {
 			if ticks := decadeTicks(s, 1, digits); fit(ticks, s) {
@@ -107,6 +115,39 @@ func fit(ticks []plot.Tick, s span) bool {
 		}
 	}
 	return len(ticks) <= mostTicks
+}
+
+// dateTicks marks the starts of days, months or years. It returns nil if the span
+// has no two of them, or is beyond the calendar.
+func dateTicks(s span) []plot.Tick {
+	const secondsInDay, mostDays, leastRoom = 24 * 60 * 60, 2e6, 1.25
+	if max(-s.low, s.high) > mostDays {
+		return nil
+	}
+	first := time.Unix(int64(math.Ceil(s.low))*secondsInDay, 0).UTC()
+	for _, step := range []struct{ days, months int }{
+		{1, 0}, {2, 0}, {7, 0}, {14, 0}, {0, 1}, {0, 2}, {0, 3}, {0, 6}, {0, 12}, {0, 24}, {0, 60}, {0, 120}, {0, 240}, {0, 600}, {0, 2400}, {0, 24000},
+	} {
+		date, layout := first, time.DateOnly
+		if step.months > 0 {
+			months := (12*first.Year() + int(first.Month()) - 1) / step.months * step.months
+			date, layout = time.Date(0, time.Month(months+1), 1, 0, 0, 0, 0, time.UTC), "2006-01"
+		}
+		if step.months >= 12 {
+			layout = "2006"
+		}
+		var ticks []plot.Tick
+		for ; len(ticks) <= mostTicks && float64(date.Unix()/secondsInDay) <= s.high; date = date.AddDate(0, step.months, step.days) {
+			if !date.Before(first) {
+				ticks = append(ticks, plot.Tick{Value: float64(date.Unix() / secondsInDay), Label: date.Format(layout)})
+			}
+		}
+		// Dates are drawn on small charts, where labels need more room.
+		if len(ticks) > 1 && fit(ticks, span{s.low, s.low + leastRoom*(s.high-s.low)}) {
+			return ticks
+		}
+	}
+	return nil
 }
 
 func evenTicks(s span, step float64) (ticks []plot.Tick) {

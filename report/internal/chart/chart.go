@@ -17,16 +17,23 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-const width, height = 360, 260
+const width, height, smallWidth, smallHeight = 360, 260, 300, 220
 
 // A Chart is some series on a pair of axes.
 type Chart struct {
-	X, Y   Axis
+	X, Y Axis
+	// Include holds values that the y axis must show, whatever the series are.
+	Include []float64
+	// Small draws it for a narrower place, so that its text keeps its size there.
+	Small  bool
 	Series []Series
 	// Rule, if not nil, is an x to mark with a vertical line, in the Guide style.
 	Rule *float64
 	// Diagonal gives both axes one range and draws y = x, in the Guide style.
 	Diagonal bool
+	// Histogram, unless nil, holds counts, not all 0, in bins of equal width that
+	// span the series. It is drawn along the foot, in the Sketch style.
+	Histogram []float64
 }
 
 // A Series is points in one style. Those that the axes cannot show, such as a
@@ -49,6 +56,9 @@ func (c Chart) SVG() template.HTML {
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{0xc8}, color.Gray{0xc8}
 	p.Add(grid)
+	if c.Histogram != nil && xs.low < xs.high {
+		p.Add(histogram{xs, c.Histogram})
+	}
 	for _, series := range placed {
 		p.Add(series)
 	}
@@ -60,6 +70,9 @@ func (c Chart) SVG() template.HTML {
 		p.Add(Series{Style: Guide, Points: plotter.XYs{{X: p.X.Min, Y: p.Y.Min}, {X: p.X.Max, Y: p.Y.Max}}})
 	}
 	canvas := vgsvg.New(width, height)
+	if c.Small {
+		canvas = vgsvg.New(smallWidth, smallHeight)
+	}
 	p.Draw(draw.Crop(draw.New(canvas), 3, -6, 2, -4))
 	return element(canvas, `class="chart" role="img" aria-label="`+html.EscapeString(c.Y.Label+" against "+c.X.Label)+`"`)
 }
@@ -88,6 +101,11 @@ func (c Chart) place() (placed []Series, xs, ys span) {
 	}
 	if c.Rule != nil && drawable(c.X.position(*c.Rule)) {
 		xs = xs.with(c.X.position(*c.Rule))
+	}
+	for _, y := range c.Include {
+		if drawable(c.Y.position(y)) {
+			ys = ys.with(c.Y.position(y))
+		}
 	}
 	if c.Diagonal {
 		xs = span{min(xs.low, ys.low), max(xs.high, ys.high)}

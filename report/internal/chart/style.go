@@ -4,6 +4,7 @@ import (
 	"html/template"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -20,6 +21,8 @@ type Style struct {
 var (
 	// Guide is for a line of reference.
 	Guide = Style{line: draw.LineStyle{Color: color.Gray{0x30}, Width: 1, Dashes: []vg.Length{4, 3}}}
+	// Sketch is that of a chart's Histogram.
+	Sketch = Style{line: draw.LineStyle{Color: color.Gray{0xc4}, Width: 8}}
 	// Dots is for a cloud of points.
 	Dots = Style{marker: draw.GlyphStyle{Color: color.NRGBA{0x00, 0x72, 0xb2, 0x70}, Radius: 2, Shape: draw.CircleGlyph{}}}
 )
@@ -37,6 +40,10 @@ func Line(k int) Style {
 		draw.GlyphStyle{Color: colour, Radius: 3, Shape: boldGlyph{shapes[k%len(shapes)]}},
 	}
 }
+
+// Curve is Line without its markers, for a function rather than measurements. The
+// first five differ in their dashes.
+func Curve(k int) Style { return Style{line: Line(k).line} }
 
 // A boldGlyph is drawn with thicker strokes than the library's hairlines.
 type boldGlyph struct{ draw.GlyphDrawer }
@@ -78,6 +85,25 @@ func (s Series) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, point := range points {
 		c.DrawGlyph(s.Style.marker, point)
 	}
+}
+
+// A histogram is bins of equal width over a span, along the foot of a chart.
+type histogram struct {
+	span
+	counts []float64
+}
+
+func (h histogram) Plot(c draw.Canvas, p *plot.Plot) {
+	const tallest = 0.16 // of the chart's height
+	x, _ := p.Transforms(&c)
+	unit := tallest * c.Size().Y / vg.Length(slices.Max(h.counts))
+	edge := func(k int) vg.Length { return x(h.low + (h.high-h.low)*float64(k)/float64(len(h.counts))) }
+	outline := []vg.Point{{X: edge(0), Y: c.Min.Y}}
+	for k, count := range h.counts {
+		top := c.Min.Y + unit*vg.Length(count)
+		outline = append(outline, vg.Point{X: edge(k), Y: top}, vg.Point{X: edge(k + 1), Y: top})
+	}
+	c.FillPolygon(Sketch.line.Color, append(outline, vg.Point{X: edge(len(h.counts)), Y: c.Min.Y}))
 }
 
 // thin keeps the ends and the extremes of each run of points in one column of
