@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,6 +19,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/losses"
 )
 
 func modelText(t testing.TB, model *crease.Model) string {
@@ -71,7 +73,7 @@ func TestSavedModelPredictsTheSameBits(t *testing.T) {
 		if !slices.EqualFunc(predictedNumbers(got), predictedNumbers(want), identicalBits) || !slices.Equal(got.Classes, want.Classes) {
 			t.Error("the predictions differ")
 		}
-		if loaded.Loss() != model.Loss() || !slices.EqualFunc(loaded.Network().Params, model.Network().Params, identicalBits) {
+		if !reflect.DeepEqual(losses.SpecOf(loaded.Loss()), losses.SpecOf(model.Loss())) || !slices.EqualFunc(loaded.Network().Params, model.Network().Params, identicalBits) {
 			t.Error("the loss or the weights differ")
 		}
 		if modelText(t, loaded) != modelText(t, model) {

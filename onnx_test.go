@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"google.golang.org/protobuf/encoding/protowire"
 
@@ -68,7 +69,10 @@ func TestONNXMetadataNamesTheColumns(t *testing.T) {
 // infinities in the columns that it promises to ignore.
 func onnxInput(t *testing.T, model *crease.Model, table *datasets.Table) []byte {
 	t.Helper()
-	inputs := model.Encoding().Inputs
+	inputs, read := model.Encoding().Inputs, model.Selected()
+	if exposure := model.Encoding().Exposure; exposure != nil {
+		inputs, read = append(slices.Clip(inputs), datasets.Input{Column: exposure.Name}), append(read, exposure.Name)
+	}
 	matrix := make([]float64, table.Len()*len(inputs))
 	for j, input := range inputs {
 		column, err := table.Column(input.Column)
@@ -78,10 +82,15 @@ func onnxInput(t *testing.T, model *crease.Model, table *datasets.Table) []byte 
 		numbers, _ := column.Floats() // A category has none.
 		for i := range table.Len() {
 			switch value := &matrix[i*len(inputs)+j]; {
-			case !slices.Contains(model.Selected(), input.Column):
+			case !slices.Contains(read, input.Column):
 				*value = math.Inf(1)
+			case input.Derived == "missing":
+				*value = map[bool]float64{true: 1}[column.Missing(i)]
 			case column.Missing(i):
 				*value = math.NaN()
+			case input.Derived != "":
+				date, _ := time.Parse(time.DateOnly, column.Text(i))
+				*value = map[string]float64{date.Weekday().String(): 1, date.Month().String(): 1}[input.Level]
 			case input.Level == "":
 				*value = numbers[i]
 			case input.Level == column.Text(i):

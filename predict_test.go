@@ -2,6 +2,7 @@ package crease_test
 
 import (
 	"encoding/csv"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -60,9 +61,20 @@ func TestPredictionsHaveTheirScore(t *testing.T) {
 			t.Fatalf("the score is %+v: %v", p.Score, err)
 		}
 		rows := float64(table.Len())
+		if model.Encoding().Event != "" {
+			if !(p.Score.Concordance > 0.8) {
+				t.Errorf("the concordance is %g", p.Score.Concordance)
+			}
+			return
+		}
 		if p.Values != nil {
-			actual, _ := target.Floats()
-			if want := floats.Distance(p.Values, actual, 1) / rows; math.Abs(p.Score.MAE-want) > 1e-12 {
+			want := 0.0
+			for _, predicted := range p.Targets {
+				column, _ := table.Column(predicted.Name)
+				actual, _ := column.Floats()
+				want += floats.Distance(predicted.Values, actual, 1) / rows / float64(len(p.Targets))
+			}
+			if math.Abs(p.Score.MAE-want) > 1e-12 {
 				t.Errorf("MAE %g, want %g", p.Score.MAE, want)
 			}
 			return
@@ -208,5 +220,74 @@ func TestPredictRefusesWhatIsNoTable(t *testing.T) {
 	_, _, errFrame := model.PredictDataFrame(dataframe.DataFrame{})
 	if errNil == nil || errZero == nil || errFrame == nil {
 		t.Errorf("got %v, %v and %v", errNil, errZero, errFrame)
+	}
+}
+
+func TestPartsAddUpToTheWholeTable(t *testing.T) {
+	table := withOutliers(t, specimenTable(t, 60, 2))
+	eachSpecimen(t, func(t *testing.T, model *crease.Model) {
+		var tally crease.Tally
+		for first := 0; first < table.Len(); first += 20 {
+			var rows []int
+			for row := range 20 {
+				rows = append(rows, first+row)
+			}
+			part, err := table.Select(rows)
+			if err != nil {
+				t.Fatal(err)
+			}
+			tally.Add(predictTable(t, model, part))
+		}
+		score, warnings := tally.Result()
+		if want := predictTable(t, model, table); fmt.Sprintf("%.10v", score) != fmt.Sprintf("%.10v", want.Score) || !slices.Equal(warnings, want.Warnings) {
+			t.Errorf("got %v and %q, want %v and %q", score, warnings, want.Score, want.Warnings)
+		}
+	})
+}
+
+func TestPredictionsAreProportionalToTheExposure(t *testing.T) {
+	const header, row = "dose,offset,colour,smoker,visit,noise,years\n", "1,1e9,red,no,2024-01-20,0.5,"
+	model := specimen(t, "poisson")
+	if p := predictTable(t, model, tableFromText(t, header+row+"1\n"+row+"2.5\n")); math.Abs(p.Values[1]/p.Values[0]-2.5) > 1e-14 {
+		t.Errorf("got %v", p.Values)
+	}
+	if _, err := model.Predict(tableFromText(t, header+row+"0\n")); err == nil || !strings.Contains(err.Error(), "line 2") {
+		t.Errorf("an exposure of 0 gave %v", err)
+	}
+}
+
+func TestIntervalsCoverEachTargetAfterSaving(t *testing.T) {
+	data := specimenDataFor(t, datasets.Roles{Target: "amount,share"})
+	result, err := crease.Fit(t.Context(), data, &crease.Options{Hidden: []int{0}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	model, table := modelFromText(t, modelText(t, result.Model)), specimenTable(t, 1000, 3)
+	p, err := model.PredictInterval(table, 0.8)
+	if err != nil {
+		t.Fatal(err)
+	}
+	row, _ := model.PredictRow(rowAsText(table, 0))
+	intervals, err := model.Intervals(row, 0.8)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k, target := range p.Targets {
+		column, _ := table.Column(target.Name)
+		actual, _ := column.Floats()
+		covered := 0
+		for i, y := range actual {
+			if target.Lower[i] <= y && y <= target.Upper[i] {
+				covered++
+			}
+		}
+		// Eighty rows give the level a standard error of 0.045.
+		if covered < 700 || covered > 900 || intervals[k].Lower != target.Lower[0] || intervals[k].Upper != target.Upper[0] {
+			t.Errorf("%s: %d of 1000 are covered, and the first row has %v", target.Name, covered, intervals[k])
+		}
+	}
+	const want = "prediction_amount lower_amount upper_amount prediction_share lower_share upper_share"
+	if written, err := p.Table(); err != nil || strings.Join(written.Names(), " ") != want {
+		t.Errorf("the table is %v, %v", written, err)
 	}
 }

@@ -6,21 +6,24 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 )
 
 // specimenTable has every kind of column, missing cells, an input whose mean
-// dwarfs its spread, and three targets: amount, sign and band.
+// dwarfs its spread, and the columns of specimenOutcomes.
 func specimenTable(t testing.TB, rows int, seed uint64) *datasets.Table {
 	t.Helper()
 	random := rand.New(rand.NewPCG(seed, 0))
-	text := bytes.NewBufferString("dose,offset,colour,smoker,visit,noise,amount,sign,band\n")
+	text := bytes.NewBufferString("dose,offset,colour,smoker,visit,noise," + strings.Join(specimenOutcomes, ",") + "\n")
 	for range rows {
 		dose, offset, colour, smoker, day := random.NormFloat64(), random.NormFloat64(), random.IntN(3), random.IntN(2), random.IntN(100)
 		amount := 3*math.Tanh(dose) + 2*offset + float64(colour+smoker) + float64(day)/50 - 2.5 + 0.3*random.NormFloat64()
@@ -35,7 +38,9 @@ func specimenTable(t testing.TB, rows int, seed uint64) *datasets.Table {
 			text.WriteString(cell + ",")
 		}
 		sign := map[bool]string{false: "minus", true: "plus"}[amount > 0]
-		fmt.Fprintf(text, "%v,%s,%s\n", amount, sign, []string{"low", "mid", "high"}[min(max(int(amount/3+1.5), 0), 2)])
+		fmt.Fprintf(text, "%v,%s,%s,", amount, sign, []string{"low", "mid", "high"}[min(max(int(amount/3+1.5), 0), 2)])
+		years := 0.5 + float64(day%7)/3
+		fmt.Fprintf(text, "%v,%v,%v,%v,%t\n", years, math.Floor(years*math.Exp(amount/3)), math.Exp(-amount/4), 1/(1+math.Exp(-amount/2)), day%4 > 0)
 	}
 	table, err := datasets.Read(text, datasets.ReadOptions{})
 	if err != nil {
@@ -44,10 +49,19 @@ func specimenTable(t testing.TB, rows int, seed uint64) *datasets.Table {
 	return table
 }
 
+// specimenOutcomes are the columns that are never inputs.
+var specimenOutcomes = []string{"amount", "sign", "band", "years", "claims", "time", "share", "died"}
+
 func specimenData(t testing.TB, target string) *datasets.Dataset {
 	t.Helper()
-	others := map[string][]string{"amount": {"sign", "band"}, "sign": {"amount", "band"}, "band": {"amount", "sign"}}
-	data, err := datasets.Prepare(specimenTable(t, 80, 1), datasets.Roles{Target: target, Drop: others[target]})
+	return specimenDataFor(t, datasets.Roles{Target: target})
+}
+
+func specimenDataFor(t testing.TB, roles datasets.Roles) *datasets.Dataset {
+	t.Helper()
+	used := append(strings.Split(roles.Target, ","), roles.Exposure, roles.Event)
+	roles.Drop = slices.DeleteFunc(slices.Clone(specimenOutcomes), func(name string) bool { return slices.Contains(used, name) })
+	data, err := datasets.Prepare(specimenTable(t, 80, 1), roles)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,7 +69,7 @@ func specimenData(t testing.TB, target string) *datasets.Dataset {
 }
 
 type specimenRecipe struct {
-	target  string
+	roles   datasets.Roles
 	options crease.Options
 }
 
@@ -63,24 +77,49 @@ type specimenRecipe struct {
 func specimenRecipes() map[string]specimenRecipe {
 	linear := []int{0}
 	recipes := map[string]specimenRecipe{
-		"huber":        {"amount", crease.Options{Hidden: []int{2}, Loss: nn.Huber{}}},
-		"mae":          {"amount", crease.Options{Hidden: linear, Loss: nn.Absolute{}}},
-		"quantile":     {"amount", crease.Options{Hidden: linear, Loss: nn.Quantile{Level: 0.9}}},
-		"censored":     {"amount", crease.Options{Hidden: linear, Loss: nn.Censored{Floor: -1.25}}},
-		"hinge-sign":   {"sign", crease.Options{Hidden: linear, Loss: nn.Hinge{}}},
-		"hinge-band":   {"band", crease.Options{Hidden: linear, Loss: nn.Hinge{}}},
-		"sparse":       {"amount", crease.Options{Hidden: linear, Lambda: new(0.4)}},
-		"plain-target": {"amount", crease.Options{Hidden: []int{2}, Scaling: datasets.ScaleFeatures}},
+		"huber":            {datasets.Roles{Target: "amount"}, crease.Options{Hidden: []int{2}, Loss: nn.Huber{}}},
+		"mae":              {datasets.Roles{Target: "amount"}, crease.Options{Hidden: linear, Loss: nn.Absolute{}}},
+		"quantile":         {datasets.Roles{Target: "amount"}, crease.Options{Hidden: linear, Loss: nn.Quantile{Level: 0.9}}},
+		"censored":         {datasets.Roles{Target: "amount"}, crease.Options{Hidden: linear, Loss: nn.Censored{Floor: -1.25}}},
+		"hinge-sign":       {datasets.Roles{Target: "sign"}, crease.Options{Hidden: linear, Loss: nn.Hinge{}}},
+		"hinge-band":       {datasets.Roles{Target: "band"}, crease.Options{Hidden: linear, Loss: nn.Hinge{}}},
+		"sparse":           {datasets.Roles{Target: "amount"}, crease.Options{Hidden: linear, Lambda: new(0.4)}},
+		"plain-target":     {datasets.Roles{Target: "amount"}, crease.Options{Hidden: []int{2}, Scaling: datasets.ScaleFeatures}},
+		"poisson":          {datasets.Roles{Target: "claims", Exposure: "years", Task: datasets.Regression}, crease.Options{Hidden: []int{2}}},
+		"constant-poisson": {datasets.Roles{Target: "claims", Exposure: "years", Task: datasets.Regression}, crease.Options{Hidden: linear, Lambda: new(100.0)}},
+		"gamma":            {datasets.Roles{Target: "time"}, crease.Options{Hidden: []int{2}, Loss: losses.Gamma{}}},
+		"tweedie":          {datasets.Roles{Target: "claims", Task: datasets.Regression}, crease.Options{Hidden: []int{2}, Loss: losses.Tweedie{Power: 1.3}}},
+		"cox":              {datasets.Roles{Target: "time", Event: "died"}, crease.Options{Hidden: []int{2}}},
+		"several":          {datasets.Roles{Target: "amount,time"}, crease.Options{Hidden: []int{3}}},
+		"stepped":          {datasets.Roles{Target: "amount,share"}, crease.Options{Hidden: linear, Steps: new(3)}},
+		"stepped-deep":     {datasets.Roles{Target: "sign"}, crease.Options{Hidden: []int{3}, Steps: new(3)}},
+		"own-loss":         {datasets.Roles{Target: "share"}, crease.Options{Hidden: linear, Loss: proportions{unused: []int{1}}}},
 	}
 	for _, target := range []string{"amount", "sign", "band"} {
-		recipes["linear-"+target] = specimenRecipe{target, crease.Options{Hidden: linear}}
-		recipes["constant-"+target] = specimenRecipe{target, crease.Options{Hidden: []int{2}, Lambda: new(100.0)}}
+		recipes["linear-"+target] = specimenRecipe{datasets.Roles{Target: target}, crease.Options{Hidden: linear}}
+		recipes["constant-"+target] = specimenRecipe{datasets.Roles{Target: target}, crease.Options{Hidden: []int{2}, Lambda: new(100.0)}}
 		for _, activation := range []nn.Activation{nn.Sigmoid, nn.Tanh, nn.Softplus, nn.ReLU} {
-			recipes[fmt.Sprintf("%s-%s", activation, target)] = specimenRecipe{target, crease.Options{Hidden: []int{3}, Activation: activation}}
-			recipes[fmt.Sprintf("deep-%s-%s", activation, target)] = specimenRecipe{target, crease.Options{Hidden: []int{5, 4, 3}, Activation: activation, Lambda: new(1e-4)}}
+			recipes[fmt.Sprintf("%s-%s", activation, target)] = specimenRecipe{datasets.Roles{Target: target}, crease.Options{Hidden: []int{3}, Activation: activation}}
+			recipes[fmt.Sprintf("deep-%s-%s", activation, target)] = specimenRecipe{datasets.Roles{Target: target}, crease.Options{Hidden: []int{5, 4, 3}, Activation: activation, Lambda: new(1e-4)}}
 		}
 	}
 	return recipes
+}
+
+// proportions is a custom loss, of a type that cannot be compared with ==.
+type proportions struct{ unused []int }
+
+func (proportions) Name() string          { return "proportions" }
+func (proportions) Traits() losses.Traits { return losses.Traits{Link: losses.Logit} }
+func (p proportions) Parameters() map[string]float64 {
+	return map[string]float64{"size": float64(len(p.unused))}
+}
+
+func (proportions) Evaluate(b *losses.Batch) {
+	for i, z := range b.Outputs(0) {
+		y := b.Targets(0)[i]
+		b.Values()[i], b.Slopes(0)[i] = max(z, 0)+math.Log1p(math.Exp(-math.Abs(z)))-y*z, 1/(1+math.Exp(-z))-y
+	}
 }
 
 var trainedSpecimens sync.Map
@@ -95,7 +134,7 @@ func specimen(t testing.TB, name string) *crease.Model {
 	if recipe.options.MaxEvaluations = 60; recipe.options.Lambda == nil {
 		recipe.options.Lambda = new(0.003)
 	}
-	result, err := crease.Fit(context.Background(), specimenData(t, recipe.target), &recipe.options)
+	result, err := crease.Fit(context.Background(), specimenDataFor(t, recipe.roles), &recipe.options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -120,7 +159,12 @@ func predictTable(t testing.TB, model *crease.Model, table *datasets.Table) *cre
 
 // predictedNumbers returns the values or the probabilities, row after row.
 func predictedNumbers(p *crease.Predictions) []float64 {
-	numbers := append([]float64(nil), p.Values...)
+	var numbers []float64
+	for i := range p.Values {
+		for _, target := range p.Targets {
+			numbers = append(numbers, target.Values[i])
+		}
+	}
 	for _, row := range p.Probabilities {
 		numbers = append(numbers, row...)
 	}

@@ -50,7 +50,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestScoresMatchOtherPrograms(t *testing.T) {
-	counts := losses.Truth{Targets: amounts, Weights: weights}
+	claims := losses.Truth{Targets: amounts, Weights: weights}
 	positive := losses.Truth{Targets: floats.ScaleTo(make([]float64, len(times)), 0.25, times), Weights: weights}
 	for _, c := range []struct {
 		loss  losses.Loss
@@ -64,9 +64,9 @@ func TestScoresMatchOtherPrograms(t *testing.T) {
 		{losses.Cox{Ties: losses.Breslow}, survival(weights), losses.MeanLoss, 1.62649146772604},
 		{losses.Cox{}, survival(nil), losses.Concordance, 0.675},
 		{losses.Cox{}, survival(weights), losses.Concordance, 0.673394495412844},
-		{losses.Poisson{}, counts, losses.Deviance, 2.2325512554801787},
-		{losses.Tweedie{Power: 1}, counts, losses.Deviance, 2.2325512554801787},
-		{losses.Tweedie{Power: 1.3}, counts, losses.Deviance, 1.96221488837173},
+		{losses.Poisson{}, claims, losses.Deviance, 2.2325512554801787},
+		{losses.Tweedie{Power: 1}, claims, losses.Deviance, 2.2325512554801787},
+		{losses.Tweedie{Power: 1.3}, claims, losses.Deviance, 1.96221488837173},
 		{losses.Gamma{}, positive, losses.Deviance, 1.151127612239009},
 		{losses.Tweedie{Power: 2}, positive, losses.Deviance, 1.151127612239009},
 		{losses.Logistic{}, losses.Truth{Targets: events, Weights: weights}, losses.AUC, 0.7173252279635258},

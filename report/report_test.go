@@ -61,7 +61,7 @@ var (
 	voidElement = regexp.MustCompile(`<meta [^>]*>`)
 	outsideLink = regexp.MustCompile(`(?i)\b(src|href)=|url\(|@import|https?:`)
 	notFinite   = regexp.MustCompile(`NaN|Inf\b|ZgotmplZ|%!`)
-	elements    = strings.Fields(`html head title style body main section h1 h2 p ul li dl dt dd div strong bdi pre code details
+	elements    = strings.Fields(`html head title style body main section h1 h2 h3 p ul li dl dt dd div strong bdi pre code details
 		summary figure figcaption table thead tbody tr th td svg g path line circle text`)
 )
 
@@ -118,11 +118,11 @@ func TestPages(t *testing.T) {
 		absent                string
 	}{
 		{"regression", 60, 3, 0, crease.Options{MaxEvaluations: 2000}, texts{
-			"": {"</title><i>y"}, "scores": {"actual", "predicted"}, "importance": {markup}, "network": {markup, "</title><i>y"},
+			"": {"</title><i>y"}, "scores": {"actual", "predicted"}, "importance": {markup}, "effects": {markup, "change in prediction"}, "network": {markup, "</title><i>y"},
 			"path": {"cross-validated R²", "weights not zero"}, "progress": {"evaluations", "time in seconds", "ms"}, "command": {"train '" + markup + "'"},
 		}, ""},
 		{"two classes", 60, 3, 2, crease.Options{Folds: 1, MaxEvaluations: 500}, texts{
-			"scores": {"predicted class", "</td>01"}, "path": {"validation accuracy"}, "network": {"</title><i>y = </td>01"},
+			"scores": {"predicted class", "</td>01", "AUC", "true positive rate", "predicted probability"}, "path": {"validation accuracy"}, "network": {"</title><i>y = </td>01"},
 		}, ""},
 		{"many classes", 400, 2, 40, given, texts{"scores": {"(15 others)", "#26"}}, "path"},
 		{"comparison", 60, 3, 0, with(func(o *crease.Options) {
