@@ -110,6 +110,21 @@ func TestSampleModelsPredictKnownValues(t *testing.T) {
 	}
 }
 
+func TestModelsAreWrittenInTheLowestVersion(t *testing.T) {
+	later := []string{"poisson", "constant-poisson", "gamma", "tweedie", "cox", "several", "stepped", "own-loss"}
+	for name, recipe := range specimenRecipes() {
+		want := `"version": 1,`
+		if slices.Contains(later, name) {
+			want = `"version": 2,`
+		} else if recipe.options.Steps != nil {
+			continue // It depends on whether inputs were derived.
+		}
+		if !strings.Contains(modelText(t, specimen(t, name)), want) {
+			t.Errorf("%s lacks %s", name, want)
+		}
+	}
+}
+
 func TestModelSurvivesOtherPrograms(t *testing.T) {
 	text := modelText(t, specimen(t, "huber"))
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
@@ -194,7 +209,7 @@ func TestFailedSaveKeepsTheOldFile(t *testing.T) {
 
 // Whatever ReadModel accepts must predict, export and survive being saved again.
 func FuzzReadModel(f *testing.F) {
-	for _, name := range []string{"v1-huber.json", "v1-censored.json", "v1-softplus-sign.json", "v1-hinge-band.json"} {
+	for _, name := range []string{"v1-huber.json", "v1-censored.json", "v1-softplus-sign.json", "v1-hinge-band.json", "v2-stepped.json", "v2-cox.json", "v2-own-loss.json", "v2-input-table.json"} {
 		var compact bytes.Buffer
 		if err := json.Compact(&compact, []byte(readSample(f, name))); err != nil {
 			f.Fatal(err)

@@ -43,12 +43,12 @@ func (counts) CheckTarget(count float64) error {
 
 // A loss of your own gets the path of λ, cross-validation and the model file.
 func Example_ownLoss() {
-	const rows = 400
+	const rows = 2000
 	random := rand.New(rand.NewPCG(1, 1))
 	x, y := mat.NewDense(rows, 3, nil), make([]float64, rows)
 	for i := range rows {
 		x.SetRow(i, []float64{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()})
-		y[i] = distuv.Poisson{Lambda: 20 * math.Exp(0.5*x.At(i, 0)), Src: random}.Rand()
+		y[i] = distuv.Poisson{Lambda: 4 * math.Exp(0.5*x.At(i, 0)), Src: random}.Rand()
 	}
 	options := &crease.Options{Loss: counts{}, Hidden: []int{0}}
 	result, err := crease.FitMatrix(context.Background(), x, crease.Target{Values: y}, options)
@@ -74,5 +74,5 @@ func Example_ownLoss() {
 	fmt.Printf("a typical row has %.0f\n", predictions[0].Value)
 	// Output:
 	// the first coefficient is 0.5
-	// a typical row has 20
+	// a typical row has 4
 }

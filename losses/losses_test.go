@@ -13,7 +13,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
+	"gonum.org/v1/gonum/mat"
 
+	"github.com/crease/crease"
 	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -328,5 +330,25 @@ func BenchmarkEvaluate(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+func TestOwnLossReachesTheModelOfTheBuiltInOne(t *testing.T) {
+	c := newNetworkCase(t, losses.Poisson{})
+	x := mat.NewDense(2, len(c.data.Targets), slices.Concat(c.data.Inputs...)).T()
+	target := crease.Target{Values: c.data.Targets, Weights: c.data.Weights}
+	for i, offset := range c.data.Offsets {
+		target.Exposure = append(target.Exposure, math.Exp(offset+x.At(i, 0)))
+	}
+	var params [2][]float64
+	for k, loss := range []losses.Loss{counts{}, losses.Poisson{}} {
+		result, err := crease.FitMatrix(t.Context(), x, target, &crease.Options{Loss: loss, Hidden: []int{0}, Lambda: new(0.01), Tolerance: 1e-9})
+		if err != nil {
+			t.Fatal(err)
+		}
+		params[k] = result.Model.Network().Params
+	}
+	if !floats.EqualApprox(params[0], params[1], 1e-8) || params[0][0] == 0 {
+		t.Errorf("got %v, want %v", params[0], params[1])
 	}
 }

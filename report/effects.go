@@ -89,14 +89,17 @@ func (s effectScale) shown(output int, change float64) float64 {
 	return change
 }
 
-func (s effectScale) text(shown float64) string {
-	if s.factor {
+// text writes a shown change to three digits of the range that all of them span.
+func (s effectScale) text(shown, span float64) string {
+	const mostDecimals, largest = 6, 1e9
+	decimals := 2 - math.Floor(math.Log10(span))
+	switch {
+	case s.factor:
 		return fmt.Sprintf("×%.3g", shown)
+	case decimals > mostDecimals || span > largest:
+		return fmt.Sprintf("%+.2g", shown)
 	}
-	if size := math.Abs(shown); size >= 100 && size < 1e9 {
-		return fmt.Sprintf("%+.0f", shown)
-	}
-	return fmt.Sprintf("%+.3g", shown)
+	return fmt.Sprintf("%+.*f", int(max(decimals, 0)), shown)
 }
 
 func newEffects(result *crease.Result, importance []crease.Importance) (*effects, error) {
@@ -201,7 +204,7 @@ func levelPanel(effect crease.Effect, scale effectScale, outputs []int, names []
 		row := levelRow{Name: level, Share: fmt.Sprintf("%.0f%%", 100*effect.Shares[j])}
 		for _, output := range outputs {
 			shown := scale.shown(output, effect.Changes[output][j])
-			row.Changes = append(row.Changes, scale.text(shown))
+			row.Changes = append(row.Changes, scale.text(shown, high-low))
 			row.Start, row.Length = min(place(shown), p.Zero), math.Abs(place(shown)-p.Zero)
 		}
 		p.Levels = append(p.Levels, row)

@@ -54,6 +54,10 @@ func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
 	for l := range network.Layers() {
 		shown = append(shown, leadingUnits(network, l+1))
 	}
+	stepped := model.Training.Steps > 0 && network.Layers() > 1
+	if stepped {
+		shown[1] = leadingSteps(network, shown[0])
+	}
 	d := &diagram{MinWidth: leastLayerWidth * len(shown)}
 	for _, k := range shown[0] {
 		d.Inputs = append(d.Inputs, inputs[k].Name)
@@ -62,7 +66,7 @@ func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
 	for _, k := range shown[network.Layers()] {
 		d.Outputs = append(d.Outputs, names[k])
 	}
-	if d.placeUnits(network, shown); model.Training.Steps > 0 && network.Layers() > 1 {
+	if d.placeUnits(network, shown); stepped {
 		d.Layers[1].Name = "steps"
 	}
 	weights := 0
@@ -110,6 +114,30 @@ func leadingUnits(network *nn.Network, depth int) []int {
 		}
 	}
 	return greatest(flow, mostUnits)
+}
+
+// leadingSteps returns the units of a layer of steps to draw, beside their inputs.
+// Each input gets its strongest before any gets another.
+func leadingSteps(network *nn.Network, inputs []int) []int {
+	weights, _ := network.Layer(0)
+	_, outgoing := strengths(network, 1)
+	steps, shown := make([][]int, len(inputs)), make([][]int, len(inputs))
+	for k, input := range inputs {
+		for unit, strength := range outgoing {
+			if weights[input*len(outgoing)+unit] != 0 && strength > 0 {
+				steps[k] = append(steps[k], unit)
+			}
+		}
+		slices.SortStableFunc(steps[k], func(a, b int) int { return cmp.Compare(outgoing[b], outgoing[a]) })
+	}
+	for turn, room := 0, mostUnits; turn < mostUnits; turn++ {
+		for k := range inputs {
+			if turn < len(steps[k]) && room > 0 {
+				shown[k], room = append(shown[k], steps[k][turn]), room-1
+			}
+		}
+	}
+	return slices.Concat(shown...)
 }
 
 // strengths sums the sizes of a layer's weights into each of its outputs, and

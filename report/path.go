@@ -7,7 +7,6 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/internal/display"
-	"github.com/crease/crease/losses"
 	"github.com/crease/crease/report/internal/chart"
 )
 
@@ -33,7 +32,7 @@ func pathFigure(result *crease.Result) *figure {
 	}
 	// The loss has a chart of its own.
 	headline := display.Scores(model)[0]
-	if scores := display.Scores(model); headline.Key == losses.MeanLoss && len(scores) > 1 {
+	if scores := display.Scores(model); headline.IsLoss() && len(scores) > 1 {
 		headline = scores[1]
 	}
 	score := along(held+headline.Name, chart.Linear, func(p crease.PathPoint) float64 { return p.CV.Get(headline.Key) })

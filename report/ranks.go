@@ -126,7 +126,7 @@ func calibrationFigure(o crease.Outcomes, predicted []float64, xLabel, yLabel st
 			mean.X, mean.Y = mean.X+share*predicted[row], mean.Y+share*o.Actual[row]
 		}
 		for _, row := range rows {
-			variance += math.Pow(o.Weights[row]/total*(o.Actual[row]-mean.Y), 2)
+			variance += math.Pow(o.Weights[row]/total*(o.Actual[row]-predicted[row]-(mean.Y-mean.X)), 2)
 		}
 		series.Points, series.Errors = append(series.Points, mean), append(series.Errors, math.Sqrt(variance))
 	}

@@ -25,7 +25,7 @@ func Model(model *crease.Model) string {
 	}
 	description := kind + " " + shape(whole)
 	if t.Steps > 0 {
-		description += fmt.Sprintf(" whose first layer cuts each number into at most %s", cell.Count(t.Steps, "step"))
+		description += fmt.Sprintf(" with up to %s for each number", cell.Count(t.Steps, "step"))
 	}
 	if t.Networks > 1 {
 		description += fmt.Sprintf(", the average of %d", t.Networks)

@@ -17,6 +17,9 @@ type Score struct {
 	Of   func(crease.Metrics) string
 }
 
+// IsLoss reports whether the score is the model's mean loss, or a multiple of it.
+func (s Score) IsLoss() bool { return s.Key == losses.MeanLoss || s.Key == losses.Deviance }
+
 // Scores lists a model's scores, the headline first.
 func Scores(model *crease.Model) []Score {
 	var scores []Score
@@ -40,6 +43,9 @@ func Scores(model *crease.Model) []Score {
 			format = share
 		}
 		scores = append(scores, Score{score, name, func(m crease.Metrics) string { return format(m.Get(score)) }})
+	}
+	if scores == nil { // A custom loss may list none that applies.
+		return []Score{{losses.MeanLoss, "loss", func(m crease.Metrics) string { return Size(m.Loss) }}}
 	}
 	return scores
 }

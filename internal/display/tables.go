@@ -75,21 +75,21 @@ func SearchTable(result *crease.Result) [][]string {
 		return nil
 	}
 	headline := Scores(result.Model)[0]
-	withLoss := headline.Key != losses.MeanLoss && headline.Key != losses.Deviance
-	rows := [][]string{{"Model", "penalty", "λ", headline.Name}}
+	withLoss := !headline.IsLoss()
+	rows := [][]string{{"Model", headline.Name}}
 	if withLoss {
 		rows[0] = append(rows[0], "loss")
 	}
-	rows[0] = append(rows[0], "columns", "weights", "time")
+	rows[0] = append(rows[0], "columns", "weights", "penalty", "λ", "time")
 	for _, c := range result.Search {
-		row := []string{Candidate(c), c.Regularizer, fmt.Sprintf("%.2g", c.Lambda), headline.Of(c.CV)}
+		row := []string{Candidate(c), headline.Of(c.CV)}
 		if c.Chosen {
 			row[0] += " (chosen)"
 		}
 		if withLoss {
 			row = append(row, Size(c.CV.Loss))
 		}
-		rows = append(rows, append(row, strconv.Itoa(c.Features), strconv.Itoa(c.Nonzero), duration(c.Elapsed)))
+		rows = append(rows, append(row, strconv.Itoa(c.Features), strconv.Itoa(c.Nonzero), c.Regularizer, fmt.Sprintf("%.2g", c.Lambda), duration(c.Elapsed)))
 	}
 	return rows
 }

@@ -30,7 +30,7 @@ const (
 	// An exact curve has so many evenly spaced points, and any curve so many
 	// intervals between quantiles.
 	evenPoints, quantileIntervals = 120, 30
-	sketchBins                    = 40
+	sketchBins                    = 20
 )
 
 // Effects returns those of a Selected feature, given its place in that list: one

@@ -131,7 +131,9 @@ func (g *exporter) prediction(outputs, input Value) {
 	case losses.Log:
 		value = g.Apply("Exp", value)
 	case losses.Logit:
-		value = g.Apply("Sigmoid", value)
+		// A runtime's Sigmoid rounds small proportions to 0.
+		one := g.scalar("one", 1)
+		value = g.Apply("Div", one, g.Apply("Add", one, g.Apply("Exp", g.Apply("Neg", value))))
 	}
 	if g.traits.Floor != nil {
 		value = g.Apply("Max", value, g.scalar("floor", *g.traits.Floor))
