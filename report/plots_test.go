@@ -51,7 +51,7 @@ func TestPagesOfOtherLosses(t *testing.T) {
 	}{
 		"counts": {counts, crease.Options{Hidden: []int{0}, Stability: 4}, map[string][]string{
 			"scores": {"deviance", "the same rate for all", "mean prediction"}, "effects": {"factor on the prediction", markup + "2", "2021"},
-			"path": {"cross-validated deviance"}, "stability": {"size", "100%"},
+			"path": {"cross-validated poisson loss"}, "stability": {"size", "100%"},
 		}},
 		"search": {counts, crease.Options{MaxEvaluations: 3000}, map[string][]string{"search": {"deviance", "weights"}}},
 		"survival": {datasets.Roles{Target: "time", Event: "died", Drop: []string{"claims"}}, linear, map[string][]string{

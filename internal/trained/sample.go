@@ -60,9 +60,9 @@ func (m *Model) affordableRows() int {
 	return int(min(max(rows, fewestRows), mostRows))
 }
 
-// Of reports whether the sample was drawn for the model, with or without its residuals.
+// Of reports whether the sample has rows and was drawn for the model, with or without its residuals.
 func (s *Sample) Of(m *Model) bool {
-	return s != nil && !m.Empty() && &s.model.pruned.Layers[0] == &m.pruned.Layers[0]
+	return s != nil && s.inputs.Rows > 0 && !m.Empty() && &s.model.pruned.Layers[0] == &m.pruned.Layers[0]
 }
 
 // Importance returns, for each Selected feature, how much the mean loss grows
