@@ -136,7 +136,7 @@ func (b *Batches) readBatch() (table *Table, err error) {
 	options := b.set.options
 	draft := newDraft(sheet, options)
 	if !sheet.Sparse {
-		if err := b.spelled.agree(draft.columns, source); err != nil {
+		if err := b.spelled.agree(draft.columns, source, options.For); err != nil {
 			return nil, err
 		}
 		b.spelled.carryOver(draft.columns, options.For)

@@ -93,6 +93,15 @@ func TestBatchesKeepOneSpelling(t *testing.T) {
 	_, err = batchContents(batches, nil)
 	wantError(t, err, `"d"`, "dmy", "training", "ReadOptions.DateOrder")
 
+	// A column that the model never had may be spelled in any way.
+	batches = must(NewBatches(strings.NewReader("other,y\n"+rows("01/13/2024")+rows("13/01/2024")), ReadOptions{For: e}))
+	for err = nil; err == nil; {
+		_, err = batches.Next()
+	}
+	if err != io.EOF {
+		t.Error(err)
+	}
+
 	_, err = batchContents(NewBatches(strings.NewReader("d,y\n"+rows("2024-01-01")+"2024-01-01,oops\n"), ReadOptions{}))
 	wantError(t, err, "line 402", `"oops"`)
 }

@@ -101,7 +101,7 @@ func (s *fileSet) addTo(union *formats.Union, spelled *spellings, file *dataFile
 	}
 	if !sheet.Sparse { // LIBSVM format has one spelling, and no totals.
 		draft := newDraft(sheet, s.options)
-		if err := spelled.agree(draft.columns, file.name); err != nil {
+		if err := spelled.agree(draft.columns, file.name, nil); err != nil {
 			return err
 		}
 		if len(draft.removePadding()) == 0 {

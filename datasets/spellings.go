@@ -3,10 +3,12 @@ package datasets
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/encoding"
 )
 
 // spellings holds the decimal mark and the order of dates with which each column
@@ -18,7 +20,8 @@ type spellings struct{ marks, orders []provenance }
 type provenance struct{ value, source string }
 
 // agree returns an error if the next part, named by source, contradicts those before it.
-func (s *spellings) agree(columns []*Column, source string) error {
+// Given the encoding of a model, it passes over the columns that the model never had.
+func (s *spellings) agree(columns []*Column, source string, trained *Encoding) error {
 	if s.marks == nil {
 		s.marks, s.orders = make([]provenance, len(columns)), make([]provenance, len(columns))
 	}
@@ -35,10 +38,11 @@ func (s *spellings) agree(columns []*Column, source string) error {
 			known, value, what, advice = &s.orders[j], c.style.DateOrder, "dates in the order", "ReadOptions.DateOrder"
 		}
 		switch {
-		case value == "":
+		case value == "", value == known.value:
+		case c.kind == Number && !c.hasWordWith(".,") && !c.hasFraction(): // The mark is another column's.
 		case known.value == "":
 			*known = provenance{value, source}
-		case known.value != value:
+		case trained == nil || c.name == "" || findFeature(trained, c.name) != nil:
 			return fmt.Errorf("column %s has %s %q in %s, but %q in %s; write them alike, or say which is meant with %s",
 				cell.Quote(cmp.Or(c.name, positionalName(j+1))), what, value, source, known.value, known.source, advice)
 		}
@@ -56,14 +60,12 @@ func (s *spellings) carryOver(columns []*Column, trained *Encoding) {
 		if !openMark && !openOrder {
 			continue
 		}
-		if trained != nil {
-			if i := slices.IndexFunc(trained.Features, func(f Feature) bool { return f.Name == c.name }); i >= 0 {
-				assumed := c.style.Or(cell.Style{Decimal: trained.Features[i].Decimal, DateOrder: trained.Features[i].DateOrder})
-				if openMark && s.marks[j].value == "" {
-					s.marks[j] = provenance{assumed.Decimal, source}
-				} else if openOrder && s.orders[j].value == "" {
-					s.orders[j] = provenance{assumed.DateOrder, source}
-				}
+		settled := openMark && s.marks[j].value != "" || openOrder && s.orders[j].value != ""
+		if trained != nil && !settled {
+			if f := findFeature(trained, c.name); f != nil && openMark {
+				s.marks[j] = provenance{c.style.Or(cell.Style{Decimal: f.Decimal}).Decimal, source}
+			} else if f != nil {
+				s.orders[j] = provenance{f.DateOrder, source}
 			}
 		}
 		c.style.Decimal, c.style.DateOrder = cmp.Or(c.style.Decimal, s.marks[j].value), cmp.Or(c.style.DateOrder, s.orders[j].value)
@@ -71,6 +73,24 @@ func (s *spellings) carryOver(columns []*Column, trained *Encoding) {
 	}
 }
 
+// findFeature returns the feature or the target that a column stands for, or nil.
+func findFeature(trained *Encoding, column string) *Feature {
+	name := encoding.NameIndex([]string{column})
+	for j := range trained.Features {
+		if _, ok := name.Find(trained.Features[j].Name); ok {
+			return &trained.Features[j]
+		}
+	}
+	if _, ok := name.Find(trained.Target.Name); ok {
+		return &trained.Target.Feature
+	}
+	return nil
+}
+
 func (c *Column) hasWordWith(marks string) bool {
 	return slices.ContainsFunc(c.data.Words, func(word string) bool { return strings.ContainsAny(word, marks) && !cell.IsMissing(word) })
+}
+
+func (c *Column) hasFraction() bool {
+	return slices.ContainsFunc(c.data.Cells, func(x cell.Cell) bool { return x.IsNumber() && x.Number() != math.Trunc(x.Number()) })
 }
