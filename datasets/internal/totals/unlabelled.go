@@ -36,6 +36,11 @@ func (f *Finder) findUnlabelled(columns []Column, rows int, last bool) (found []
 		return nil
 	}
 	for row := range rows {
+		lead := &cursors[0]
+		lead.advance(row)
+		if v := lead.value(row); !math.IsNaN(v) && !lead.seen.addsUpTo(v) && !lead.seen.since(lead.closed).addsUpTo(v) {
+			continue
+		}
 		group := func(c *cursor) tally { c.advance(row); return c.seen.since(c.closed) }
 		all := func(c *cursor) tally { c.advance(row); return c.seen }
 		if addsUp(cursors, row, group) || cursors[0].closed.rows > 0 && addsUp(cursors, row, all) {
