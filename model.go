@@ -19,7 +19,6 @@ type Model struct {
 	core *trained.Model
 	// These are the core's.
 	encoding *datasets.Encoding
-	loss     losses.Loss
 	inputs   []int // the encoded inputs that the predictions depend on; never nil
 }
 
@@ -72,7 +71,7 @@ func newModel(e *datasets.Encoding, network *nn.Network, loss losses.Loss) *Mode
 
 func modelOf(core *trained.Model) *Model {
 	_, inputs := core.Pruned()
-	return &Model{core: core, encoding: (*datasets.Encoding)(core.Encoding()), loss: core.Loss(), inputs: inputs}
+	return &Model{core: core, encoding: (*datasets.Encoding)(core.Encoding()), inputs: inputs}
 }
 
 // trained returns the core, or nil for an empty model, on which its methods fail politely.
@@ -95,7 +94,12 @@ func (m *Model) Encoding() *datasets.Encoding { return m.encoding }
 
 // Loss returns the loss that the model was trained on, in the target's own units.
 // A custom loss that was read from a file is a [losses.Absent].
-func (m *Model) Loss() nn.Loss { return m.loss }
+func (m *Model) Loss() nn.Loss {
+	if m.empty() {
+		return nil
+	}
+	return m.core.Loss()
+}
 
 // Network returns a copy of the network in the shape that was trained. Its
 // Prune gives the smaller one that makes the predictions.

@@ -30,15 +30,7 @@ func mixed(t *testing.T, roles datasets.Roles, options crease.Options) *crease.R
 	if err != nil {
 		t.Fatal(err)
 	}
-	data, err := datasets.Prepare(table, roles)
-	if err != nil {
-		t.Fatal(err)
-	}
-	result, err := crease.Fit(t.Context(), data, &options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result
+	return fitTable(t, table, roles, options)
 }
 
 func TestPagesOfOtherLosses(t *testing.T) {

@@ -46,7 +46,12 @@ func fit(t *testing.T, rows, inputs, classes int, options crease.Options) *creas
 	if err != nil {
 		t.Fatal(err)
 	}
-	data, err := datasets.Prepare(table, datasets.Roles{})
+	return fitTable(t, table, datasets.Roles{}, options)
+}
+
+func fitTable(t *testing.T, table *datasets.Table, roles datasets.Roles, options crease.Options) *crease.Result {
+	t.Helper()
+	data, err := datasets.Prepare(table, roles)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -65,11 +65,11 @@ func (f file[Training]) model() (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	network, err := f.Network.restore(len(e.Inputs), Task(e).Outputs())
+	network, err := f.Network.restore(len(e.Inputs), taskOf(e).Outputs())
 	if err != nil {
 		return nil, err
 	}
-	loss, err := restoreLoss(f.Loss, Task(e))
+	loss, err := restoreLoss(f.Loss, taskOf(e))
 	if err != nil {
 		return nil, err
 	}

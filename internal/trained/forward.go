@@ -92,17 +92,6 @@ type Inputs struct {
 	Sparse []*sparse.Column
 }
 
-// Only returns the inputs at the given indices.
-func (in Inputs) Only(indices []int) Inputs {
-	only := Inputs{Rows: in.Rows}
-	for _, index := range indices {
-		if only.Dense = append(only.Dense, in.Dense[index]); in.Sparse != nil {
-			only.Sparse = append(only.Sparse, in.Sparse[index])
-		}
-	}
-	return only
-}
-
 // read fills dst with an input's values from the given row on.
 func (in Inputs) read(dst []float64, input, first int) {
 	if in.Sparse == nil || in.Sparse[input] == nil {

@@ -113,8 +113,8 @@ func (m *Model) Classes() []string {
 
 func (m *Model) classifies() bool { return m.encoding.Target.Task == encoding.Classification }
 
-// Task returns the shape of what an encoding's model predicts.
-func Task(e *encoding.Encoding) losses.Task {
+// taskOf returns the shape of what an encoding's model predicts.
+func taskOf(e *encoding.Encoding) losses.Task {
 	return losses.Task{Classes: len(e.Target.Levels), MoreTargets: len(e.MoreTargets), Events: e.Event != "", Exposure: e.Exposure != nil}
 }
 

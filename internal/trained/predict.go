@@ -46,14 +46,14 @@ func (m *Model) Answer(outputs [][]float64, offsets []float64) (Answers, error) 
 	names := m.encoding.Target.Levels
 	a := Answers{Classes: make([]string, len(outputs[0])), Probabilities: newColumns(len(outputs[0]), len(names))}
 	for i, row := range a.Probabilities {
-		a.Classes[i] = names[Probabilities(row, outputs, i)]
+		a.Classes[i] = names[softmax(row, outputs, i)]
 	}
 	return a, nil
 }
 
-// Probabilities sets dst to those of each class for one row of logits, and
+// softmax sets dst to the probabilities of the classes for one row of logits, and
 // returns the likeliest class.
-func Probabilities(dst []float64, logits [][]float64, row int) (class int) {
+func softmax(dst []float64, logits [][]float64, row int) (class int) {
 	dst[0] = 0 // A single logit is that of class 1 against this.
 	for k, column := range logits {
 		dst[len(dst)-len(logits)+k] = column[row]

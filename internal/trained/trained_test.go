@@ -89,6 +89,17 @@ func eachModel(t *testing.T, test func(t *testing.T, n *nn.Network, m *Model, al
 	})
 }
 
+// only returns the inputs at the given indices.
+func (in Inputs) only(indices []int) Inputs {
+	only := Inputs{Rows: in.Rows}
+	for _, index := range indices {
+		if only.Dense = append(only.Dense, in.Dense[index]); in.Sparse != nil {
+			only.Sparse = append(only.Sparse, in.Sparse[index])
+		}
+	}
+	return only
+}
+
 func sameColumns(t *testing.T, what string, got, want [][]float64, tolerance float64) {
 	t.Helper()
 	if !slices.EqualFunc(got, want, func(a, b []float64) bool { return floats.EqualApprox(a, b, tolerance) }) {
@@ -102,7 +113,7 @@ func TestOutputsAreThoseOfTheWholeNetwork(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		sameColumns(t, "outputs", m.Outputs(all.Only(m.inputs)), want, 1e-11)
+		sameColumns(t, "outputs", m.Outputs(all.only(m.inputs)), want, 1e-11)
 		if !slices.Equal(m.network.Params(), n.Params) {
 			t.Error("the parameters changed")
 		}
@@ -120,8 +131,8 @@ func TestRowsMatricesAndSparseInputsGiveTheSameBits(t *testing.T) {
 				}
 			}
 		}
-		want := m.Outputs(all.Only(m.inputs))
-		sameColumns(t, "sparse", m.Outputs(listed.Only(m.inputs)), want, 0)
+		want := m.Outputs(all.only(m.inputs))
+		sameColumns(t, "sparse", m.Outputs(listed.only(m.inputs)), want, 0)
 		answers, _, err := m.PredictMatrix(mat.NewDense(len(all.Dense), all.Rows, slices.Concat(all.Dense...)).T())
 		if err != nil {
 			t.Fatal(err)
@@ -141,7 +152,7 @@ func TestRowsMatricesAndSparseInputsGiveTheSameBits(t *testing.T) {
 
 func TestProbeEqualsPredictingAfresh(t *testing.T) {
 	eachModel(t, func(t *testing.T, _ *nn.Network, m *Model, all Inputs) {
-		in := all.Only(m.inputs)
+		in := all.only(m.inputs)
 		if len(in.Dense) < 2 {
 			return
 		}
@@ -313,7 +324,7 @@ func BenchmarkSteppedModel(b *testing.B) {
 	})
 	b.Run("predict 4096 rows", func(b *testing.B) {
 		for b.Loop() {
-			m.Outputs(all.Only(m.inputs))
+			m.Outputs(all.only(m.inputs))
 		}
 	})
 	b.Run("importance", func(b *testing.B) {
