@@ -15,8 +15,9 @@ const (
 	// The dense kernels are so much faster for each entry that they take a column
 	// that lists more than one row in denseRatio.
 	denseRatio = 8
-	// Fewer sparse columns than this do not repay taking a tile apart into rows.
-	leastSparse = 32
+	// Taking a tile apart into rows costs as much as rowOverhead dense inputs, if the
+	// data is small enough to stay packed, and otherwise as much as leastSparse.
+	rowOverhead, leastSparse = 160, 32
 )
 
 // sparseInputs are the inputs that stay sparse. Nil is none.
@@ -35,20 +36,28 @@ func splitInputs(n *Network, data Data, allDense bool) (*Network, Data, *sparseI
 	}
 	rows := len(data.Targets)
 	s := &sparseInputs{width: n.Widths[1], stride: kernel.TableWidth(n.Widths[1])}
-	var dense [][]float64
 	var columns []*SparseColumn
+	entries := 0
 	for i, column := range data.Sparse {
-		switch {
-		case column == nil:
-			dense, s.denseAt = append(dense, data.Inputs[i]), append(s.denseAt, i)
-		case allDense || denseRatio*len(column.Rows) > rows:
-			dense, s.denseAt = append(dense, column.Dense(rows)), append(s.denseAt, i)
-		default:
+		if column == nil || allDense || denseRatio*len(column.Rows) > rows {
+			s.denseAt = append(s.denseAt, i)
+		} else {
 			columns, s.at, s.rests = append(columns, column), append(s.at, i), append(s.rests, column.Rest)
+			entries += len(column.Rows)
 		}
 	}
-	if 0 < len(columns) && len(columns) < leastSparse {
+	least := leastSparse
+	if rows > 0 && len(data.Inputs) < maxPacked*kernel.Lanes/rows {
+		least = rowOverhead + denseRatio*entries/rows
+	}
+	if 0 < len(columns) && len(columns) < least {
 		return splitInputs(n, data, true)
+	}
+	dense := make([][]float64, len(s.denseAt))
+	for k, i := range s.denseAt {
+		if dense[k] = data.Inputs[i]; data.Sparse[i] != nil {
+			dense[k] = data.Sparse[i].Dense(rows)
+		}
 	}
 	shape := n.shape()
 	shape.Widths[0], data.Inputs, data.Sparse = len(dense), dense, nil

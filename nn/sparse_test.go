@@ -23,7 +23,7 @@ func (f fixture) thinOut() Data {
 		if i%7 == 3 {
 			continue
 		}
-		column, density := &SparseColumn{Rest: f.random.NormFloat64() / 4}, [...]float64{0.1, 0, 0.05, 0.5, 0.02}[i%5]
+		column, density := &SparseColumn{Rest: f.random.NormFloat64() / 4}, [...]float64{0.04, 0, 0.02, 0.5, 0.01}[i%5]
 		for row, value := range dense {
 			if f.random.Float64() < density {
 				column.Rows, column.Values = append(column.Rows, int32(row)), append(column.Values, value)
@@ -66,16 +66,21 @@ func wantNear(t *testing.T, got, want [][]float64, tolerance float64) {
 // eachStorageCase runs a test on networks of each depth, on one tile and on several chunks.
 func eachStorageCase(t *testing.T, test func(t *testing.T, f fixture, sparse Data)) {
 	cox := task{loss: losses.Cox{}, outputs: 1}
-	for k, of := range append(slices.Clip(smoothTasks), cox) {
-		for j, widths := range [][]int{{70}, {70, 10}, {90, 37, 3}, {6, 130}} {
-			activation, rows := Activation((k+j)%3), []int{37, 5003}[(k+j)%2]
+	for k, of := range []task{squaredTask, softmaxTask, cox} {
+		for j, widths := range [][]int{{400}, {400, 10}, {400, 37, 3}, {6, 130}} {
+			activation, rows := Activation((k+j)%3), []int{37, 2003, 37}[(k+j)%3]
 			t.Run(fmt.Sprint(of.loss.Name(), widths), func(t *testing.T) {
 				f := newFixture(t, of, activation, rows, widths...)
+				floats.Scale(0.3, f.Params)
 				if of.loss == cox.loss {
 					f.data.MoreTargets = [][]float64{slices.Repeat([]float64{1}, rows)}
 					floats.AddConst(10, f.data.Targets)
 				}
-				test(t, f, f.thinOut())
+				data := f.thinOut()
+				if _, _, kept := splitInputs(f.Network, data, false); (kept == nil) != (widths[0] < leastSparse) {
+					t.Fatal("the case does not test the storage that it should")
+				}
+				test(t, f, data)
 			})
 		}
 	}

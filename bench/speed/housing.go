@@ -79,7 +79,7 @@ func compareHousingSplit(ctx context.Context, b *bench, first int) error {
 }
 
 func (b *bench) housingTables(first int) (train, test *datasets.Table, err error) {
-	table, err := b.publicTable("housing.csv")
+	table, err := publicTable(b.data, "housing.csv")
 	if err != nil {
 		return nil, nil, err
 	}

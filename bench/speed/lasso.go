@@ -10,11 +10,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
@@ -37,14 +36,15 @@ const lassoAccuracy = 1e-6
 type pathSolver func(tolerance float64) (lassoAnswer, error)
 
 type lassoAnswer struct {
-	Seconds      float64
-	Coefficients []float64
+	Seconds float64
+	Values  []float64 // coefficients, or held-out losses
 }
 
 type lassoRequest struct {
 	File                string
 	Rows, Inputs, Count int
 	Tolerance           float64
+	Entries, Folds      int // of a sparse table, to cross-validate
 }
 
 // compareLassoPaths times 100 λs of the lasso on centred data, on one thread.
@@ -54,20 +54,16 @@ func compareLassoPaths(ctx context.Context, b *bench) error {
 		return err
 	}
 	defer sklearn.close()
-	script := filepath.Join(b.scratch, "lasso.R")
-	if err := os.WriteFile(script, []byte(glmnetScript), 0o600); err != nil {
-		return err
-	}
-	glmnet, err := startPeer(exec.CommandContext(ctx, "Rscript", script), 1)
+	glmnet, err := b.startGlmnet(ctx)
 	if err != nil {
 		return err
 	}
 	defer glmnet.close()
-	b.header("table", "crease", "glmnet", "ratio", "scikit-learn", "ratio")
+	b.header("table", "crease", "against glmnet", "against scikit-learn")
 	if err := raceLasso(ctx, b, "100,000 × 100, correlated", tallTable(100_000, 100), 1e-4, glmnet, sklearn); err != nil {
 		return err
 	}
-	table, err := b.publicTable("colon-cancer.txt")
+	table, err := publicTable(b.data, "colon-cancer.txt")
 	if err != nil {
 		return err
 	}
@@ -114,14 +110,14 @@ func raceLasso(ctx context.Context, b *bench, name string, data nn.Data, depth f
 	solvers := []pathSolver{func(tolerance float64) (lassoAnswer, error) { return lassoPath(ctx, data, lambdas, tolerance) }}
 	for _, p := range peers {
 		solvers = append(solvers, func(tolerance float64) (lassoAnswer, error) {
-			return ask[lassoAnswer](p, lassoRequest{file, len(data.Targets), len(data.Inputs), len(lambdas), tolerance})
+			return ask[lassoAnswer](p, lassoRequest{File: file, Rows: len(data.Targets), Inputs: len(data.Inputs), Count: len(lambdas), Tolerance: tolerance})
 		})
 	}
 	exact, err := solvers[0](1e-11)
 	if err != nil {
 		return err
 	}
-	minima := lassoObjectives(data, lambdas, exact.Coefficients)
+	minima := lassoObjectives(data, lambdas, exact.Values)
 	var contenders []contender
 	for _, solve := range solvers {
 		turn, err := calibrated(solve, func(coefficients []float64) []float64 {
@@ -141,7 +137,7 @@ func raceLasso(ctx context.Context, b *bench, name string, data nn.Data, depth f
 	}
 	cells := []string{name, formatSeconds(seconds[0])}
 	for _, theirs := range seconds[1:] {
-		cells = append(cells, formatSeconds(theirs), formatRatio(theirs, seconds[0]))
+		cells = append(cells, formatRace(theirs, seconds[0]))
 	}
 	b.row(cells...)
 	return nil
@@ -154,7 +150,7 @@ func calibrated(solve pathSolver, relativeGaps func(coefficients []float64) []fl
 		if err != nil {
 			return nil, err
 		}
-		gaps := relativeGaps(answer.Coefficients)
+		gaps := relativeGaps(answer.Values)
 		if lowest := slices.Min(gaps); lowest < -1e-10 {
 			return nil, fmt.Errorf("a solver is %g below what was taken for the minimum", -lowest)
 		}
@@ -183,24 +179,20 @@ func lassoObjectives(data nn.Data, lambdas, coefficients []float64) []float64 {
 	return objectives
 }
 
-// lassoPath does what each fold of Fit does: it goes from dense to sparse.
 func lassoPath(ctx context.Context, data nn.Data, lambdas []float64, tolerance float64) (answer lassoAnswer, err error) {
-	inputs, began := len(data.Inputs), time.Now()
-	trainer := training.Trainer{Data: data, Loss: nn.Squared{}, Method: new(optim.ManifoldSampling), Threads: 1}
-	if trainer.Network, err = nn.New([]int{inputs, 1}, nn.Sigmoid, 0); err != nil {
-		return answer, err
+	began := processorTime()
+	fits, err := crease.LinearPath(ctx, data, nn.Squared{}, regularizers.L1{}, lambdas, &optim.Settings{Tolerance: tolerance})
+	answer.Seconds = (processorTime() - began).Seconds()
+	for _, fit := range fits {
+		answer.Values = append(answer.Values, fit.X[:len(data.Inputs)]...)
 	}
-	answer.Coefficients = make([]float64, inputs*len(lambdas))
-	for k, lambda := range slices.Backward(lambdas) {
-		job := training.Job{Tolerance: tolerance, MaxEvaluations: 100_000, Rough: true}
-		if job.Penalty, err = (regularizers.L1{}).Penalty(regularizers.Vector(inputs), lambda); err == nil {
-			_, err = trainer.Solve(ctx, job)
-		}
-		if err != nil {
-			return answer, err
-		}
-		copy(answer.Coefficients[k*inputs:], trainer.Network.Params[:inputs])
+	return answer, err
+}
+
+func (b *bench) startGlmnet(ctx context.Context) (*peer, error) {
+	script := filepath.Join(b.scratch, "lasso.R")
+	if err := os.WriteFile(script, []byte(glmnetScript), 0o600); err != nil {
+		return nil, err
 	}
-	answer.Seconds = time.Since(began).Seconds()
-	return answer, nil
+	return startPeer(exec.CommandContext(ctx, "Rscript", script), 1)
 }

@@ -20,14 +20,14 @@ def main() -> None:
         values = np.fromfile(job["File"], "<f8")
         x, y, lambdas = np.split(values, [rows * inputs, rows * (inputs + 1)])
         x = x.reshape(inputs, rows).T
-        began = time.perf_counter()
+        began = time.process_time()
         gram = x.T @ x if rows > inputs else False
         products = x.T @ y if rows > inputs else None
         _, path, _ = lasso_path(
             x, y, alphas=lambdas, tol=job["Tolerance"], max_iter=100_000,
             precompute=gram, Xy=products, copy_X=False, check_input=False)
-        seconds = time.perf_counter() - began
-        answer = {"Seconds": seconds, "Coefficients": path.T.ravel().tolist()}
+        seconds = time.process_time() - began
+        answer = {"Seconds": seconds, "Values": path.T.ravel().tolist()}
         print(json.dumps(answer), flush=True)
 
 

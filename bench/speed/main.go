@@ -1,7 +1,7 @@
 // Command speed times crease and its peers in turn, on the same data, objective
 // and number of threads, and prints medians and ratios as Markdown tables.
 //
-//	go run ./bench/speed [-section NAME,NAME] [-rounds N] [-data FOLDER]
+//	go run ./bench/speed [-section NAME,NAME] [-rounds N] [-data FOLDER] [-tables FOLDER]
 //
 // The peers are Debian's python3-torch, python3-sklearn and r-cran-glmnet, with
 // libopenblas0-pthread. Each times itself, so its start-up is left out.
@@ -32,15 +32,17 @@ type bench struct {
 	rounds  int
 	python  string
 	data    string // a directory of public files
+	tables  string // another
 	scratch string // a directory for the peers' files
 }
 
 func main() {
 	b := &bench{out: os.Stdout}
 	names := flag.String("section", strings.Join(sectionNames(), ","), "the comparisons to run, separated by commas")
-	flag.IntVar(&b.rounds, "rounds", 9, "how many turns each contender takes")
+	flag.IntVar(&b.rounds, "rounds", 7, "how many turns each contender takes")
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the Python that has the peers")
 	flag.StringVar(&b.data, "data", "", "a folder that holds housing.csv and colon-cancer.txt")
+	flag.StringVar(&b.tables, "tables", "", "a folder that holds pcmac.train.csv.gz")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)

@@ -67,8 +67,6 @@ func measureScale(ctx context.Context, b *bench) error {
 	return nil
 }
 
-func megabytes(bytes float64) string { return fmt.Sprintf("%.0f MB", bytes/1e6) }
-
 type trainRun struct {
 	Status     string
 	Weights    int

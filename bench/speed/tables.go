@@ -12,14 +12,14 @@ import (
 )
 
 // errNoData skips a comparison for want of a public file.
-var errNoData = errors.New("skipped: give -data, a folder that holds the file")
+var errNoData = errors.New("skipped: give -data and -tables, the folders that hold the public files")
 
-// publicTable reads a file from the -data folder.
-func (b *bench) publicTable(name string) (*datasets.Table, error) {
-	if b.data == "" {
+// publicTable reads a file from the folder of -data or -tables.
+func publicTable(folder, name string) (*datasets.Table, error) {
+	if folder == "" {
 		return nil, errNoData
 	}
-	return datasets.ReadFile(filepath.Join(b.data, name), datasets.ReadOptions{})
+	return datasets.ReadFile(filepath.Join(folder, name), datasets.ReadOptions{})
 }
 
 // standardised returns a table as the matrix of a regression, and its encoding.

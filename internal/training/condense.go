@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
+	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -23,75 +24,94 @@ func (t *Trainer) condensed() (nn.Data, bool) {
 	if !losses.IsQuadratic(t.Loss) || t.Data.Offsets != nil || t.Data.Sparse != nil || t.Network.Layers() > 1 || inputs > mostInputs || len(t.Data.Targets) < leastSaving*(inputs+2) {
 		return nn.Data{}, false
 	}
-	if t.summary.Targets == nil {
-		columns := withMoments(moments(slices.Concat(t.Data.Inputs, [][]float64{t.Data.Targets}, t.Data.MoreTargets), t.Data.Weights))
-		t.summary = nn.Data{Inputs: columns[:inputs], Targets: columns[inputs], MoreTargets: columns[inputs+1:]}
+	if t.summary.Targets == nil && !t.overflows {
+		means, covariance := moments(slices.Concat(t.Data.Inputs, [][]float64{t.Data.Targets}, t.Data.MoreTargets), t.Data.Weights)
+		// Squares that are not finite are for the real rows to report.
+		if t.overflows = !finite.All(covariance); !t.overflows {
+			columns := withMoments(means, covariance)
+			t.summary = nn.Data{Inputs: columns[:inputs], Targets: columns[inputs], MoreTargets: columns[inputs+1:]}
+		}
 	}
-	// Squares that overflow are for the real rows to report.
-	return t.summary, !floats.HasNaN(t.summary.Targets)
+	return t.summary, !t.overflows
 }
 
 // moments returns the weighted means of the columns and their covariance matrix.
+// It reads the columns once, as deviations from the means of a sample, which are
+// near enough that the correction loses no digits.
 func moments(columns [][]float64, weights []float64) (means, covariance []float64) {
-	const tileRows, bandRows = 256, 24
+	const tileRows, bandRows = 480, 6
 	n, rows := len(columns), len(columns[0])
-	total := float64(rows)
-	if weights != nil {
-		total = floats.Sum(weights)
-	}
-	for _, column := range columns {
-		if weights == nil {
-			means = append(means, floats.Sum(column)/total)
-		} else {
-			means = append(means, floats.Dot(column, weights)/total)
-		}
-	}
-	// Band k holds the products of its columns with those up to its last: the
-	// lower triangle, and a little more.
+	means = sampleMeans(columns, weights)
+	// Band k holds the products of its rows of the tile with those up to its last:
+	// the lower triangle, and a little more.
 	var bands [][]float64
-	for first := 0; first < n; first += bandRows {
-		end := min(first+bandRows, n)
+	for first := 0; first <= n; first += bandRows {
+		end := min(first+bandRows, n+1)
 		bands = append(bands, make([]float64, (end-first)*end))
 	}
 	var tile kernel.Matrix
 	for first := 0; first < rows; first += tileRows {
 		centreTile(&tile, columns, means, weights, first, min(first+tileRows, rows))
 		for k, band := range bands {
-			top := tile.Top(min((k+1)*bandRows, n))
+			top := tile.Top(min((k+1)*bandRows, n+1))
 			own := kernel.Matrix{Data: top.Data[k*bandRows*top.Cols:], Rows: top.Rows - k*bandRows, Cols: top.Cols}
 			kernel.AddDots(band, own, top)
 		}
 	}
+	products := func(i int) []float64 {
+		return bands[i/bandRows][i%bandRows*min((i/bandRows+1)*bandRows, n+1):][:i+1]
+	}
+	total, shifts := products(n)[n], products(n)[:n]
+	floats.Scale(1/total, shifts)
+	floats.Add(means, shifts)
 	covariance = make([]float64, n*n)
 	for i := range n {
-		width := min((i/bandRows+1)*bandRows, n)
-		for j, product := range bands[i/bandRows][i%bandRows*width:][:i+1] {
-			covariance[i*n+j], covariance[j*n+i] = product/total, product/total
+		for j, product := range products(i) {
+			entry := product/total - shifts[i]*shifts[j]
+			covariance[i*n+j], covariance[j*n+i] = entry, entry
 		}
+		covariance[i*n+i] = max(covariance[i*n+i], 0)
 	}
 	return means, covariance
 }
 
+// sampleMeans returns the columns' means over some evenly spaced rows. Weights could
+// make any sample miss what counts, so with them it takes every row.
+func sampleMeans(columns [][]float64, weights []float64) []float64 {
+	const sampleRows = 32
+	means := make([]float64, len(columns))
+	for j, column := range columns {
+		if weights != nil {
+			means[j] = kernel.Dot(column, weights) / floats.Sum(weights)
+			continue
+		}
+		for k := range sampleRows {
+			means[j] += (column[k*len(column)/sampleRows] - column[0]) / sampleRows
+		}
+		means[j] += column[0]
+	}
+	return means
+}
+
 // centreTile fills the tile with some rows' deviations from the means, times the
-// roots of their weights.
+// roots of their weights, and then with those roots.
 func centreTile(tile *kernel.Matrix, columns [][]float64, means, weights []float64, first, end int) {
 	tile.Resize(len(columns)+1, kernel.Pad(end-first))
-	roots := tile.Row(len(columns))
-	for i := 0; weights != nil && i < end-first; i++ {
-		roots[i] = math.Sqrt(weights[first+i])
-	}
+	roots, count := tile.Row(len(columns)), end-first
+	kernel.Fill(roots[:count], 1)
+	clear(roots[count:])
 	for j, column := range columns {
-		row := tile.Row(j)
-		if len(row) == end-first {
-			kernel.Fill(row, means[j])
-			kernel.Sub(row, column[first:end], row)
-		} else {
-			clear(row[copy(row, column[first:end]):])
-			floats.AddConst(-means[j], row[:end-first])
-		}
-		if weights != nil {
-			kernel.Mul(row, row, roots)
-		}
+		kernel.AddScaledTo(tile.Row(j)[:count], column[first:end], -means[j], roots[:count])
+		clear(tile.Row(j)[count:])
+	}
+	if weights == nil {
+		return
+	}
+	for i, weight := range weights[first:end] {
+		roots[i] = math.Sqrt(weight)
+	}
+	for j := range columns {
+		kernel.Mul(tile.Row(j), tile.Row(j), roots)
 	}
 }
 

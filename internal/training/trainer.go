@@ -1,7 +1,7 @@
 // Package training minimises one network's penalised loss on one matrix. Around
 // manifold sampling it adds what makes that fast: dead inputs and units are set
-// aside, a tall table starts on a sample of its rows, and a loss with kinks
-// starts smoothed.
+// aside, a tall table starts on a sample of its rows, a loss with kinks starts
+// smoothed, and the rough fits of a wide lasso go by coordinate descent.
 package training
 
 import (
@@ -36,13 +36,16 @@ type Trainer struct {
 	// Work adds up the cost of all evaluations so far, in the unit of Cost.
 	Work float64
 
-	whole    optim.Problem
-	wholeKey problemKey
-	clipped  []float64 // see HasWildTargets
-	wild     bool
-	spread   float64   // see targetSpread
-	summary  nn.Data   // see condensed
-	convex   []float64 // the latest solution under a relaxed penalty
+	descent   descent
+	ran       string // the name of the method that ran last
+	whole     optim.Problem
+	wholeKey  problemKey
+	clipped   []float64 // see HasWildTargets
+	wild      bool
+	spread    float64   // see targetSpread
+	summary   nn.Data   // see condensed
+	overflows bool      // and so has no summary
+	convex    []float64 // the latest solution under a relaxed penalty
 }
 
 // A Job is one minimisation.
@@ -91,6 +94,9 @@ type session struct {
 // returns describes them, with the counts of the whole job and no X.
 func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err error) {
 	s := &session{Trainer: t, ctx: ctx, job: job, started: time.Now()}
+	if state, done, err := s.descend(); done || err != nil {
+		return state, err
+	}
 	// Under a penalty that turns flat, large weights feel no λ, so a path would
 	// keep its first, overfitted model. Each point starts from a convex one instead.
 	if s.resumed = job.Rough && !job.Cold && t.convex != nil && turnsFlat(job.Penalty); s.resumed {
@@ -223,6 +229,7 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 		err = st.method.Step(s.ctx)
 	}
 	store(state.X)
+	s.ran = st.method.Name()
 	s.Work += float64(state.Evaluations) * Cost(network.Widths, data)
 	s.spent, s.steps = s.spent+state.Evaluations, s.steps+state.Iterations
 	return state, err

@@ -1,0 +1,67 @@
+package training
+
+import (
+	"time"
+
+	"github.com/crease/crease/internal/training/linear"
+	"github.com/crease/crease/losses"
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+)
+
+// A descent is a trainer's use of coordinate descent for rough jobs.
+type descent struct {
+	solver *linear.Solver
+	// declined says that the data or the loss does not suit it, or that it has stalled.
+	declined bool
+}
+
+// descend tries the job by coordinate descent, and reports whether that ended it.
+// Otherwise the Method goes on from where it left the weights.
+func (s *session) descend() (_ optim.State, done bool, err error) {
+	d, job := &s.descent, s.job
+	if d.declined || !job.Rough || !s.accelerated() || job.Gates.Cost > 0 {
+		return optim.State{}, false, nil
+	}
+	if d.solver == nil {
+		if d.declined = !s.suitsDescent(); d.declined {
+			return optim.State{}, false, nil
+		}
+		if d.solver, err = linear.New(s.Data, s.Loss); err != nil {
+			return optim.State{}, false, err
+		}
+	}
+	if !d.solver.SetPenalty(job.Penalty) {
+		return optim.State{}, false, nil
+	}
+	settings := optim.Settings{Tolerance: job.Tolerance, MaxEvaluations: job.MaxEvaluations}
+	if !job.Deadline.IsZero() {
+		settings.MaxTime = max(time.Until(job.Deadline), 1)
+	}
+	state := d.solver.Solve(s.ctx, s.Network.Params, settings)
+	s.spent, s.steps = state.Evaluations, state.Iterations
+	s.Work += float64(state.Evaluations) * Cost(s.Network.Widths, s.Data)
+	if s.ran = "coordinate descent"; state.Status == optim.Stalled {
+		*d = descent{declined: true}
+	}
+	return s.total(state), !d.declined || s.spent >= job.MaxEvaluations, nil
+}
+
+// suitsDescent reports whether the model is a linear one of one output, under a loss
+// that is curved throughout, and on a table where few of the weights can be nonzero.
+func (t *Trainer) suitsDescent() bool {
+	traits := losses.TraitsOf(t.Loss)
+	return t.Network.Layers() == 1 && t.Network.Widths[1] == 1 && t.Lower == nil && t.Upper == nil && !t.Clip &&
+		losses.IsSmooth(t.Loss) && !traits.CouplesRows && !losses.ResistsOutliers(t.Loss) && isWide(t.Data)
+}
+
+// isWide reports whether there are more inputs than a column stores entries, on average.
+func isWide(data nn.Data) bool {
+	entries := 0
+	for i, column := range data.Inputs {
+		if entries += len(column); data.Sparse != nil && data.Sparse[i] != nil {
+			entries += len(data.Sparse[i].Rows)
+		}
+	}
+	return float64(entries) < float64(len(data.Inputs))*float64(len(data.Inputs))
+}
