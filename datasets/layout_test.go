@@ -160,13 +160,13 @@ func TestSeriesOfNumbersAreNames(t *testing.T) {
 func TestHeadersOfSeveralRows(t *testing.T) {
 	const rows = "1.5,2,3,4\n5.5,6,7,9\n2.5,1,8,3\n0.5,4,2,2\n"
 	for header, want := range map[string]string{
-		"n,Size,,price\n,w,h,\n":                "n,Size w,Size h,price",
-		"n,Size,Size,price\n,width,depth,\n":    "n,Size width,Size depth,price",
-		"n,Size,,\n,l,w,h\n":                    "n,Size l,Size w,Size h",
-		"Before,,After,\nlow,high,low,high\n":   "Before low,Before high,After low,After high",
-		"2019,,2020,\nlow,high,low,high\n":      "2019 low,2019 high,2020 low,2020 high",
-		"n,Sales,,price\n,2019,2020,\n":         "n,Sales 2019,Sales 2020,price",
-		"Survey,,,\nn,Size,,price\n,w,h,\n":     "n,Size w,Size h,price",
+		"n,Size,,price\n,w,h,\n":                   "n,Size w,Size h,price",
+		"n,Size,Size,price\n,width,depth,\n":       "n,Size width,Size depth,price",
+		"n,Size,,\n,l,w,h\n":                       "n,Size l,Size w,Size h",
+		"Before,,After,\nlow,high,low,high\n":      "Before low,Before high,After low,After high",
+		"2019,,2020,\nlow,high,low,high\n":         "2019 low,2019 high,2020 low,2020 high",
+		"n,Sales,,price\n,2019,2020,\n":            "n,Sales 2019,Sales 2020,price",
+		"Survey,,,\nn,Size,,price\n,w,h,\n":        "n,Size w,Size h,price",
 		"n,Box,,\n,Size,,mass\n,across,down,net\n": "n,Box Size across,Box Size down,Box mass net",
 		// A row that names every column needs no help, and units are not names.
 		"Body,,Place,\na,b,c,d\n": "a,b,c,d",
