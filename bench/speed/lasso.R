@@ -26,8 +26,8 @@ answer <- function(line) {
     result <- as.matrix(fit$beta)
   } else {
     folds <- (seq_len(rows) - 1) %% number("Folds") + 1
-    seconds <- system.time(fit <- cv.glmnet(x, y, family = "binomial", lambda = lambdas, foldid = folds, thresh = thresh))
-    result <- fit$cvm / 2 # The deviance is twice the loss.
+    seconds <- system.time(fit <- cv.glmnet(x, y, family = "binomial", lambda = lambdas, foldid = folds, keep = TRUE, thresh = thresh))
+    result <- colMeans(log1p(exp(fit$fit.preval)) - y * fit$fit.preval) # Its own cvm clips the probabilities.
   }
   cat(sprintf('{"Seconds":%.9f,"Values":[%s]}\n', sum(seconds[1:2]), paste(sprintf("%.17g", result), collapse = ",")))
   flush(stdout())

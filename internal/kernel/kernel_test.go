@@ -137,6 +137,22 @@ func TestVectorsOfAnyLength(t *testing.T) {
 	})
 }
 
+func TestSparseDotAndAdd(t *testing.T) {
+	onEachPath(t, func(t *testing.T, random *rand.Rand) {
+		for n := range 4 * Lanes {
+			v, factors, rows := integers[float64](random, 40), integers[float64](random, n), make([]int32, n)
+			want, wantDot := slices.Clone(v), 0.0
+			for k, row := range random.Perm(len(v))[:n] {
+				rows[k], want[row], wantDot = int32(row), v[row]+3*(factors[k]-2), wantDot+v[row]*(factors[k]-2)
+			}
+			dot := SparseDot(v, rows, factors, 2)
+			if SparseAdd(v, 3, rows, factors, 2); dot != wantDot || !slices.Equal(v, want) {
+				t.Fatalf("wrong result for %d entries", n)
+			}
+		}
+	})
+}
+
 func TestGatherAndScatter(t *testing.T) {
 	onEachPath(t, func(t *testing.T, random *rand.Rand) {
 		for n := 1; n <= 70; n++ {
@@ -145,8 +161,8 @@ func TestGatherAndScatter(t *testing.T) {
 			table, x := integers[float64](random, height*width), integers[float64](random, width+margin)
 			factors, wantX, wantTable := integers[float64](random, len(rows)), slices.Clone(x), slices.Clone(table)
 			clear(wantX[:width])
-			for k := range rows {
-				rows[k] = random.Int32N(height)
+			for k, row := range random.Perm(height)[:len(rows)] {
+				rows[k] = int32(row)
 				for j := range width {
 					wantX[j] += factors[k] * table[int(rows[k])*width+j]
 				}

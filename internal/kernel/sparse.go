@@ -20,21 +20,18 @@ func Gather(x, table []float64, rows []int32, factors []float64) {
 		active.gather(x, table, rows, factors)
 		return
 	}
-	x[0] = SparseDot(table, rows, factors)
+	x[0] = SparseDot(table, rows, factors, 0)
 }
 
-// SparseDot returns the sum of the listed entries of v, each times its factor.
-func SparseDot(v []float64, rows []int32, factors []float64) float64 {
-	var even, odd float64 // two sums hide the latency of each addition
-	factors = factors[:len(rows)]
-	for k := 1; k < len(rows); k += 2 {
-		even += factors[k-1] * v[rows[k-1]]
-		odd += factors[k] * v[rows[k]]
+// SparseDot returns the sum of the listed entries of v, each times its factor
+// less rest.
+func SparseDot(v []float64, rows []int32, factors []float64, rest float64) float64 {
+	// Most lists are short, and unrolling would add a branch that is hard to predict.
+	var sum float64
+	for k, factor := range factors[:len(rows)] {
+		sum += (factor - rest) * v[rows[k]]
 	}
-	if last := len(rows) - 1; last%2 == 0 {
-		even += factors[last] * v[rows[last]]
-	}
-	return even + odd
+	return sum
 }
 
 // Scatter is the transpose of Gather: it adds to each listed row its factor times x.
@@ -44,13 +41,13 @@ func Scatter(table, x []float64, rows []int32, factors []float64) {
 		active.scatter(x, table, rows, factors)
 		return
 	}
-	SparseAdd(table, x[0], rows, factors)
+	SparseAdd(table, x[0], rows, factors, 0)
 }
 
-// SparseAdd adds to each listed entry of v its factor times x.
-func SparseAdd(v []float64, x float64, rows []int32, factors []float64) {
+// SparseAdd adds to each listed entry of v its factor less rest, times x.
+func SparseAdd(v []float64, x float64, rows []int32, factors []float64, rest float64) {
 	for k, factor := range factors[:len(rows)] {
-		v[rows[k]] += factor * x
+		v[rows[k]] += (factor - rest) * x
 	}
 }
 

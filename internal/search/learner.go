@@ -26,6 +26,8 @@ type learner struct {
 	layout    regularizers.Layout
 	gated     []int // training.Gates' Columns
 	penalised []int // the parameters that the regularizer acts on
+	penalties *penaltyCache
+	wholeCost float64 // see cost
 }
 
 // newLearner returns a learner with the starting weights of the run's seed, or
@@ -90,7 +92,7 @@ func (r *run) adopt(f *fold, c Candidate, from weights) (*learner, error) {
 
 // learnerBehind returns a learner that still needs a network.
 func (r *run) learnerBehind(f *fold, c Candidate, through front) (_ *learner, err error) {
-	l := &learner{candidate: c, fold: f, front: through}
+	l := &learner{candidate: c, fold: f, front: through, penalties: &r.penalties}
 	l.Trainer = training.Trainer{Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Clip: c.clipsTargets}
 	l.passRows()
 	widths := slices.Concat([]int{len(through.inputs)}, c.Hidden, []int{r.Task.Outputs()})
@@ -99,6 +101,7 @@ func (r *run) learnerBehind(f *fold, c Candidate, through front) (_ *learner, er
 		return nil, err
 	}
 	r.layOut(l)
+	l.wholeCost = training.Cost(widths, l.Data)
 	l.penalised, err = penalisedWeights(c.Regularizer, l.layout)
 	return l, err
 }
@@ -110,7 +113,9 @@ func (l *learner) passRows() {
 	if l.front.steps != nil {
 		direct = nil
 	}
-	if l.Data = f.train.Select(direct); f.held.Targets != nil {
+	if l.front.steps == nil && len(direct) == len(f.train.Inputs) && slices.IsSorted(direct) {
+		l.Data, l.held = f.train, f.held
+	} else if l.Data = f.train.Select(direct); f.held.Targets != nil {
 		l.held = f.held.Select(direct)
 	}
 	l.front.means = nil
@@ -186,10 +191,10 @@ func (r *run) restart(l *learner, attempt int) (err error) {
 
 // job returns one with the learner's penalty at a λ.
 func (l *learner) job(lambda float64) (job training.Job, err error) {
+	job, err = l.penalties.newJob(l.candidate.Regularizer, l.layout, lambda)
 	if gated, ok := l.candidate.Regularizer.(regularizers.Gated); ok {
 		job.Gates = training.Gates{Columns: l.gated, Cost: gated.GateCost(lambda)}
 	}
-	job.Penalty, err = regularizers.Build(l.candidate.Regularizer, l.layout, lambda)
 	return job, err
 }
 
@@ -211,7 +216,7 @@ func (l *learner) check(others ...optim.Optimizer) error {
 func (l *learner) weights() weights { return newWeights(l.fold.encoding, l.front, l.Network) }
 
 // cost is the work of an evaluation of the whole network.
-func (l *learner) cost() float64 { return training.Cost(l.Network.Widths, l.Data) }
+func (l *learner) cost() float64 { return l.wholeCost }
 
 // livingCost is that of the part that has weights.
 func (l *learner) livingCost() float64 {
@@ -230,7 +235,15 @@ func (l *learner) nonzero() (count int) {
 
 // features counts the columns on which the network's outputs depend.
 func (l *learner) features() int {
-	_, inputs := l.Network.Prune()
+	var inputs []int
+	if l.Network.Layers() > 1 {
+		_, inputs = l.Network.Prune()
+	}
+	for input := 0; l.Network.Layers() == 1 && input < l.Network.Widths[0]; input++ {
+		if anyNonzero(outgoing(l.Network, input)) {
+			inputs = append(inputs, input)
+		}
+	}
 	for k, input := range inputs {
 		inputs[k] = l.layout.Columns[input]
 	}

@@ -18,6 +18,7 @@ type run struct {
 	rows    datasets.Split // into training and test rows
 	*table
 
+	penalties   penaltyCache
 	evaluations int
 	work        float64
 	// cut is why the run stopped choosing before it was done, or Running.

@@ -35,6 +35,8 @@ type weights struct {
 
 func newWeights(e *datasets.Encoding, f front, n *nn.Network) weights {
 	w := weights{encoding: e, front: f, widths: n.Widths, activation: n.Activation, size: len(n.Params)}
+	nonzero := floats.Count(func(v float64) bool { return v != 0 }, n.Params)
+	w.places, w.values = make([]int32, 0, nonzero), make([]float64, 0, nonzero)
 	for place, value := range n.Params {
 		if value != 0 {
 			w.places, w.values = append(w.places, int32(place)), append(w.values, value)

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/nn"
 )
 
@@ -59,6 +60,27 @@ func Moments(data nn.Data, input int) (mean, variance float64) {
 // Outputs returns a column for each of a network's outputs on the data. It skips
 // the inputs and units that have no weights.
 func Outputs(network *nn.Network, data nn.Data) ([][]float64, error) {
+	if network.Layers() == 1 && network.Widths[1] == 1 && data.Sparse != nil {
+		return [][]float64{sumColumns(network.Params, data)}, nil
+	}
 	pruned, inputs := network.Prune()
 	return pruned.PredictData(data.Select(inputs))
+}
+
+// sumColumns returns a linear model's outputs. For one product, arranging sparse
+// columns by rows would cost several times as much as adding them up.
+func sumColumns(params []float64, data nn.Data) []float64 {
+	outputs, constant := make([]float64, len(data.Targets)), params[len(data.Inputs)]
+	for i, weight := range params[:len(data.Inputs)] {
+		switch column := data.Sparse[i]; {
+		case weight == 0:
+		case column == nil:
+			kernel.AddScaled(outputs, weight, data.Inputs[i])
+		default:
+			kernel.SparseAdd(outputs, weight, column.Rows, column.Values, column.Rest)
+			constant += weight * column.Rest
+		}
+	}
+	floats.AddConst(constant, outputs)
+	return outputs
 }

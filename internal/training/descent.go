@@ -1,6 +1,7 @@
 package training
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/crease/crease/internal/training/linear"
@@ -12,6 +13,7 @@ import (
 // A descent is a trainer's use of coordinate descent for rough jobs.
 type descent struct {
 	solver *linear.Solver
+	cost   float64 // of an evaluation
 	// declined says that the data or the loss does not suit it, or that it has stalled.
 	declined bool
 }
@@ -27,20 +29,27 @@ func (s *session) descend() (_ optim.State, done bool, err error) {
 		if d.declined = !s.suitsDescent(); d.declined {
 			return optim.State{}, false, nil
 		}
+		d.cost = Cost(s.Network.Widths, s.Data)
 		if d.solver, err = linear.New(s.Data, s.Loss); err != nil {
 			return optim.State{}, false, err
 		}
 	}
-	if !d.solver.SetPenalty(job.Penalty) {
+	penalty := cmp.Or(job.Shared, new(Shared)).forDescent(job.Penalty, s.Network.Widths[0])
+	if penalty == nil {
 		return optim.State{}, false, nil
 	}
-	settings := optim.Settings{Tolerance: job.Tolerance, MaxEvaluations: job.MaxEvaluations}
+	// Digits come cheaply here. With half of a path's rough tolerance, its
+	// objectives are at least as near their minima as glmnet's are by default.
+	settings := optim.Settings{Tolerance: job.Tolerance / 2, MaxEvaluations: job.MaxEvaluations}
 	if !job.Deadline.IsZero() {
 		settings.MaxTime = max(time.Until(job.Deadline), 1)
 	}
-	state := d.solver.Solve(s.ctx, s.Network.Params, settings)
+	state := d.solver.Solve(s.ctx, s.Network.Params, penalty, settings)
+	if state.Stationarity <= job.Tolerance {
+		state.Status = optim.Converged
+	}
 	s.spent, s.steps = state.Evaluations, state.Iterations
-	s.Work += float64(state.Evaluations) * Cost(s.Network.Widths, s.Data)
+	s.Work += float64(state.Evaluations) * d.cost
 	if s.ran = "coordinate descent"; state.Status == optim.Stalled {
 		*d = descent{declined: true}
 	}

@@ -1,9 +1,12 @@
 package training
 
 import (
+	"cmp"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/crease/crease/internal/training/linear"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -24,7 +27,7 @@ func Relax(penalty piecewise.Function) (relaxed piecewise.Function, nonconvex bo
 
 // strength returns a block's slope at zero or, if that is 0 or infinite, its weight.
 func strength(block piecewise.Block) float64 {
-	if radial, ok := block.Selection.(piecewise.Radial); ok {
+	if radial, ok := block.Selection.(piecewise.Radial); ok && radial.Profile != (piecewise.Norm{}) {
 		if _, slope, _ := radial.Profile.At(0); slope > 0 && !math.IsInf(slope, 0) {
 			return block.Weight * slope
 		}
@@ -37,7 +40,11 @@ func strength(block piecewise.Block) float64 {
 func RoughTolerance(penalty piecewise.Function) float64 {
 	var pull, weights float64
 	for _, block := range penalty {
-		pull += strength(block) * math.Sqrt(float64(len(block.Index)))
+		if len(block.Index) == 1 {
+			pull += strength(block)
+		} else {
+			pull += strength(block) * math.Sqrt(float64(len(block.Index)))
+		}
 		weights += float64(len(block.Index))
 	}
 	return 0.03 * pull / max(weights, 1)
@@ -53,4 +60,24 @@ func turnsFlat(penalty piecewise.Function) bool {
 		_, slope, _ := radial.Profile.At(1e100)
 		return slope == 0
 	})
+}
+
+// Shared keeps what jobs work out from their penalty, which on a wide table takes
+// much of their time. The zero value is ready, and it is safe for concurrent use.
+type Shared struct {
+	toleranceOnce, descentOnce sync.Once
+	tolerance                  float64
+	descent                    *linear.Penalty
+}
+
+// RoughTolerance is the function of that name for the job's penalty.
+func (j Job) RoughTolerance() float64 {
+	s := cmp.Or(j.Shared, new(Shared))
+	s.toleranceOnce.Do(func() { s.tolerance = RoughTolerance(j.Penalty) })
+	return s.tolerance
+}
+
+func (s *Shared) forDescent(penalty piecewise.Function, weights int) *linear.Penalty {
+	s.descentOnce.Do(func() { s.descent = linear.NewPenalty(penalty, weights) })
+	return s.descent
 }

@@ -50,7 +50,9 @@ type Trainer struct {
 
 // A Job is one minimisation.
 type Job struct {
-	Penalty        piecewise.Function
+	Penalty piecewise.Function
+	// Shared may be nil. Jobs with the same Penalty and network shape can have the same one.
+	Shared         *Shared
 	Gates          Gates
 	Tolerance      float64
 	MaxEvaluations int       // at least 1

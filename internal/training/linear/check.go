@@ -3,13 +3,18 @@ package linear
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/crease/crease/internal/kernel"
 )
 
 // An estimate is the loss's slope for one weight.
 type estimate struct {
-	slope float64
-	doubt float64 // how far off it may be
+	slope  float64
+	doubt  float64 // how far off it may be
+	length float64 // of the weight's column
+	mass   float64 // the sum of the sizes of its vector's entries
+	rest   float64 // the size of its rest
 	// A candidate is a weight that is not zero, or may soon not be. Its slope is
 	// computed at every iteration, and any other's only where doubt calls for it.
 	candidate bool
@@ -18,7 +23,7 @@ type estimate struct {
 // check computes the slope for weight j, and returns its violation.
 func (s *Solver) check(j int) float64 {
 	c, e := &s.columns[j], &s.estimates[j]
-	e.slope, e.doubt = c.dot(c.entries, s.slopes)+c.rest*s.biasSlope, 0
+	e.slope, e.doubt = c.dot(s.slopes, c.entries, c.rest)+c.rest*s.biasSlope, 0
 	return s.charges[j].violation(s.params[j], e.slope)
 }
 
@@ -36,18 +41,21 @@ func (s *Solver) checkCandidates() float64 {
 //
 // Along a path the rows' slopes mostly shrink together. Each estimate shrinks
 // likewise, and what is left of the change can have moved it by at most its length
-// times the column's. A column is read only if that could pass the threshold.
+// times the column's, or about its largest entry times the column's mass. A column
+// is read only if that could pass the threshold.
 func (s *Solver) checkOthers() (largest float64) {
 	factor := kernel.Dot(s.slopes, s.checked) / kernel.Dot(s.checked, s.checked)
 	kernel.AddScaledTo(s.checked, s.slopes, -factor, s.checked)
 	left := math.Sqrt(kernel.Dot(s.checked, s.checked)) // NaN at first, so that all are read
+	peak := max(floats.Max(s.checked), -floats.Min(s.checked))
+	sum := math.Abs(floats.Sum(s.checked))
 	copy(s.checked, s.slopes)
 	for j := range s.estimates {
 		e := &s.estimates[j]
 		if e.candidate {
 			continue
 		}
-		e.slope, e.doubt = factor*e.slope, math.Abs(factor)*e.doubt+left*s.columns[j].length
+		e.slope, e.doubt = factor*e.slope, math.Abs(factor)*e.doubt+min(left*e.length, peak*e.mass+sum*e.rest)
 		if math.Abs(e.slope)+e.doubt < s.charges[j].threshold {
 			continue
 		}

@@ -3,6 +3,7 @@ package linear
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,6 +23,22 @@ type model struct {
 	at      iterate
 	history [depth + 1]iterate
 	moves   kernel.Matrix // between those
+}
+
+// models lends out their storage, since of the solvers of many folds only a few run at once.
+var models = sync.Pool{New: func() any { return new(model) }}
+
+// borrowModel returns an empty model for so many rows.
+func borrowModel(rows int) *model {
+	m := models.Get().(*model)
+	m.curvatures, m.at.change = slices.Grow(m.curvatures[:0], rows)[:rows], slices.Grow(m.at.change[:0], rows)[:rows]
+	return m
+}
+
+func (m *model) release() {
+	clear(m.terms) // They must not keep a table alive.
+	m.terms = m.terms[:0]
+	models.Put(m)
 }
 
 // A term is one weight of a model.
@@ -85,6 +102,7 @@ func (t *term) weighSparse(curvatures []float64, total, biasSlope float64) {
 	var sum, squares float64
 	weighted, rows := t.weighted[:len(t.entries)], t.rows[:len(t.entries)]
 	for k, entry := range t.entries {
+		entry -= t.rest
 		product := curvatures[rows[k]] * entry
 		weighted[k], sum, squares = product, sum+product, squares+product*entry
 	}
@@ -108,7 +126,7 @@ func (m *model) sweep() (largest float64) {
 	weights, change := m.at.weights, m.at.change
 	for k := range m.terms {
 		t := &m.terms[k]
-		slope := t.slope + t.dot(t.weighted, change) - t.pull*m.at.meanChange
+		slope := t.slope + t.dot(change, t.weighted, 0) - t.pull*m.at.meanChange
 		step := 1 / t.curvature
 		next := t.shrink(weights[k]-step*slope, step)
 		if move := next - weights[k]; move != 0 {

@@ -14,20 +14,35 @@ type charge struct {
 	threshold float64
 }
 
-// readCharges fills dst, and returns the sum of their thresholds. That is 0
-// unless the penalty is a sum of such charges on different weights.
-func readCharges(dst []charge, penalty piecewise.Function) (level float64) {
-	clear(dst)
-	for _, block := range penalty {
+// A Penalty is in the form that solvers read. Several may share one.
+type Penalty struct {
+	charges []charge
+	level   float64 // the sum of their thresholds, which is proportional to λ
+}
+
+// NewPenalty returns nil unless a penalty on so many weights suits the solver: it
+// must be a convex function of each weight's size, and have kinks.
+func NewPenalty(penalty piecewise.Function, weights int) *Penalty {
+	dst, level := make([]charge, weights), 0.0
+	for k := range penalty {
+		block := &penalty[k]
 		radial, ok := block.Selection.(piecewise.Radial)
-		if !ok || len(block.Index) != 1 || block.Index[0] >= len(dst) || dst[block.Index[0]].profile != nil || !radial.Profile.Convex() {
-			return 0
+		if !ok || len(block.Index) != 1 || block.Index[0] >= len(dst) || dst[block.Index[0]].profile != nil {
+			return nil
 		}
-		_, slope, _ := radial.Profile.At(0)
+		slope := 1.0
+		if _, plain := radial.Profile.(piecewise.Norm); !plain {
+			if _, slope, _ = radial.Profile.At(0); !radial.Profile.Convex() {
+				return nil
+			}
+		}
 		dst[block.Index[0]] = charge{radial.Profile, block.Weight, block.Weight * slope}
 		level += block.Weight * slope
 	}
-	return level
+	if !(level > 0) {
+		return nil
+	}
+	return &Penalty{dst, level}
 }
 
 func (c *charge) value(w float64) float64 {

@@ -12,7 +12,6 @@ import (
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
-	"github.com/crease/crease/piecewise"
 )
 
 // A Solver fits one table under one penalty after another. It is quickest if
@@ -21,10 +20,8 @@ type Solver struct {
 	*rows
 	columns []column
 	entries int // in all the columns
-	charges []charge
-	level   float64 // the sum of their thresholds, which is proportional to λ
-	model   model
-	trail   trail
+	Penalty
+	trail trail
 
 	params           []float64 // the weights and then the bias
 	estimates        []estimate
@@ -48,25 +45,21 @@ func New(data nn.Data, loss losses.Loss) (*Solver, error) {
 	}
 	inputs, count := len(data.Inputs), len(data.Targets)
 	s := &Solver{
-		rows: rows, charges: make([]charge, inputs), estimates: make([]estimate, inputs),
+		rows: rows, columns: make([]column, inputs), estimates: make([]estimate, inputs),
 		checked: make([]float64, count), before: make([]float64, count),
 	}
-	s.columns, s.entries = columnsOf(data)
-	s.model.curvatures, s.model.at.change = make([]float64, count), make([]float64, count)
+	for j := range s.columns {
+		s.columns[j] = columnOf(data, j)
+		s.entries, s.estimates[j] = s.entries+len(s.columns[j].entries), s.columns[j].newEstimate(count)
+	}
 	return s, nil
-}
-
-// SetPenalty reports whether a penalty suits the solver: it must be a convex
-// function of each weight's size, and have kinks. If so, it is that of the next Solve.
-func (s *Solver) SetPenalty(penalty piecewise.Function) bool {
-	s.level = readCharges(s.charges, penalty)
-	return s.level > 0
 }
 
 // Solve improves params in place. The settings need a Tolerance and a
 // MaxEvaluations. Sweeps count as the passes over all the entries that they amount to.
-func (s *Solver) Solve(ctx context.Context, params []float64, settings optim.Settings) optim.State {
+func (s *Solver) Solve(ctx context.Context, params []float64, penalty *Penalty, settings optim.Settings) optim.State {
 	began := time.Now()
+	s.Penalty = *penalty
 	s.params, s.aim, s.state = params, math.Inf(1), optim.State{Status: optim.Running, X: params}
 	s.start()
 	const patience = 5 // iterations that lower neither f nor the stationarity
@@ -97,7 +90,7 @@ func (s *Solver) Solve(ctx context.Context, params []float64, settings optim.Set
 			settings.Recorder(s.state)
 		}
 		if s.state.Status != optim.Running {
-			s.trail.add(params, s.level, s.value)
+			s.trail.add(params, s.outputs(), s.level, s.value)
 			return s.state
 		}
 		stuck = !s.step(settings)
@@ -114,7 +107,7 @@ func (s *Solver) start() {
 	s.candidates = s.candidates[:0]
 	continued := s.trail.endsAt(s.params)
 	// A slope seldom changes faster than its threshold does (Tibshirani and others 2012).
-	margin := 2 - max(s.trail.lastLevel/s.level, 1)
+	margin := 2 - max(s.trail.last.level/s.level, 1)
 	for j := range s.estimates {
 		e := &s.estimates[j]
 		e.candidate = s.params[j] != 0 || !continued || !(math.Abs(e.slope) < margin*s.charges[j].threshold)
@@ -122,14 +115,12 @@ func (s *Solver) start() {
 			s.candidates = append(s.candidates, j)
 		}
 	}
-	if continued {
+	if reach := s.trail.reach(s.level, losses.IsQuadratic(s.loss)); continued && reach > 0 {
 		unmoved := s.trail.loss + s.penalty()
-		if s.trail.extend(s.params, s.level, losses.IsQuadratic(s.loss)) {
-			if s.setOutputs(); s.state.Objective <= unmoved {
-				return
-			}
-			copy(s.params, s.trail.last)
+		if s.extend(reach); s.state.Objective <= unmoved {
+			return
 		}
+		copy(s.params, s.trail.last.params)
 	}
 	s.setOutputs()
 }

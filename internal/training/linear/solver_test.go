@@ -84,10 +84,11 @@ func measure(data nn.Data, loss losses.Loss, penalty piecewise.Function, ratio f
 }
 
 func solve(t *testing.T, s *Solver, x []float64, penalty piecewise.Function, settings optim.Settings) optim.State {
-	if !s.SetPenalty(penalty) {
+	own := NewPenalty(penalty, len(x)-1)
+	if own == nil {
 		t.Fatal("the penalty is refused")
 	}
-	return s.Solve(context.Background(), x, settings)
+	return s.Solve(context.Background(), x, own, settings)
 }
 
 func TestPathsAreOptimalInEitherStorage(t *testing.T) {
@@ -132,17 +133,16 @@ func TestAnEarlyEndCoversEveryWeight(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	if state := s.Solve(ctx, x, optim.Settings{MaxEvaluations: 9}); state.Status != optim.Interrupted {
+	if state := s.Solve(ctx, x, &s.Penalty, optim.Settings{MaxEvaluations: 9}); state.Status != optim.Interrupted {
 		t.Errorf("a cancelled run is %s", state.Status)
 	}
-	if state := s.Solve(context.Background(), x, optim.Settings{Tolerance: 1e-30, MaxEvaluations: 1e6}); state.Status != optim.Stalled {
+	if state := s.Solve(context.Background(), x, &s.Penalty, optim.Settings{Tolerance: 1e-30, MaxEvaluations: 1e6}); state.Status != optim.Stalled {
 		t.Errorf("a run to a tolerance below rounding is %s", state.Status)
 	}
 }
 
 func TestOtherPenaltiesAreRefused(t *testing.T) {
-	data, _ := table(1, 20, 8)
-	s, lasso := must(New(data, losses.Squared{})), penaltyOf(regularizers.L1{}, 8, 1)
+	lasso := penaltyOf(regularizers.L1{}, 8, 1)
 	norm := piecewise.Radial{Profile: piecewise.Norm{}}
 	for name, penalty := range map[string]piecewise.Function{
 		"twice on a weight": append(lasso, lasso[0]),
@@ -152,7 +152,7 @@ func TestOtherPenaltiesAreRefused(t *testing.T) {
 		"without kinks":     penaltyOf(regularizers.L2{}, 8, 1),
 		"nonconvex":         penaltyOf(regularizers.Lq{Q: 0.5}, 8, 1),
 	} {
-		if s.SetPenalty(penalty) {
+		if NewPenalty(penalty, 8) != nil {
 			t.Errorf("a penalty %s is accepted", name)
 		}
 	}

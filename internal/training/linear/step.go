@@ -27,9 +27,9 @@ const (
 
 // step takes one iteration, and reports whether another is worth trying.
 func (s *Solver) step(settings optim.Settings) bool {
-	m := &s.model
+	m := borrowModel(len(s.slopes))
+	defer m.release()
 	moving := s.chooseMoving()
-	m.terms = m.terms[:0]
 	for _, j := range moving {
 		c := &s.columns[j]
 		m.terms = append(m.terms, term{column: c, charge: &s.charges[j], start: s.params[j], slope: s.estimates[j].slope - c.rest*s.biasSlope})
@@ -42,7 +42,7 @@ func (s *Solver) step(settings optim.Settings) bool {
 	s.swept += m.entries * sweeps
 	passes := min(s.swept/(s.entries+1), settings.MaxEvaluations-s.state.Evaluations-1)
 	s.state.Evaluations, s.swept = s.state.Evaluations+passes, s.swept%(s.entries+1)
-	return s.search(moving, settings.MaxEvaluations) && sweeps < mostSweeps
+	return s.search(m, moving, settings.MaxEvaluations) && sweeps < mostSweeps
 }
 
 // chooseMoving returns the weights that are not zero, and those that would gain
@@ -67,9 +67,9 @@ func (s *Solver) chooseMoving() []int {
 
 // search shortens the model's step until the objective falls as it should. If it
 // never does, it returns to the start.
-func (s *Solver) search(moving []int, maxEvaluations int) bool {
+func (s *Solver) search(m *model, moving []int, maxEvaluations int) bool {
 	const sufficient, shortening, shortest = 1e-4, 0.3, 1e-8
-	m, outputs := &s.model, s.outputs()
+	outputs := s.outputs()
 	shift := -s.biasSlope / m.total // of every output, beside the centred change
 	biasMove := shift
 	for k, t := range m.terms {
