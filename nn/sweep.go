@@ -14,9 +14,9 @@ const (
 	chunkWork, threadWork = 1 << 19, 1 << 20
 	// unitWork is the work of an activation.
 	unitWork = 16
-	// Merging costs as much as some fifty rows, however large the network. A chunk
-	// has at least mergeRows, unless that leaves fewer than four for the threads.
-	mergeRows = 1024
+	// Merging the gradient of over cachedParams costs as much as fifty rows. A chunk
+	// then has at least mergeRows, unless that leaves fewer than four for the threads.
+	cachedParams, mergeRows = 1 << 15, 1024
 	// chunkEntries is the least that a chunk has of each sparse input, on average.
 	chunkEntries = 12
 	// maxPacked is the most cache lines of the data, 32 MiB, of which a problem
@@ -124,7 +124,10 @@ func (s *sweeper[T]) plan(samples []int) (chunks, threads int) {
 	for _, width := range s.network.Widths[1:] {
 		rowWork += unitWork * width
 	}
-	leastRows := min(mergeRows, s.rows.count/4-1)
+	leastRows := 0
+	if rowWork > cachedParams {
+		leastRows = min(mergeRows, s.rows.count/4-1)
+	}
 	if s.sparse != nil {
 		// Each chunk clears and merges a table, so there are few, and of equal size.
 		entries := float64(s.sparse.Entries()) / float64(len(s.data.Targets))

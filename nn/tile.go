@@ -107,5 +107,12 @@ func tileRows[T kernel.Float](n *Network, rows int) int {
 	if rows <= fits+fits/4 {
 		return max(rows, 1)
 	}
+	// A few tiles are made somewhat smaller if two threads then share them more evenly.
+	busier := func(tile int) int { return min((rows+2*tile-1)/(2*tile)*tile, rows-rows/(2*tile)*tile) }
+	for tile := fits; 2*tile > fits && tile > step; tile -= 2 * step {
+		if busier(tile) <= rows/2+rows/32 {
+			return tile
+		}
+	}
 	return fits
 }

@@ -28,17 +28,7 @@ type housingAnswer struct{ Seconds, R2 float64 }
 // compareHousing trains on four rows in five of the California census table,
 // against scikit-learn's default MLPRegressor on the same standardised matrix.
 func compareHousing(ctx context.Context, b *bench) error {
-	// The scores depend on which fifth is held out, so there are two.
-	if err := compareHousingSplit(ctx, b, 1); err != nil {
-		return err
-	}
-	fmt.Fprintln(b.out)
-	return compareHousingSplit(ctx, b, 5)
-}
-
-// compareHousingSplit holds out every fifth row from the first, counted from 1.
-func compareHousingSplit(ctx context.Context, b *bench, first int) error {
-	train, test, err := b.housingTables(first)
+	train, test, err := b.housingTables()
 	if err != nil {
 		return err
 	}
@@ -46,7 +36,7 @@ func compareHousingSplit(ctx context.Context, b *bench, first int) error {
 	if err != nil {
 		return err
 	}
-	b.header(fmt.Sprintf("rows %d, %d, … held out; one thread", first, first+5), "test R²", "time", "ratio")
+	b.header("model", "test R²", "time", "ratio")
 	b.row("scikit-learn's default MLPRegressor", fmt.Sprintf("%.3f", theirs.R2), formatSeconds(theirs.Seconds), "")
 	data, err := datasets.Prepare(train, datasets.Roles{Target: housingTarget})
 	if err != nil {
@@ -60,7 +50,7 @@ func compareHousingSplit(ctx context.Context, b *bench, first int) error {
 			crease.Options{Hidden: []int{24, 16}, Activation: nn.Tanh, Lambda: new(3e-5), MaxEvaluations: 350}},
 		{"--hidden 100 --activation relu --reg l2 --lambda 1e-4 --max-evals 300",
 			crease.Options{Hidden: []int{100}, Activation: nn.ReLU, Regularizer: regularizers.L2{}, Lambda: new(1e-4), MaxEvaluations: 300}},
-		{"(the defaults, with cross-validation)", crease.Options{}},
+		{"(the default search)", crease.Options{}},
 	} {
 		ours, err := medianOverSeeds(func(seed int) (housingAnswer, error) {
 			entry.options.Test, entry.options.Threads, entry.options.Seed = test, 1, uint64(seed)
@@ -78,14 +68,14 @@ func compareHousingSplit(ctx context.Context, b *bench, first int) error {
 	return nil
 }
 
-func (b *bench) housingTables(first int) (train, test *datasets.Table, err error) {
+func (b *bench) housingTables() (train, test *datasets.Table, err error) {
 	table, err := publicTable(b.data, "housing.csv")
 	if err != nil {
 		return nil, nil, err
 	}
 	var kept, held []int
 	for row := range table.Len() {
-		if row%5 == first-1 {
+		if row%5 == 4 {
 			held = append(held, row)
 		} else {
 			kept = append(kept, row)
@@ -124,10 +114,10 @@ func (b *bench) fitScikitLearn(ctx context.Context, train, test *datasets.Table)
 	})
 }
 
-// medianOverSeeds returns the median time and the median score of five fits.
+// medianOverSeeds returns the median time and the median score of three fits.
 func medianOverSeeds(fit func(seed int) (housingAnswer, error)) (housingAnswer, error) {
 	var seconds, scores []float64
-	for seed := 1; seed <= 5; seed++ {
+	for seed := 1; seed <= 3; seed++ {
 		answer, err := fit(seed)
 		if err != nil {
 			return answer, err

@@ -39,7 +39,7 @@ type bench struct {
 func main() {
 	b := &bench{out: os.Stdout}
 	names := flag.String("section", strings.Join(sectionNames(), ","), "the comparisons to run, separated by commas")
-	flag.IntVar(&b.rounds, "rounds", 7, "how many turns each contender takes")
+	flag.IntVar(&b.rounds, "rounds", 5, "how many turns each contender takes")
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the Python that has the peers")
 	flag.StringVar(&b.data, "data", "", "a folder that holds housing.csv and colon-cancer.txt")
 	flag.StringVar(&b.tables, "tables", "", "a folder that holds pcmac.train.csv.gz")

@@ -4,13 +4,10 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime/debug"
 	"strconv"
@@ -25,9 +22,9 @@ func init() { sections["scale"] = measureScale }
 // measureScale runs the train command, on all cores, on Friedman's problem in
 // files of growing size. It needs GNU time, for the peak memory.
 func measureScale(ctx context.Context, b *bench) error {
-	train := filepath.Join(b.scratch, "train")
-	if output, err := exec.CommandContext(ctx, "go", "build", "-o", train, "github.com/crease/crease/cmd/train").CombinedOutput(); err != nil {
-		return fmt.Errorf("building train: %w: %s", err, output)
+	train, err := b.buildTrain(ctx)
+	if err != nil {
+		return err
 	}
 	b.header("table", "weights", "reading", "one λ, reading included", "peak memory", "of the matrix", "an iteration", "peak memory then")
 	for _, size := range []struct{ rows, inputs, hidden int }{{100_000, 50, 10}, {1_000_000, 50, 10}, {2000, 499, 20}, {2000, 499, 200}} {
@@ -36,7 +33,7 @@ func measureScale(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		reading, err := b.medians(ctx, func() (float64, error) {
+		reading, err := b.once().medians(ctx, func() (float64, error) {
 			debug.FreeOSMemory()
 			began := time.Now()
 			_, err := datasets.ReadFile(file, datasets.ReadOptions{})
@@ -65,29 +62,6 @@ func measureScale(ctx context.Context, b *bench) error {
 			formatSeconds(plain.Comparison[0].Seconds/float64(trace.Len()-1)), megabytes(plain.peak))
 	}
 	return nil
-}
-
-type trainRun struct {
-	Status     string
-	Weights    int
-	Comparison []struct{ Seconds float64 }
-	wall, peak float64 // seconds and bytes
-}
-
-// runTrain asks GNU time for the peak: a direct child would inherit this
-// process's own.
-func (b *bench) runTrain(ctx context.Context, command []string) (run trainRun, err error) {
-	report := filepath.Join(b.scratch, "time.txt")
-	timed := exec.CommandContext(ctx, "time", append([]string{"-f", "%e %M", "-o", report}, command...)...)
-	timed.Stderr = os.Stderr
-	output, err := timed.Output()
-	if err != nil {
-		return run, err
-	}
-	usage, err := os.ReadFile(report)
-	_, scanErr := fmt.Sscan(string(usage), &run.wall, &run.peak)
-	run.peak *= 1024
-	return run, cmp.Or(err, scanErr, json.Unmarshal(output, &run))
 }
 
 // writeFriedman writes numbers with six decimals, and returns the file's size.

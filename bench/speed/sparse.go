@@ -26,9 +26,7 @@ func compareSparseLassos(ctx context.Context, b *bench) error {
 	}
 	defer glmnet.close()
 	b.header("table", "crease", "against cv.glmnet", "error of our curve", "of theirs", "peak memory")
-	once := *b
-	once.rounds = 1
-	if err := raceValidation(ctx, &once, glmnet, "generated, 20,000 × 47,000", generatedWords(20_000)); err != nil {
+	if err := raceValidation(ctx, b.once(), glmnet, "generated, 20,000 × 47,000", generatedWords(20_000)); err != nil {
 		return err
 	}
 	table, err := publicTable(b.tables, "pcmac.train.csv.gz")

@@ -33,6 +33,12 @@ func (b *bench) medians(ctx context.Context, contenders ...contender) ([]float64
 	return medians, nil
 }
 
+// once returns the bench with one round, for a long job.
+func (b bench) once() *bench {
+	b.rounds = 1
+	return &b
+}
+
 func median(values []float64) float64 {
 	sorted := slices.Sorted(slices.Values(values))
 	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
