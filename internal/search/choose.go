@@ -24,11 +24,24 @@ func (v *validator) pays(at, other *point) bool {
 
 // equals reports whether a point is no worse than another, but for noise.
 func (v *validator) equals(at, other *point) bool {
-	return at.loss.mean-other.loss.mean <= max(equalShare*v.yardstick(other), equalErrors*at.loss.standardError(&other.loss))
+	noise, yardstick := equalErrors*at.loss.standardError(&other.loss), v.yardstick(other)
+	return at.loss.mean-other.loss.mean <= min(max(noise, leastEqualShare*yardstick), mostEqualShare*yardstick)
 }
 
+// clearlyBeats reports whether a point's gain over some loss is more than chance.
+func clearlyBeats(at *point, other heldLoss) bool {
+	return other.mean-at.loss.mean > chanceErrors*at.loss.standardError(&other)
+}
+
+func clearlyWorse(at *point, other heldLoss) bool {
+	const errors = 3 // A few useless weights already cost one or two.
+	return at.loss.mean-other.mean > errors*at.loss.standardError(&other)
+}
+
+func (v *validator) beatsConstant(at *point) bool { return clearlyBeats(at, v.constant) }
+
 func (v *validator) isHopeless(at, rival *point) bool {
-	return rival != nil && at.loss.mean-rival.loss.mean > hopeless*v.yardstick(rival) && !v.equals(at, rival)
+	return at.loss.mean-rival.loss.mean > hopeless*v.yardstick(rival)
 }
 
 // leastLoss returns the best of some points and, of equals, the last. It is nil if
@@ -55,21 +68,50 @@ func (v *validator) eligible(points []*point) []*point {
 }
 
 // choose returns the point to train, or nil if there is none. It has the least
-// loss. But a search takes the smallest model among its equals, and the rule of one
-// standard error takes the smallest within that.
+// loss, unless the rule of one standard error prefers a larger λ.
 func (v *validator) choose() *point {
 	points := v.eligible(v.allPoints())
+	if v.Search {
+		return v.chooseAmongCandidates(points)
+	}
 	best := leastLoss(points)
 	chosen := best
 	for _, at := range points {
-		within := v.OneStandardError && at.loss.mean <= best.loss.mean+best.StandardError
-		switch {
-		case v.Search && (within || v.equals(at, best)) && at.size() < chosen.size(),
-			!v.Search && within && at.path == best.path && at.Lambda > chosen.Lambda:
+		if v.withinOneError(at, best) && at.path == best.path && at.Lambda > chosen.Lambda {
 			chosen = at
 		}
 	}
 	return chosen
+}
+
+// chooseAmongCandidates guards against luck, which the best of many fits has had
+// plenty of. A model that varies much with its rows must clearly beat the best steady
+// one, and the winner must clearly beat the constant. Among equals, the smallest wins.
+func (v *validator) chooseAmongCandidates(points []*point) *point {
+	unsteady := func(at *point) bool { return !at.path.candidate.steady }
+	if steady := leastLoss(slices.DeleteFunc(slices.Clone(points), unsteady)); steady != nil {
+		points = slices.DeleteFunc(points, func(at *point) bool { return unsteady(at) && !clearlyBeats(at, steady.loss) })
+	}
+	// The linear model's path comes first, and ends empty.
+	if empty := slices.IndexFunc(points, func(at *point) bool { return at.Features == 0 }); empty >= 0 && !v.beatsConstant(leastLoss(points)) {
+		return points[empty]
+	}
+	return v.smallestOfBest(points)
+}
+
+func (v *validator) smallestOfBest(points []*point) *point {
+	best := leastLoss(points)
+	chosen := best
+	for _, at := range points {
+		if (v.equals(at, best) || v.withinOneError(at, best)) && at.size() < chosen.size() {
+			chosen = at
+		}
+	}
+	return chosen
+}
+
+func (v *validator) withinOneError(at, best *point) bool {
+	return v.OneStandardError && at.loss.mean <= best.loss.mean+best.StandardError
 }
 
 // size ranks models. A column counts as much as it adds weights in proportion,

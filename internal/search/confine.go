@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,8 +12,11 @@ import (
 )
 
 // importance returns, for each feature, how much a network of the learner's shape
-// leans on it: the variance that each of its inputs brings to the first layer.
+// leans on it: the squared distance by which its outputs move without that feature. For
+// a linear model, or where that would take too long, the variance that the feature's
+// inputs bring to the first layer stands in.
 func (l *learner) importance(n *nn.Network) []float64 {
+	const mostRows = 1000
 	sizes := make([]float64, len(l.fold.encoding.Features))
 	for k, feature := range l.layout.Columns {
 		if weights := outgoing(n, k); anyNonzero(weights) {
@@ -20,8 +24,31 @@ func (l *learner) importance(n *nn.Network) []float64 {
 			sizes[feature] += floats.Dot(weights, weights) * variance
 		}
 	}
+	if n.Layers() == 1 || floats.Count(positive, sizes) > wideColumns {
+		return sizes
+	}
+	rows := l.Data.Prefix(min(len(l.Data.Targets), mostRows))
+	with, _ := training.Outputs(n, rows) // The network has been trained on these rows.
+	for feature := range sizes {
+		if sizes[feature] == 0 {
+			continue
+		}
+		without := n.Clone()
+		for k, own := range l.layout.Columns {
+			if own == feature {
+				clear(outgoing(without, k))
+			}
+		}
+		moved, _ := training.Outputs(without, rows)
+		sizes[feature] = 0
+		for k := range moved {
+			sizes[feature] += math.Pow(floats.Distance(with[k], moved[k], 2), 2)
+		}
+	}
 	return sizes
 }
+
+func positive(v float64) bool { return v > 0 }
 
 // rankOn returns the importance by which a confined candidate picks its columns on
 // a fold: that of the fold's own model, which keeps its score honest. If that model
@@ -35,7 +62,7 @@ func (r *run) rankOn(f *fold, c Candidate) ([]float64, error) {
 		}
 		importance := l.importance(at.fits[k].network())
 		for _, denser := range slices.Backward(at.path.points) {
-			if denser.Lambda < at.Lambda && floats.Count(func(v float64) bool { return v > 0 }, importance) < c.Columns {
+			if denser.Lambda < at.Lambda && floats.Count(positive, importance) < c.Columns {
 				importance = l.importance(denser.fits[k].network())
 			}
 		}
@@ -72,9 +99,9 @@ func confined(c Candidate, columns int, by *path) Candidate {
 	return c
 }
 
-// traceFewer traces a point's candidate on its own best columns, going on from its
-// weights.
-func (v *validator) traceFewer(from *point, columns int, rival *point) (*path, error) {
+// visitFewer starts a path of a point's candidate on its own best columns, going on
+// from its weights. It returns nil if the run is cut short.
+func (v *validator) visitFewer(from *point, columns int) (*point, error) {
 	if v.cutShort(1 + v.reserve()) {
 		return nil, nil
 	}
@@ -91,14 +118,15 @@ func (v *validator) traceFewer(from *point, columns int, rival *point) (*path, e
 		}
 		l.Network = fit.restricted(func(input int) bool { return allowed[fit.front.inputs[input]] }).network()
 	}
-	return v.follow(p, from.step, false, rival)
+	return v.visit(p, from.step, from.Lambda, false, from.evaluations)
 }
 
 // naturalColumns returns how many columns stand clearly above the rest in a
-// point's models, or 0 if the rest is too much to give up.
-func (v *validator) naturalColumns(at *point) int {
+// point's models, which is more than a number that has proved too few. It returns 0
+// if there is no such gap, or if the rest is too much to give up.
+func (v *validator) naturalColumns(at *point, tooFew int) int {
 	// Shares below the floor are all alike, or a gap among the crumbs would win.
-	const floor, mostLost = 0.002, 0.3
+	const floor, leastGap, mostLost = 0.002, 1.5, 0.3
 	shares := make([]float64, len(v.kept))
 	for k := range v.folds {
 		own := at.path.learners[k].importance(at.fits[k].network())
@@ -108,8 +136,8 @@ func (v *validator) naturalColumns(at *point) int {
 			floats.AddScaled(shares, 1/total/float64(len(v.folds)), own)
 		}
 	}
-	columns, widest := 0, 1.0
-	for k := max(len(v.keptNames), 1); k < at.Features; k++ {
+	columns, widest := 0, leastGap
+	for k := max(len(v.keptNames), tooFew+1); k < at.Features; k++ {
 		if gap := (shares[k-1] + floor) / (shares[k] + floor); gap > widest && floats.Sum(shares[k:]) < mostLost {
 			columns, widest = k, gap
 		}
@@ -134,6 +162,6 @@ func (v *validator) honourMaxFeatures() error {
 		v.constant.mean-own.loss.mean >= share*(v.constant.mean-best.loss.mean) {
 		return nil
 	}
-	_, err := v.trace(confined(c, v.MaxFeatures, best.path), best.step, nil)
+	_, err := v.trace(confined(c, v.MaxFeatures, best.path), best.step)
 	return err
 }

@@ -21,7 +21,7 @@ type explorer struct {
 func (v *validator) explore() error {
 	e := &explorer{validator: v}
 	v.stage = "searching"
-	moves := []func() error{e.trySimple, e.tryFirstNetwork, e.tryClipping, e.tryPlainPenalty, e.trySteps, e.tryDense, e.tryWider, e.tryReLU, e.tryMoreSteps, e.tryFewerColumns}
+	moves := []func() error{e.trySimple, e.tryFirstNetwork, e.tryClipping, e.trySteps, e.tryWider, e.tryPlainPenalty, e.tryReLU, e.trySmallerLambda, e.tryDense, e.tryFewerColumns, e.tryThinner}
 	if v.monotone() {
 		moves = []func() error{e.trySimple, e.tryFewerColumns}
 	}
@@ -37,10 +37,10 @@ func (v *validator) explore() error {
 // trySimple traces the linear model and the additive one, which has steps.
 func (e *explorer) trySimple() error {
 	c := e.Candidate
-	c.Hidden = nil
+	c.Hidden, c.steady = nil, true
 	if e.OpenSteps || c.Steps == 0 {
 		c.Steps = 0
-		p, err := e.trace(c, e.firstStep(c), nil)
+		p, err := e.trace(c, e.firstStep(c))
 		if p == nil {
 			return err
 		}
@@ -55,57 +55,140 @@ func (e *explorer) trySimple() error {
 	if c.Steps == 0 || e.simple != nil && !e.affordable(c) {
 		return nil
 	}
-	p, err := e.trace(c, e.firstStep(c), nil)
+	step := e.firstStep(c)
+	if e.simple != nil {
+		step = max(e.simple.step, stepNear(e.chance)-strideLinearInSearch)
+	}
+	p, err := e.trace(c, step)
 	if p != nil && (e.simple == nil || p.best().loss.mean < e.simple.loss.mean) {
 		e.simple = p.best()
 	}
 	return err
 }
 
-// tryFirstNetwork traces a small network. Its path starts lower where the simple
-// models have shown that there is little noise.
+// shortlisted confines a network on a wide table to the best simple model's columns.
+func (e *explorer) shortlisted(c Candidate) Candidate {
+	if e.columns() <= wideColumns {
+		return c
+	}
+	return confined(c, shortlistColumns, e.simple.path)
+}
+
+// networkStep returns where a network's path starts: the lower, the less noise the
+// simple models have left.
+func (e *explorer) networkStep(c Candidate) int {
+	if left := e.simple.loss.mean / e.constant.mean; left > 0 && left < 1 {
+		return e.firstStep(c) + stepNear(math.Sqrt(left))
+	}
+	return e.firstStep(c)
+}
+
+// tryFirstNetwork traces a small network.
 func (e *explorer) tryFirstNetwork() error {
 	c := e.Candidate
-	c.Hidden = []int{firstWidth}
+	c.Hidden = []int{max(firstWidth, e.Task.Outputs())}
+	e.allow(1)
 	if e.OpenPenalty && losses.IsSmooth(e.loss) {
 		c.Regularizer = regularizers.GatedL1{}
 	}
-	if e.columns() > wideColumns {
-		c = confined(c, shortlistColumns, e.simple.path)
-	}
-	step := e.firstStep(c)
-	if left := e.simple.loss.mean / e.constant.mean; left > 0 && left < 1 {
-		step += stepNear(math.Sqrt(left))
-	}
+	c = e.shortlisted(c)
 	for c.Hidden[0] > 2 && !e.affordable(c) {
 		c.Hidden = []int{c.Hidden[0] / 2}
 	}
 	if !e.affordable(c) {
 		return nil
 	}
-	p, err := e.trace(c, step, nil)
+	p, err := e.trace(c, e.networkStep(c))
+	if p != nil && gateShift(c) > 0 && !e.beatsConstant(p.best()) {
+		// Gates can close before the network has found anything.
+		c.Regularizer = e.Candidate.Regularizer
+		p, err = e.trace(c, e.networkStep(c)-strideDown)
+	}
 	if p != nil {
-		e.network = p.best()
+		e.network = e.smallestOfBest(p.points)
 	}
 	return err
 }
 
-// try traces a change of the best network, and reports whether it paid.
+// try fits a change of the best network, and reports whether it paid.
 func (e *explorer) try(change func(c *Candidate)) (paid bool, err error) {
-	if e.network == nil || e.work > e.budget(searchWork) {
+	before := e.network
+	if before == nil || !e.beatsConstant(leastLoss([]*point{before, e.simple})) || e.work > e.budget() || e.cutShort(1+e.reserve()) {
 		return false, nil
 	}
-	before := e.network
 	c := before.path.candidate
 	if change(&c); c.sameAs(before.path.candidate) || !e.affordable(c) {
 		return false, nil
 	}
-	p, err := e.trace(c, before.step+gateShift(before.path.candidate)-gateShift(c), before)
-	if p == nil || !e.pays(p.best(), before) {
+	p, err := e.newPath(c)
+	if err != nil || !e.canAfford(p) {
+		return false, err
+	}
+	latest, err := e.visitAfresh(p, before.step+gateShift(before.path.candidate)-gateShift(c))
+	// A fit that lost may only have had the wrong λ: too small if it has learned its
+	// own rows better than the winner has, and otherwise too large.
+	stride := -strideDown
+	if latest != nil && e.trainLoss(latest) < e.trainLoss(before) {
+		stride = strideDown
+	}
+	for latest != nil && (len(p.points) > 1 || !e.equals(latest, before)) && !e.pays(p.best(), before) && latest == p.best() && e.canAfford(p) && len(p.points) < mostCorrections {
+		if stride < 0 && e.isHopeless(latest, before) && latest.Nonzero > before.Nonzero/2 {
+			break
+		}
+		if stride > 0 {
+			latest, err = e.visitNext(latest, stride)
+		} else {
+			latest, err = e.visitAfresh(p, latest.step+stride)
+		}
+	}
+	if err != nil || len(p.points) == 0 || !e.pays(p.best(), before) {
 		return false, err
 	}
 	e.network = p.best()
 	return true, nil
+}
+
+// canAfford reports whether the search has the work left for a fresh fit of a path.
+func (e *explorer) canAfford(p *path) bool {
+	return e.work+p.cost()*float64(coldEffort.limit(p.cost()))/2 <= e.budget()
+}
+
+// trainLoss returns a point's loss on the first fold's own rows, against a constant's.
+func (e *explorer) trainLoss(at *point) float64 {
+	l := *at.path.learners[0]
+	l.Network = at.fits[0].network()
+	return -e.gain(&l)
+}
+
+// trySmallerLambda lowers the best network's λ while that pays, unless the network
+// is far behind.
+func (e *explorer) trySmallerLambda() error {
+	for e.network != nil && !e.isHopeless(e.network, e.simple) && e.network == e.network.path.points[0] && e.canAfford(e.network.path) {
+		next, err := e.visitAfresh(e.network.path, e.network.step-strideDown)
+		if next == nil || !e.pays(next, e.network) {
+			return err
+		}
+		e.network = next
+	}
+	return nil
+}
+
+// tryThinner raises the chosen network's λ, going on from its weights, for as long
+// as it stays as good as the best.
+func (e *explorer) tryThinner() error {
+	at := e.choose()
+	if at == nil || at.path.convex {
+		return nil
+	}
+	at.path.load(at)
+	for best := leastLoss(e.eligible(e.allPoints())); at.Nonzero > 0 && e.equals(at, best); {
+		var err error
+		if at, err = e.visitNext(at, strideDown); at == nil {
+			return err
+		}
+		best = leastLoss([]*point{best, at})
+	}
+	return nil
 }
 
 func (e *explorer) tryClipping() error {
@@ -119,35 +202,44 @@ func (e *explorer) tryPlainPenalty() error {
 	return err
 }
 
+// trySteps adds steps, and then doubles them while that pays.
 func (e *explorer) trySteps() error {
-	_, err := e.try(func(c *Candidate) {
-		if e.OpenSteps {
-			c.Steps = e.affordableSteps(*c, defaultSteps)
+	for steps := defaultSteps; e.OpenSteps && (steps == defaultSteps || steps*rowsPerStep <= len(e.rows.Train)); steps *= 2 {
+		paid, err := e.try(func(c *Candidate) { c.Steps = e.affordableSteps(*c, steps) })
+		if !paid {
+			return err
 		}
-	})
-	return err
+	}
+	return nil
 }
 
-func (e *explorer) tryMoreSteps() error {
-	_, err := e.try(func(c *Candidate) {
-		if e.OpenSteps && e.Thorough {
-			c.Steps = e.affordableSteps(*c, 2*max(c.Steps, defaultSteps))
-		}
-	})
-	return err
-}
-
-// tryDense tries what suits few rows with many weak columns: a network that
-// shrinks its weights more than it removes them.
+// tryDense traces what suits few rows: small networks under a penalty that shrinks
+// weights more than it removes them. Steps suit most such tables, and ReLU units on
+// the columns themselves suit those with many weak columns.
 func (e *explorer) tryDense() error {
-	if !e.OpenPenalty || len(e.rows.Train) > fewRowsPerColumn*e.columns() {
+	if !e.OpenPenalty || len(e.rows.Train) > fewRows {
 		return nil
 	}
-	_, err := e.try(func(c *Candidate) {
-		c.Hidden, c.Activation, c.Steps = []int{2 * firstWidth}, nn.ReLU, e.Candidate.Steps
-		c.Regularizer = regularizers.ElasticNet{L1Ratio: denseL1Ratio}
-	})
-	return err
+	c := e.shortlisted(e.Candidate)
+	c.Hidden, c.Regularizer = []int{max(denseWidth, e.Task.Outputs())}, regularizers.ElasticNet{L1Ratio: denseL1Ratio}
+	stepped, plain := c, c
+	if stepped.steady = c.Columns == 0; e.OpenSteps {
+		stepped.Steps = e.affordableSteps(c, defaultSteps)
+	}
+	candidates := []Candidate{stepped}
+	if len(e.rows.Train) <= fewRowsPerColumn*e.columns() {
+		plain.Hidden, plain.Activation = []int{2 * firstWidth}, nn.ReLU
+		candidates = append(candidates, plain)
+	}
+	for _, c := range candidates {
+		if e.allow(denseShare); !e.affordable(c) {
+			continue
+		}
+		if _, err := e.trace(c, e.networkStep(c)+denseSteps); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // tryWider adds a layer and then doubles both, while that pays. The last layer is
@@ -179,24 +271,45 @@ func (e *explorer) tryReLU() error {
 // tryFewerColumns drops the columns that the best model barely uses, for as long
 // as the model stays as good.
 func (e *explorer) tryFewerColumns() error {
-	for at := e.choose(); at != nil; {
-		columns := e.naturalColumns(at)
+	e.allow(fewerShare)
+	at, tooFew := e.choose(), 0
+	for range mostCuts {
+		if at == nil {
+			return nil
+		}
+		columns := e.naturalColumns(at, tooFew)
 		if columns == 0 {
 			return nil
 		}
-		p, err := e.traceFewer(at, columns, at)
-		if p == nil || !e.equals(p.best(), at) {
+		first, err := e.visitFewer(at, columns)
+		if first == nil {
 			return err
 		}
-		at = p.best()
+		// With less noise to keep out, a smaller λ may do.
+		p := first.path
+		if !e.isHopeless(first, at) && (p.convex || e.canAfford(p)) {
+			if err := e.descend(p); err != nil {
+				return err
+			}
+		}
+		if e.equals(p.best(), at) {
+			at = p.best()
+		} else {
+			tooFew = columns
+		}
 	}
 	return nil
 }
 
+// allow gives the next part of the search a share of the budget, whatever the
+// earlier parts have spent or left.
+func (e *explorer) allow(share float64) { e.work = (1 - share) * e.budget() }
+
 func (e *explorer) columns() int { return len(e.whole.encoding.Features) }
 
-// budget returns an amount of work, or several times that for a thorough search.
-func (v *validator) budget(work float64) float64 {
+// budget returns the work that the search may spend on comparing candidates.
+func (v *validator) budget() float64 {
+	work := min(max(workPerRow*float64(len(v.rows.Train)), leastSearchWork), mostSearchWork)
 	if v.Thorough {
 		return thoroughFactor * work
 	}
@@ -206,7 +319,7 @@ func (v *validator) budget(work float64) float64 {
 // affordableSteps returns how many steps the candidate's columns can have.
 func (e *explorer) affordableSteps(c Candidate, steps int) int {
 	inputs := e.inputs(c)
-	if inputs > wideColumns {
+	if e.columns() > wideColumns && (c.Columns == 0 || c.Columns > wideColumns) {
 		steps = wideSteps
 	}
 	// The model's first layer is stored whole, however few weights it has.

@@ -75,7 +75,7 @@ func (v *validator) deepen(from *point) (*point, error) {
 	p.load(from)
 	learners, budget := p.learners[:len(v.folds)], fullEffort.work
 	if v.Search {
-		budget = v.budget(deepenWork)
+		budget = deepenShare * v.budget()
 	}
 	best, latest, started := from, from, v.work
 	for round := max(from.evaluations/2, 2*leastEvaluations); ; round *= 2 {

@@ -62,10 +62,9 @@ func (v *validator) firstStep(c Candidate) int {
 	return stepNear(startShare*v.chance) - gateShift(c)
 }
 
-// trace follows a candidate's path from a step of the grid. It gives up after the
-// first fit if that is far behind a rival, which may be nil. It returns nil if the
+// trace follows a candidate's path from a step of the grid. It returns nil if the
 // run was cut short before any point.
-func (v *validator) trace(c Candidate, step int, rival *point) (*path, error) {
+func (v *validator) trace(c Candidate, step int) (*path, error) {
 	if v.cutShort(1 + v.reserve()) {
 		return nil, nil
 	}
@@ -73,15 +72,9 @@ func (v *validator) trace(c Candidate, step int, rival *point) (*path, error) {
 	if err != nil {
 		return nil, err
 	}
-	return v.follow(p, step, true, rival)
-}
-
-// follow is trace for a path whose learners are cold, or hold weights worth going on from.
-func (v *validator) follow(p *path, step int, cold bool, rival *point) (_ *path, err error) {
-	defer func(started time.Time) { p.elapsed += time.Since(started) }(time.Now())
 	if v.Lambdas != nil {
 		err = v.visitGiven(p)
-	} else if first, failure := v.visit(p, step, lambdaAt(step), cold, 0); first == nil || v.isHopeless(first, rival) {
+	} else if first, failure := v.visitAfresh(p, step); first == nil {
 		err = failure
 	} else if err = v.descend(p); err == nil {
 		err = v.ascend(p)
@@ -127,21 +120,23 @@ func (v *validator) strides(p *path) (down, up, patience int) {
 
 func (v *validator) descend(p *path) error {
 	stride, _, patience := v.strides(p)
-	latest := p.points[0]
-	gainedAt, floor := latest, latest.step-longestPath
-	for gainedAt.step-latest.step < patience && latest.step > floor {
-		step, had := latest.step-stride, latest.evaluations
-		if !p.convex {
-			had = 0
-			if err := v.restartAll(p); err != nil {
-				return err
-			}
-		}
+	first := p.points[0]
+	latest, gainedAt, floor := first, first, first.step-longestPath
+	for gainedAt.step-latest.step < patience && latest.step > floor && !v.overBudget(p) {
 		var err error
-		if latest, err = v.visit(p, step, lambdaAt(step), !p.convex, had); latest == nil {
+		if p.convex {
+			latest, err = v.visitNext(latest, -stride)
+		} else {
+			latest, err = v.visitAfresh(p, latest.step-stride)
+		}
+		if latest == nil {
 			return err
 		}
-		if latest.Nonzero == 0 || v.pays(latest, gainedAt) {
+		// A network may sit on a plateau, with a few weights and no gain, until λ is
+		// small enough for it to find what no straight line shows.
+		waiting := len(p.candidate.Hidden) > 0 && latest.step > first.step-longestPlateau &&
+			!v.beatsConstant(p.best()) && !clearlyWorse(latest, v.constant)
+		if latest.Nonzero == 0 || waiting || v.pays(latest, gainedAt) {
 			gainedAt = latest
 		}
 	}
@@ -153,26 +148,27 @@ func (v *validator) descend(p *path) error {
 func (v *validator) ascend(p *path) error {
 	_, stride, _ := v.strides(p)
 	latest := p.best()
-	if top := p.points[len(p.points)-1]; p.convex || v.Search && latest != top {
+	if top := p.points[len(p.points)-1]; p.convex || v.Search && v.equals(top, latest) {
 		latest = top
+	} else if v.Search {
+		return nil
 	}
 	p.load(latest)
-	for ceiling := latest.step + longestPath; latest.Nonzero > 0 && latest.step < ceiling; {
-		if v.Search && !v.worthRaising(latest) || v.faded(latest) {
+	for ceiling := latest.step + longestPath; latest.Nonzero > 0 && latest.step < ceiling && !v.faded(latest); {
+		if v.Search && !v.equals(latest, p.best()) && v.beatsConstant(p.best()) && (!p.convex || v.fewEnough(latest.Features)) {
 			return nil
 		}
-		step := latest.step + stride
 		var err error
-		if latest, err = v.visit(p, step, lambdaAt(step), false, latest.evaluations); latest == nil {
+		if latest, err = v.visitNext(latest, stride); latest == nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// worthRaising reports whether a search should try a larger λ than a point's.
-func (v *validator) worthRaising(at *point) bool {
-	return v.equals(at, at.path.best()) || at.path.convex && !v.fewEnough(at.Features)
+// overBudget reports whether a search has no work left for another fit of a network.
+func (v *validator) overBudget(p *path) bool {
+	return v.Search && len(p.candidate.Hidden) > 0 && v.work > v.budget()
 }
 
 // faded reports whether λ is so large that the model is as good as a constant. A
@@ -200,10 +196,26 @@ func (v *validator) visitGiven(p *path) error {
 	return nil
 }
 
+// visitAfresh visits a step of the grid from the learners' starting weights.
+func (v *validator) visitAfresh(p *path, step int) (*point, error) {
+	for _, l := range p.learners {
+		if err := v.restart(l, 0); err != nil {
+			return nil, err
+		}
+	}
+	return v.visit(p, step, lambdaAt(step), true, 0)
+}
+
+// visitNext goes on from a point, whose weights the learners hold, by so many steps.
+func (v *validator) visitNext(from *point, steps int) (*point, error) {
+	return v.visit(from.path, from.step+steps, lambdaAt(from.step+steps), false, from.evaluations)
+}
+
 // visit fits every learner roughly at one λ, and adds the point to the path unless
 // that has a better one there. The learners have had so many evaluations already.
 // It returns nil if the run is cut short.
 func (v *validator) visit(p *path, step int, lambda float64, cold bool, had int) (*point, error) {
+	defer func(started time.Time) { p.elapsed += time.Since(started) }(time.Now())
 	v.report(p)
 	if v.cutShort(len(p.learners)*leastEvaluations + v.reserve()) {
 		return nil, nil
@@ -288,15 +300,6 @@ func (v *validator) report(p *path) {
 		v.done = max(v.done, 1-math.Exp(-float64(len(p.points))/usualPoints))
 	}
 	v.Progress(v.stage, v.done)
-}
-
-func (v *validator) restartAll(p *path) error {
-	for _, l := range p.learners {
-		if err := v.restart(l, 0); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // load gives the path's learners their weights at one of its points.

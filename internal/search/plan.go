@@ -71,6 +71,8 @@ type Candidate struct {
 	// count most in its own fold's model at the point rankedBy.
 	Columns  int
 	rankedBy *point
+	// steady marks a kind of model whose fit changes little with the rows: see choose.
+	steady bool
 	// clipsTargets is training.Trainer's Clip.
 	clipsTargets bool
 }

@@ -27,21 +27,26 @@ const (
 	// A linear path goes down until this many steps have brought nothing.
 	patienceLinear, patienceLinearInSearch = 10, 6
 	// No path reaches further than this from its start.
-	longestPath = 8 * gridPerDecade
+	// A network that has found nothing yet is given up after the second.
+	longestPath, longestPlateau = 8 * gridPerDecade, 3 * gridPerDecade / 2
 	// Gates make a penalty about this many steps stronger than plain L1 at the same λ.
-	gateSteps = 3
+	// The dense penalty is about denseSteps weaker.
+	gateSteps, denseSteps = 3, 6
 )
 
 // What counts as better. Both are shares of the yardstick, which see.
 const (
 	// leastGain is what a change must gain for the search to go on that way.
-	leastGain = 0.01
+	leastGain = 0.015
 	// A smaller model is as good as the best if its loss is higher by no more than
-	// equalShare, or than equalErrors standard errors of the difference.
-	equalShare, equalErrors = 0.005, 0.5
+	// equalErrors standard errors of the difference, kept between two shares.
+	equalErrors, leastEqualShare, mostEqualShare = 0.5, 0.0025, 0.015
+	// A model must beat the constant by this many standard errors, and one that is not
+	// steady must beat the best steady one by as many.
+	chanceErrors = 1
 	// solvedShare is the part of the constant model's loss below which gains stop
-	// mattering: an R² of 0.997.
-	solvedShare = 0.003
+	// mattering: an R² of 0.99.
+	solvedShare = 0.01
 )
 
 // An effort limits a fit's evaluations: to the most, unless that would take more
@@ -57,7 +62,7 @@ func (e effort) limit(cost float64) int {
 
 var (
 	// The work of these two is that of all a path's learners together.
-	coldEffort = effort{least: 150, most: 600, work: 1e9}
+	coldEffort = effort{least: 200, most: 600, work: 1e9}
 	warmEffort = effort{least: 60, most: 200, work: 1e9}
 	// fullEffort is that of a model that the user described, and searchedEffort that
 	// of one that the search chose.
@@ -77,17 +82,25 @@ const (
 
 // The search.
 const (
-	// searchWork is the work after which no new candidate starts, and deepenWork
-	// that for training the chosen one further while that pays.
-	searchWork, deepenWork = 4e10, 2.5e10
-	thoroughFactor         = 6
+	// A search's budget of work follows the rows, between two bounds. It may spend
+	// deepenShare of that again on training the chosen model while that pays.
+	workPerRow, leastSearchWork, mostSearchWork = 6e6, 1e10, 4e10
+	deepenShare                                 = 0.6
+	// Each dense model, and the cutting of columns, have such a share of their own.
+	denseShare, fewerShare = 0.35, 0.4
+	// mostCuts is how many smaller numbers of columns are tried.
+	mostCuts = 4
+	// A change of the network is fitted at no more than this many λs.
+	mostCorrections = 4
+	thoroughFactor  = 6
 	// averaged is how many networks a thorough search averages.
 	averaged = 5
 	// sampleRows is the most rows on which a search compares its candidates.
 	sampleRows = 30_000
 
-	firstWidth   = 16
-	defaultSteps = 8
+	firstWidth = 16
+	// Steps double from the default while each would still cover so many rows.
+	defaultSteps, rowsPerStep = 8, 150
 	// Steps are fewer, or none, where the table would grow beyond this many cells.
 	mostSteppedCells = 1 << 27
 	// A candidate whose first fit is this far behind the best gets no other λ.
@@ -97,9 +110,10 @@ const (
 	// mostSteppedColumns, with wideSteps each.
 	wideColumns, shortlistColumns = 100, 32
 	mostSteppedColumns, wideSteps = 512, 4
-	// A table with at most this many rows for each column also tries a dense model.
-	fewRowsPerColumn = 20
-	denseL1Ratio     = 0.1
+	// A table of at most fewRows also tries a network of denseWidth under an elastic net,
+	// and one of ReLU units if it has at most fewRowsPerColumn.
+	fewRows, fewRowsPerColumn, denseWidth = 2000, 10, 8
+	denseL1Ratio                          = 0.1
 	// Exact steps on a loss or a penalty without a closed form cost the cube of the
 	// parameters, so such networks stay within this many.
 	mostDenseParams = 1500

@@ -83,13 +83,13 @@ func (v *validator) setUp() error {
 // tail may be real.
 func (v *validator) traceOwnCandidate() error {
 	v.stage = "choosing λ"
-	p, err := v.trace(v.Candidate, v.firstStep(v.Candidate), nil)
+	p, err := v.trace(v.Candidate, v.firstStep(v.Candidate))
 	if err != nil || p == nil || !p.learners[0].HasWildTargets() {
 		return err
 	}
 	clipped := v.Candidate
 	clipped.clipsTargets = true
-	_, err = v.trace(clipped, v.firstStep(clipped), nil)
+	_, err = v.trace(clipped, v.firstStep(clipped))
 	return err
 }
 
@@ -121,6 +121,14 @@ func (v *validator) heldCards(learners []*learner) ([]*Scorecard, error) {
 
 // each runs so many tasks in parallel, and tells each how many threads are its own.
 func (r *run) each(tasks int, do func(k, threads int) error) error {
+	if r.Threads == 1 || tasks == 1 {
+		for k := range tasks {
+			if err := do(k, r.Threads); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 	var group errgroup.Group
 	group.SetLimit(r.Threads)
 	errs := make([]error, tasks)
@@ -169,6 +177,6 @@ func (r *run) standardised() bool {
 	return r.Scaling == datasets.ScaleAll || r.Scaling == datasets.ScaleFeatures && !losses.MayStandardise(r.loss)
 }
 
-func roughTolerance(job training.Job) float64 { return training.RoughTolerance(job.Penalty) }
+func roughTolerance(job training.Job) float64 { return job.RoughTolerance() }
 
 func deepTolerance(job training.Job) float64 { return deepShare * roughTolerance(job) }
