@@ -146,3 +146,26 @@ func TestAnEvaluationCanAbortTheRun(t *testing.T) {
 		}
 	})
 }
+
+func TestEveryMethodStopsAtATargetAndGivesF(t *testing.T) {
+	for _, p := range []optim.Problem{threeLines(piecewise.L1(3)).Problem, {Phi: bowlAt(3), Penalty: piecewise.Scale(0.1, piecewise.L1(2))}} {
+		forEachAccepting(t, p, func(t *testing.T, method optim.Optimizer) {
+			var reached int
+			got, err := optim.Restarts{Count: 2}.Minimize(t.Context(), p, []float64{9, -9}, &optim.Settings{StopAt: new(2.0), Recorder: func(s optim.State) {
+				if s.Objective <= 2 {
+					reached++
+				}
+			}}, method)
+			if err != nil || got.Status != optim.Target || got.Objective > 2 || reached != 1 {
+				t.Fatalf("%s at f = %v after %d states on target, error %v", got.Status, got.Objective, reached, err)
+			}
+			var want []float64
+			if p.F != nil {
+				want = []float64{got.X[0] - 3, got.X[1] - 4, got.X[0] + got.X[1] - 7}
+			}
+			if !slices.Equal(got.Outputs, want) {
+				t.Errorf("the outputs are %v, want %v", got.Outputs, want)
+			}
+		})
+	}
+}

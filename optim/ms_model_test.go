@@ -226,7 +226,7 @@ func TestModelRouteKeepsToBudgets(t *testing.T) {
 
 func TestModelRouteRefusesWhatItCannotHold(t *testing.T) {
 	const n = 100_000
-	wide := optim.Problem{F: affineMap([][]float64{make([]float64, n)}, []float64{0}), H: piecewise.L1(1)}
+	wide := optim.Problem{F: affineMap(slices.Repeat([][]float64{make([]float64, n)}, 40), make([]float64, 40)), H: piecewise.L1(40)}
 	for _, p := range []optim.Problem{{Penalty: piecewise.LInf(n)}, wide} {
 		var refusal *optim.UnsupportedError
 		if _, err := optim.Minimize(t.Context(), p, make([]float64, n), nil, nil); !errors.As(err, &refusal) || !strings.Contains(err.Error(), "100000") {

@@ -51,6 +51,9 @@ type Settings struct {
 	MaxEvaluations int
 	// MaxTime limits the time since Start. The default is no limit.
 	MaxTime time.Duration
+	// StopAt, unless nil, ends the run once f is at most this at a point that meets
+	// the constraints.
+	StopAt *float64
 	// Recorder is called with the state after Start and after each Step. It
 	// must copy X to keep it.
 	Recorder func(State)
@@ -59,13 +62,14 @@ type Settings struct {
 // A Status says whether a run has ended, and why.
 type Status string
 
-// The statuses. Only Converged is a claim about the point.
+// The statuses. Only Converged is a claim that the point is stationary.
 const (
 	Running     Status = "running"
 	Converged   Status = "converged"   // the stationarity is within the tolerance
 	Stalled     Status = "stalled"     // it is not, and no step makes progress
 	Budget      Status = "budget"      // the evaluations or the time ran out
 	Interrupted Status = "interrupted" // the context was cancelled
+	Target      Status = "target"      // f is at most Settings.StopAt
 )
 
 // A State is a point of a run and the work done to reach it.
@@ -74,9 +78,16 @@ type State struct {
 	X      []float64
 	// Objective is f(X).
 	Objective float64
+	// Outputs is F(X), if there is an F. Like X, it is valid until the next Step.
+	Outputs []float64
+	// Violation is the largest constraint value above 0, or 0. Infeasible says that
+	// it is more than rounding error, and then a run does not converge.
+	Violation  float64
+	Infeasible bool
 	// Stationarity is the largest entry, in magnitude, of the least-norm
 	// generalised gradient that the method knows at X. It is +Inf until the
-	// method has one.
+	// method has one. Where ManifoldSampling uses scales (see Problem.Scale), each
+	// entry is multiplied by its variable's scale and divided by the size of f.
 	Stationarity float64
 	// Evaluations counts points: φ and F there, with their derivatives, count
 	// once. So does a Hessian-vector product, and a pass over all samples.
@@ -86,11 +97,20 @@ type State struct {
 	Iterations int
 	Elapsed    time.Duration
 
+	// Noise is the error in f that ManifoldSampling has measured in an F without a
+	// Jacobian, or 0 if it found no more than that of floating-point arithmetic.
+	Noise float64
+	// MinStep is Problem.MinStep with the steps that ManifoldSampling has found, or nil
+	// if F rounds no input.
+	MinStep []float64
+
 	// Bundle is set by bundle, bfgs and bundle-newton, and is otherwise nil.
 	Bundle *Bundle
 	// Subspaces is set by dfo-vu, and by bundle-newton once its Newton phase
 	// has succeeded. It is otherwise nil.
 	Subspaces *Subspaces
+
+	scales []float64 // of the variables at X, if the method has found them
 }
 
 // A Bundle describes the points near X whose gradients show how close to
@@ -108,7 +128,7 @@ type Bundle struct {
 // the objective has a kink, and along U it is smooth.
 type Subspaces struct{ V, U int }
 
-// A Result is the last state of a run. It owns its X.
+// A Result is the last state of a run. It owns its slices.
 type Result struct {
 	State
 }
@@ -133,7 +153,7 @@ func Minimize(ctx context.Context, p Problem, x0 []float64, settings *Settings, 
 		err = method.Step(ctx)
 	}
 	result := Result{State: method.State()}
-	result.X = slices.Clone(result.X)
+	result.X, result.Outputs, result.MinStep = slices.Clone(result.X), slices.Clone(result.Outputs), slices.Clone(result.MinStep)
 	return result, err
 }
 

@@ -11,7 +11,7 @@ import (
 //
 //	f(x) = Phi(x) + H(F(x)) + Penalty(x)
 //
-// within optional bounds. Any of the three terms may be absent. Its functions
+// within optional bounds and constraints. Any of the three terms may be absent. Its functions
 // must not modify or keep x. One that returns an error or a NaN makes the
 // optimizer try a shorter step; at the starting point it ends the run.
 type Problem struct {
@@ -24,7 +24,7 @@ type Problem struct {
 	// Batches describes φ as a mean over samples, for minibatch methods.
 	Batches *Batches
 
-	// F is the smooth inner map, which needs an H. Nil is the identity.
+	// F is the smooth inner map, which needs an H or Constraints. Nil is the identity.
 	F *Map
 	// H is the nonsmooth outer function of F(x).
 	H piecewise.Function
@@ -36,6 +36,19 @@ type Problem struct {
 	// nil or as long as x, and entries may be infinite.
 	Lower, Upper []float64
 
+	// Constraints is how many of F's outputs, the last ones, must be at most 0. H is
+	// a function of the others, and may then be absent. Unlike bounds, constraints
+	// may be violated on the way to the solution.
+	Constraints int
+
+	// Scale is each variable's typical size: a change that is large for it. It is nil
+	// or as long as x. ManifoldSampling finds the scales that are nil or 0 from the
+	// start, the bounds and F; without an F it uses scales only if some are given.
+	Scale []float64
+	// MinStep is the least change of each variable that F sees, if F rounds its inputs
+	// and has no Jacobian. The variable then moves from its start by whole steps. It is
+	// nil or as long as x. ManifoldSampling tests for rounding where it is nil or 0.
+	MinStep []float64
 	// Standardized says that f and all the variables are of a size near 1, as in
 	// training. ManifoldSampling then looks for no scales, and its stationarity
 	// is absolute.
@@ -80,9 +93,12 @@ type Batches struct {
 func (p Problem) normalized() core.Problem {
 	q := core.Problem{
 		Phi: p.Phi, PhiHessian: p.PhiHessian, Batches: (*core.Batches)(p.Batches),
-		Penalty: p.Penalty, Lower: p.Lower, Upper: p.Upper,
+		Penalty: p.Penalty, Lower: p.Lower, Upper: p.Upper, Scale: p.Scale, MinStep: p.MinStep, Standardized: p.Standardized,
 	}
 	switch {
+	case p.F != nil && p.Constraints > 0 && p.Constraints <= p.F.Outputs:
+		hinges := piecewise.Each(piecewise.Kink{Right: 1}, p.F.Outputs)[p.F.Outputs-p.Constraints:]
+		q.F, q.H, q.Constraints = (*core.Map)(p.F), piecewise.Sum(p.H, hinges), p.Constraints
 	case len(p.H) == 0:
 	case p.F == nil:
 		q.Penalty = piecewise.Sum(p.H, p.Penalty)

@@ -13,7 +13,8 @@ import (
 
 // Restarts look for a lower local minimum by running a method again from random
 // points. They take turns to start around the best point so far and around x0,
-// moving each variable v by up to 2·max(1, |v|) within its bounds. Around x0, a
+// moving each variable v by up to 2·max(scale, |v|) within its bounds. The scale is
+// the one that the first run found, or 1 if its method finds none. Around x0, a
 // variable with two finite bounds ranges over all that they allow.
 type Restarts struct {
 	// Count is the number of runs after the one from x0.
@@ -38,16 +39,17 @@ func (r Restarts) Minimize(ctx context.Context, p Problem, x0 []float64, setting
 		work.settings = *settings
 	}
 	best, err := Minimize(ctx, p, x0, settings, method)
-	work.done = best.State
+	first := best.State
+	work.done = first
 	random := rand.New(rand.NewPCG(r.Seed, 0))
-	for k := 0; k < r.Count && err == nil && ctx.Err() == nil; k++ {
+	for k := 0; k < r.Count && err == nil && ctx.Err() == nil && best.Status != Target; k++ {
 		left, ok := work.left()
 		if !ok {
 			break
 		}
-		start := scatter(p.normalized(), random, best.X, false)
+		start := scatter(p.normalized(), random, best.X, first.scales, false)
 		if k%2 == 1 {
-			start = scatter(p.normalized(), random, x0, true)
+			start = scatter(p.normalized(), random, x0, first.scales, true)
 		}
 		var result Result
 		if result, err = Minimize(ctx, p, start, &left, method); result.X == nil && !errors.Is(err, ErrAbort) {
@@ -71,10 +73,13 @@ func (r Restarts) Minimize(ctx context.Context, p Problem, x0 []float64, setting
 	return best, err
 }
 
-// betterRun prefers the lower objective, but among runs that found the same
-// minimum, one that converged.
+// betterRun prefers a run that meets the constraints or comes nearer to, and then the
+// lower objective, but among runs that found the same minimum, one that converged.
 func betterRun(a, b Result) bool {
-	same := math.Abs(a.Objective-b.Objective) <= 1e-10*max(1, math.Abs(b.Objective))
+	if a.Infeasible || b.Infeasible {
+		return !a.Infeasible || b.Infeasible && a.Violation < b.Violation
+	}
+	same := a.Status != Target && math.Abs(a.Objective-b.Objective) <= 1e-10*max(1, math.Abs(b.Objective))
 	if converged := a.Status == Converged; same && converged != (b.Status == Converged) {
 		return converged
 	}
@@ -83,13 +88,16 @@ func betterRun(a, b Result) bool {
 
 // scatter draws a point around centre. If wide, a variable with two bounds may
 // fall anywhere between them.
-func scatter(p core.Problem, random *rand.Rand, centre []float64, wide bool) []float64 {
+func scatter(p core.Problem, random *rand.Rand, centre, scales []float64, wide bool) []float64 {
 	x := make([]float64, len(centre))
 	for i, v := range centre {
 		lower, upper := p.Bounds(i)
 		if !wide || !finite.Is(upper-lower) {
 			v = min(max(v, lower), upper)
 			reach := 2 * max(1, math.Abs(v))
+			if scales != nil {
+				reach = 2 * max(scales[i], math.Abs(v))
+			}
 			lower, upper = max(lower, v-reach), min(upper, v+reach)
 		}
 		x[i] = lower + random.Float64()*(upper-lower)

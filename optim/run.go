@@ -35,7 +35,10 @@ type run struct {
 func (r *run) start(ctx context.Context, m method, p Problem, x0 []float64, settings *Settings) error {
 	*r = run{work: core.Run{Problem: p.normalized(), Ctx: ctx, Started: time.Now()}}
 	work := &r.work
-	if p.F != nil && len(p.H) == 0 {
+	if p.Constraints != work.Problem.Constraints {
+		return fmt.Errorf("the problem has %d constraints, but they must be some of the outputs of F", p.Constraints)
+	}
+	if p.F != nil && work.Problem.F == nil {
 		return errors.New("the problem has an F but no H to apply to it; set H, since Penalty is a function of x")
 	}
 	if err := work.Problem.Validate(x0); err != nil {
@@ -48,6 +51,7 @@ func (r *run) start(ctx context.Context, m method, p Problem, x0 []float64, sett
 		return err
 	}
 	work.State = core.State{X: slices.Clone(x0), Objective: math.Inf(1), Stationarity: math.Inf(1)}
+	work.Allowance = make([]float64, p.Constraints)
 	work.Problem.Clip(work.State.X)
 	step, err := m.begin(work)
 	if refusal, ok := err.(core.Refusal); ok {
@@ -70,11 +74,14 @@ func (r *run) configure(s Settings, n int) error {
 	if math.IsInf(s.Tolerance, 1) {
 		return errors.New("the tolerance must be finite; 0 gives the default")
 	}
+	if s.StopAt != nil && math.IsNaN(*s.StopAt) {
+		return errors.New("the value of Settings.StopAt is NaN; give a number, or nil for none")
+	}
 	budget := 10_000
 	if r.work.Problem.DerivativeFree() {
 		budget = max(budget, 1000*(n+1))
 	}
-	r.work.Settings = core.Settings{Tolerance: cmp.Or(s.Tolerance, 1e-6), MaxEvaluations: cmp.Or(s.MaxEvaluations, budget), MaxTime: s.MaxTime}
+	r.work.Settings = core.Settings{Tolerance: cmp.Or(s.Tolerance, 1e-6), MaxEvaluations: cmp.Or(s.MaxEvaluations, budget), MaxTime: s.MaxTime, StopAt: s.StopAt}
 	r.recorder = s.Recorder
 	return nil
 }
@@ -108,7 +115,7 @@ func (r *run) publish(err error) error {
 	switch err {
 	case nil:
 		status = Running
-	case core.ErrStalled:
+	case core.ErrStalled, core.ErrTarget:
 		status, err = Stalled, nil
 	case core.ErrBudget:
 		status, err = Budget, nil
@@ -121,13 +128,25 @@ func (r *run) publish(err error) error {
 	if math.IsNaN(s.Stationarity) {
 		s.Stationarity = math.Inf(1) // Its terms have overflowed.
 	}
-	if s.Stationarity <= r.work.Settings.Tolerance {
+	violation, feasible := r.work.Violation()
+	switch stationary := s.Stationarity <= r.work.Settings.Tolerance; {
+	case err == nil && r.work.OnTarget():
+		status = Target
+	case stationary && feasible:
 		status = Converged
+	case stationary: // Only the violation is as small as it gets.
+		status, s.Stationarity = Stalled, math.Inf(1)
 	}
 	r.state = State{
 		Status: status, X: s.X, Objective: s.Objective, Stationarity: s.Stationarity,
 		Evaluations: s.Evaluations, Failures: s.Failures, Iterations: s.Iterations, Elapsed: time.Since(r.work.Started),
+		Violation: violation, Infeasible: !feasible, scales: s.Scales, Noise: s.Noise, MinStep: s.MinStep,
 		Bundle: (*Bundle)(s.Bundle), Subspaces: (*Subspaces)(s.Subspaces),
+	}
+	if p := r.work.Problem; p.F != nil {
+		if r.state.Outputs = s.Outputs; p.Constraints > 0 {
+			r.state.Objective = s.Phi + p.Objective().Value(s.Outputs) + p.Penalty.Value(s.X)
+		}
 	}
 	if r.recorder != nil {
 		r.recorder(r.state)

@@ -30,6 +30,8 @@ var library = map[string]struct {
 	want float64
 }{
 	"l1":            {piecewise.L1(4), 6.5},
+	"squares":       {piecewise.Squares(4), 14.25},
+	"weighted":      {piecewise.Whole(piecewise.LargestWeighted([]float64{1, 8, 1, 2}), 4), 4},
 	"linf":          {piecewise.LInf(4), 3},
 	"max":           {piecewise.Max(4), 2},
 	"min":           {piecewise.Min(4), -3},

@@ -21,7 +21,8 @@ import (
 // of time, or prints anything but the usual count of finite numbers. The error
 // quotes the end of its standard error. The processes that it starts do not
 // outlive the evaluation or the calling process, unless they leave its process
-// group.
+// group. A program that asks the terminal for input, as for a password, ends the run
+// with an error that says so.
 type Command struct {
 	// Line is run by sh, or on Windows by cmd.
 	Line string
@@ -96,9 +97,21 @@ func (c Command) execute(ctx context.Context, input []byte, stdout, stderr *tail
 	switch err := cmd.Wait(); {
 	case err == nil, errors.Is(err, exec.ErrWaitDelay):
 		return nil
+	case group.wantedTerminal():
+		return terminalError{}
 	case ctx.Err() != nil:
 		return fmt.Errorf("did not finish within %v and was killed", c.Timeout)
 	default:
 		return fmt.Errorf("failed (%w)", err)
 	}
 }
+
+// A terminalError ends the run, since every later evaluation would ask again.
+type terminalError struct{}
+
+func (terminalError) Error() string {
+	return "asked for input on the terminal, such as a password, which it cannot get while it is evaluated; " +
+		"make it work without asking, for example with an ssh key or agent"
+}
+
+func (terminalError) Unwrap() error { return optim.ErrAbort }

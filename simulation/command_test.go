@@ -13,6 +13,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/crease/crease/optim"
 )
 
 func TestCommandKeepsPrecisionAndPaysOnceForTheStart(t *testing.T) {
@@ -89,5 +91,16 @@ func TestCancelKillsChildren(t *testing.T) {
 	}
 	if err := <-done; !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want context.Canceled", err)
+	}
+}
+
+// The system sends these signals to the group of a program that reads from the terminal,
+// or turns its echo off, from the background.
+func TestAskingTheTerminalEndsTheRun(t *testing.T) {
+	for _, signal := range []string{"TTIN", "TTOU"} {
+		_, err := Command{Line: "kill -s " + signal + " 0; sleep 20", Timeout: 10 * time.Second}.Map(t.Context(), []float64{0})
+		if !errors.Is(err, optim.ErrAbort) || !strings.Contains(err.Error(), "such as a password") {
+			t.Errorf("%s: got %v", signal, err)
+		}
 	}
 }

@@ -17,8 +17,8 @@ import (
 // concurrent use.
 //
 // Failures are kept and replayed too, since they steered the run. The
-// exceptions are an evaluation whose context was cancelled, and any before a
-// run's first success: a program that was mended gets another try.
+// exceptions are an evaluation that was cancelled or aborted the run, and any before
+// a run's first success: a program that was mended gets another try.
 type Log struct {
 	mutex     sync.Mutex
 	file      *logFile
@@ -101,7 +101,7 @@ func (l *Log) answer(ctx context.Context, x []float64, evaluate func() ([]float6
 		return r.outcome()
 	}
 	values, err := evaluate()
-	if err != nil && cancelledSoon(ctx) {
+	if errors.Is(err, optim.ErrAbort) || err != nil && cancelledSoon(ctx) {
 		return nil, err
 	}
 	if err == nil && slices.ContainsFunc(values, finite.Not) {

@@ -3,8 +3,10 @@
 package simulation
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"syscall"
@@ -15,15 +17,31 @@ import (
 // A processGroup holds one evaluation's processes. Its leader only waits for
 // its standard input to close and then kills the group, which therefore ends
 // with this process even after a SIGKILL.
-type processGroup struct{ leader *exec.Cmd }
+//
+// The group is not the terminal's, so the system stops all of it with a signal when
+// a member asks the terminal for input. The leader catches that signal, says so on
+// its standard output, and kills the group, which would otherwise wait for ever.
+type processGroup struct {
+	leader *exec.Cmd
+	says   io.Reader
+}
+
+const leaderScript = `trap 'echo terminal; kill -s KILL 0' TTIN TTOU; echo ready; read -r line; kill -s KILL 0`
 
 func newProcessGroup() (processGroup, error) {
-	leader := exec.Command("/bin/sh", "-c", "read -r line; kill -s KILL 0")
+	leader := exec.Command("/bin/sh", "-c", leaderScript)
 	leader.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	if _, err := leader.StdinPipe(); err != nil {
+	_, inErr := leader.StdinPipe()
+	says, outErr := leader.StdoutPipe()
+	if err := cmp.Or(inErr, outErr, leader.Start()); err != nil {
 		return processGroup{}, err
 	}
-	return processGroup{leader}, leader.Start()
+	g := processGroup{leader, says}
+	if _, err := io.ReadFull(says, make([]byte, len("ready\n"))); err != nil {
+		g.close()
+		return processGroup{}, err
+	}
+	return g, nil
 }
 
 func (g processGroup) shell(ctx context.Context, line string) *exec.Cmd {
@@ -35,6 +53,13 @@ func (g processGroup) shell(ctx context.Context, line string) *exec.Cmd {
 func (processGroup) start(cmd *exec.Cmd) error { return cmd.Start() }
 
 func (g processGroup) kill() error { return syscall.Kill(-g.leader.Process.Pid, syscall.SIGKILL) }
+
+// wantedTerminal ends the group, and reports whether a member had asked the terminal for input.
+func (g processGroup) wantedTerminal() bool {
+	_ = g.kill() // It may have ended already.
+	said, _ := io.ReadAll(g.says)
+	return len(said) > 0
+}
 
 // close drops its errors, which can only say that the leader was killed.
 func (g processGroup) close() {

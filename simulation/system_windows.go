@@ -57,6 +57,9 @@ func (g processGroup) start(cmd *exec.Cmd) error {
 
 func (g processGroup) kill() error { return windows.TerminateJobObject(g.job, 1) }
 
+// wantedTerminal is false, since Windows lets any process read the console.
+func (processGroup) wantedTerminal() bool { return false }
+
 func (g processGroup) close() { _ = windows.CloseHandle(g.job) }
 
 // tryLock reports false if another open file holds the lock. It locks a byte

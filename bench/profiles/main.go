@@ -1,7 +1,8 @@
 // Profiles measures manifold sampling on published test problems: Ma's Table 1
-// and examples, and data profiles on the problems of Moré and Wild.
+// and examples, data profiles on the problems of Moré and Wild, large sparse problems,
+// and least squares and constraints against SciPy.
 //
-//	go run ./bench/profiles --reference DIR --csv OUT
+//	go run ./bench/profiles --reference DIR --nist DIR --csv OUT
 //
 // docs/benchmarks-derivative-free.md describes the sections and the files.
 package main
@@ -20,8 +21,11 @@ import (
 )
 
 type command struct {
-	Sections   []string `arg:"" optional:"" enum:"table1,jacobian,examples,basins,noise,check,argonne,censored" help:"Any of ${enum}. The default is all, or without --reference all but the last three."`
+	Sections   []string `arg:"" optional:"" enum:"table1,jacobian,examples,basins,noise,sparse,constrained,nist,check,argonne,censored" help:"Any of ${enum}. The default is all whose files are given."`
 	Reference  string   `type:"existingdir" placeholder:"DIR" help:"Folder with the Moré–Wild reference values, Argonne's traces and the censored instances."`
+	NIST       string   `name:"nist" type:"existingdir" placeholder:"DIR" help:"Folder with the 27 files of NIST's nonlinear regressions."`
+	Python     string   `default:"python3" help:"A Python that has SciPy, for the sections constrained and nist."`
+	Largest    int      `default:"10000" help:"The most variables in the sparse section, which goes up from 1000 by factors of 10."`
 	CSV        string   `name:"csv" placeholder:"DIR" help:"Also write each section's data to DIR/SECTION.csv."`
 	Optimizers []string `default:"ms,ms-classic,ms4pl-1,ms4pl-2" help:"Optimizers for the censored section. The other sections run the first."`
 	Budget     int      `default:"100" help:"Evaluations in the censored section, in units of n + 1."`
@@ -32,20 +36,23 @@ type command struct {
 }
 
 type section struct {
-	name           string
-	needsReference bool
-	run            func(c *command, ctx context.Context) (report, error)
+	name  string
+	needs string // the flag that gives its files, if it has any
+	run   func(c *command, ctx context.Context) (report, error)
 }
 
 var sections = []section{
-	{"table1", false, (*command).table1},
-	{"jacobian", false, (*command).jacobian},
-	{"examples", false, (*command).examples},
-	{"basins", false, (*command).basins},
-	{"noise", false, (*command).noise},
-	{"check", true, (*command).check},
-	{"argonne", true, (*command).argonne},
-	{"censored", true, (*command).censored},
+	{"table1", "", (*command).table1},
+	{"jacobian", "", (*command).jacobian},
+	{"examples", "", (*command).examples},
+	{"basins", "", (*command).basins},
+	{"noise", "", (*command).noise},
+	{"sparse", "", (*command).sparse},
+	{"constrained", "", (*command).constrained},
+	{"nist", "--nist", (*command).nist},
+	{"check", "--reference", (*command).check},
+	{"argonne", "--reference", (*command).argonne},
+	{"censored", "--reference", (*command).censored},
 }
 
 func main() {
@@ -61,8 +68,8 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 		if len(c.Sections) > 0 && !slices.Contains(c.Sections, s.name) {
 			continue
 		}
-		if s.needsReference && c.reference == nil {
-			streams.Warnf("skipping %s, which needs --reference", s.name)
+		if c.lacksFiles(s) {
+			streams.Warnf("skipping %s, which needs %s", s.name, s.needs)
 			continue
 		}
 		result, err := s.run(c, ctx)
@@ -79,6 +86,10 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 	return nil
 }
 
+func (c *command) lacksFiles(s section) bool {
+	return s.needs == "--reference" && c.Reference == "" || s.needs == "--nist" && c.NIST == ""
+}
+
 // prepare finds what is wrong with the flags before any time is spent.
 func (c *command) prepare() (err error) {
 	if c.Budget < 1 || c.Instances < 1 || c.Instances > censoredInstances || c.Threads < 0 || len(c.Optimizers) == 0 {
@@ -93,8 +104,8 @@ func (c *command) prepare() (err error) {
 		}
 	}
 	for _, s := range sections {
-		if s.needsReference && c.Reference == "" && slices.Contains(c.Sections, s.name) {
-			return fmt.Errorf("section %s needs the reference files; give their folder as --reference", s.name)
+		if c.lacksFiles(s) && slices.Contains(c.Sections, s.name) {
+			return fmt.Errorf("section %s needs the reference files; give their folder as %s", s.name, s.needs)
 		}
 	}
 	if c.Reference != "" {

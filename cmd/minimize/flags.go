@@ -23,12 +23,16 @@ type flags struct {
 	GroupSize   int           `group:"Your own problem" placeholder:"K" help:"For sum-of-maxima: how many consecutive outputs form each maximum."`
 	Targets     numbers       `group:"Your own problem" placeholder:"LIST" help:"For censored-l1: the target of each output."`
 	Censors     numbers       `group:"Your own problem" placeholder:"LIST" help:"For censored-l1: the floor of each output, or one for all; -inf is none."`
+	Constraints int           `group:"Your own problem" placeholder:"K" help:"The last K outputs of F must be at most 0, and --h applies to the others."`
+	MinStep     numbers       `group:"Your own problem" option:"Problem.MinStep" placeholder:"LIST" help:"The least change of each variable that the program sees, or one for all; 0 has it found."`
 	EvalTimeout time.Duration `group:"Your own problem" placeholder:"DURATION" help:"Kill an evaluation after this long, such as 90s (default: never)."`
 	Workers     int           `group:"Your own problem" default:"1" help:"How many evaluations may run at once."`
 
 	Optimizer string        `group:"The search" default:"ms" help:"One of ${optimizers}."`
 	Lower     numbers       `group:"The search" placeholder:"LIST" help:"Lower bounds, one for each variable or one for all; -inf is none."`
 	Upper     numbers       `group:"The search" placeholder:"LIST" help:"Upper bounds, likewise; inf is none."`
+	Scale     numbers       `group:"The search" option:"Problem.Scale" placeholder:"LIST" help:"The typical size of each variable, or one for all; 0 has it found."`
+	StopAt    *float64      `group:"The search" placeholder:"VALUE" help:"End, with the status target, once the objective is at most this."`
 	Tol       float64       `group:"The search" default:"1e-6" help:"The stationarity at which a run has converged."`
 	MaxEvals  *int          `group:"The search" placeholder:"N" help:"Stop after N evaluations in all (default: 10000 for each start, or without derivatives 1000(n + 1) if that is more)."`
 	MaxTime   time.Duration `group:"The search" placeholder:"DURATION" help:"Start no evaluation after this long, such as 2h (default: no limit)."`
@@ -57,6 +61,11 @@ func (f *flags) check() error {
 		{!(f.Tol > 0) || infinite(f.Tol), "--tol must be a positive number"},
 		{f.MaxEvals != nil && *f.MaxEvals < 1, "--max-evals must be at least 1"},
 		{f.MaxTime < 0 || f.EvalTimeout < 0, "--max-time and --eval-timeout must not be negative"},
+		{f.Constraints < 0, "--constraints must not be negative"},
+		{f.Constraints > 0 && f.H == "", "--constraints needs --h, for the outputs before them"},
+		{slices.ContainsFunc(f.Scale, notASize), "--scale must be positive and finite, or 0 to have it found"},
+		{slices.ContainsFunc(f.MinStep, notASize), "--min-step must be positive and finite, or 0 to have it found"},
+		{f.StopAt != nil && math.IsNaN(*f.StopAt), "--stop-at must be a number"},
 		{f.Workers < 1, "--workers must be at least 1"},
 		{f.Restarts < 0, "--restarts must not be negative"},
 		{f.H == sumOfMaxima && f.GroupSize < 1, "--h sum-of-maxima needs a --group-size of at least 1"},
@@ -72,6 +81,8 @@ func (f *flags) check() error {
 }
 
 func infinite(v float64) bool { return math.IsInf(v, 0) }
+
+func notASize(v float64) bool { return v < 0 || infinite(v) }
 
 func orZero(v *int) int {
 	if v == nil {

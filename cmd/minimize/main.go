@@ -21,10 +21,12 @@ import (
 	"github.com/crease/crease/simulation"
 )
 
-const description = `Minimise a nonsmooth function h(F(x)): a published test problem, or your own program as F.
+const description = `Minimise h(F(x)), where F lists some numbers, such as errors, and h joins them into one.
+F is a published test problem, or your own program.
 
     minimize --problem chained-lq --n 10 --derivative-free
-    minimize --exec ./simulate --x0 -1,2 --h l1 --log run.jsonl
+    minimize --exec ./simulate --x0 -1,2 --h squares --log run.jsonl
+    minimize --exec ./design --x0 1,1 --h max --constraints 2
 
 The program reads x from standard input as one line of numbers, and prints the numbers F(x).`
 
@@ -72,7 +74,7 @@ func (f *flags) solve(ctx context.Context, t *task, watch *monitor) (optim.Resul
 		t.problem.F.Workers = f.Workers
 		t.problem.F.Eval = watch.warning(t.problem.F.Eval)
 	}
-	settings := &optim.Settings{Tolerance: f.Tol, MaxEvaluations: orZero(f.MaxEvals), Recorder: watch.record}
+	settings := &optim.Settings{Tolerance: f.Tol, MaxEvaluations: orZero(f.MaxEvals), StopAt: f.StopAt, Recorder: watch.record}
 	if f.MaxTime > 0 {
 		settings.MaxTime = max(f.MaxTime-time.Since(started), time.Nanosecond)
 	}
@@ -94,6 +96,6 @@ func (f *flags) connect(ctx context.Context, t *task, log *simulation.Log) (err 
 	if p.F, err = (simulation.Command{Line: f.Exec, Timeout: f.EvalTimeout, Log: log}).Map(ctx, t.start); err != nil {
 		return err
 	}
-	p.H, err = f.outer(p.F.Outputs)
+	p.H, err = f.outer(*p)
 	return cli.BadInput(cmp.Or(err, optim.Supports(t.method, *p)))
 }

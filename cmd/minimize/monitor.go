@@ -91,7 +91,7 @@ func (m *monitor) warning(eval evaluator) evaluator {
 			m.logBroken = true
 			m.warnf("%v; going on without it", m.log.Err())
 		}
-		if err == nil || ctx.Err() != nil {
+		if err == nil || ctx.Err() != nil || errors.Is(err, optim.ErrAbort) {
 			return err
 		}
 		if m.failures++; m.failures <= mostWarnings {

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	mostShown  = 20    // entries of x in the summary
+	mostShown  = 20    // entries of a list in the summary
 	bottomless = -1e20 // an objective below it suggests that there is no minimum
 )
 
@@ -31,9 +31,13 @@ type report struct {
 	Seconds      float64      `json:"seconds"`
 	*bundleReport
 	*subspacesReport
-	X []cli.Number `json:"x"`
+	X         []cli.Number `json:"x"`
+	Outputs   []cli.Number `json:"outputs,omitempty"`
+	Violation cli.Number   `json:"violation"`
 
-	advice string
+	advice      string
+	constrained bool
+	minStep     []float64
 }
 
 type bundleReport struct {
@@ -50,6 +54,7 @@ type subspacesReport struct {
 func (f *flags) report(t *task, result optim.Result, log *simulation.Log) report {
 	r := report{
 		Problem: t.name, Optimizer: t.method.Name(), Status: result.Status, advice: f.advice(result),
+		Outputs: cli.Numbers(result.Outputs), Violation: cli.Number(result.Violation), constrained: t.problem.Constraints > 0, minStep: result.MinStep,
 		Objective: cli.Number(result.Objective), Stationarity: cli.Number(result.Stationarity), X: cli.Numbers(result.X),
 		Evaluations: result.Evaluations, Failures: result.Failures, Iterations: result.Iterations, Seconds: result.Elapsed.Seconds(),
 	}
@@ -73,12 +78,18 @@ func (f *flags) advice(result optim.Result) string {
 	switch status := result.Status; {
 	case status == optim.Converged:
 		return fmt.Sprintf("stationary to within %g", f.Tol)
-	case status != optim.Interrupted && result.Objective < bottomless:
+	case status == optim.Target:
+		return fmt.Sprintf("the objective is at most %g", *f.StopAt)
+	case status != optim.Interrupted && result.Objective < bottomless && result.Stationarity > 0.1:
 		return "the objective seems to have no minimum; check --h, or set --lower and --upper"
+	case status == optim.Stalled && result.Infeasible:
+		return "no point was found that meets the constraints; they may conflict, or try another --x0"
 	case status == optim.Stalled && 4*result.Failures > result.Evaluations:
 		return "many evaluations failed; if F has a limited domain, give it as --lower and --upper"
-	case status == optim.Stalled && f.Exec != "":
-		return "no step helps, but --tol is not met; is F noisy, or printed with few digits?"
+	case status == optim.Stalled && result.MinStep != nil:
+		return "no single step of a rounded variable helps"
+	case status == optim.Stalled && result.Noise > 0:
+		return fmt.Sprintf("noise of about %.1g in the objective hides any further gain; if F is printed with few digits, print all", result.Noise)
 	case status == optim.Stalled:
 		return "no step helps, but --tol is not met"
 	case status == optim.Budget:
@@ -101,6 +112,9 @@ func (r report) print(w io.Writer) error {
 	if r.KnownMinimum != nil {
 		row("known minimum", "%.12g", *r.KnownMinimum)
 	}
+	if r.constrained {
+		row("violation", "%.2g", r.Violation)
+	}
 	if infinite(float64(r.Stationarity)) {
 		row("stationarity", "not measured")
 	} else {
@@ -113,7 +127,13 @@ func (r report) print(w io.Writer) error {
 		row("subspaces", "dim V = %d, dim U = %d", r.V, r.U)
 	}
 	row("evaluations", "%d in %.3g s%s%s", r.Evaluations, r.Seconds, tally(r.Replayed, "from the log"), tally(r.Failures, "failed"))
-	row("x", "%s", r.point())
+	row("x", "%s", abridged(r.X))
+	if r.minStep != nil {
+		row("rounded to", "%s", abridged(cli.Numbers(r.minStep)))
+	}
+	if r.constrained {
+		row("outputs", "%s", abridged(r.Outputs))
+	}
 	_, err := io.WriteString(w, text.String())
 	return err
 }
@@ -125,12 +145,12 @@ func tally(count int, what string) string {
 	return fmt.Sprintf(", %d %s", count, what)
 }
 
-func (r report) point() string {
+func abridged(values []cli.Number) string {
 	var entries []string
-	for _, v := range r.X[:min(len(r.X), mostShown)] {
+	for _, v := range values[:min(len(values), mostShown)] {
 		entries = append(entries, fmt.Sprintf("%.10g", v))
 	}
-	if len(r.X) > mostShown {
+	if len(values) > mostShown {
 		entries = append(entries, "… (--json prints all)")
 	}
 	return strings.Join(entries, ", ")

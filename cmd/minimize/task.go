@@ -35,16 +35,17 @@ func (f *flags) task() (*task, error) {
 		return nil, err
 	}
 	t := &task{name: f.Exec, start: f.X0, minimum: math.NaN(), method: method}
-	t.problem.F = &optim.Map{Outputs: max(1, f.GroupSize, len(f.Targets))}
+	t.problem.F = &optim.Map{Outputs: max(1, f.GroupSize, len(f.Targets)) + f.Constraints}
 	if f.Problem != "" {
 		err = f.chooseProblem(t)
 	}
 	if err == nil && f.H != "" {
 		t.name, t.minimum = fmt.Sprintf("%s of %s", f.outerLabel(), t.name), math.NaN()
-		t.problem.H, err = f.outer(t.problem.F.Outputs)
+		t.problem.Constraints = cmp.Or(f.Constraints, t.problem.Constraints)
+		t.problem.H, err = f.outer(t.problem)
 	}
 	if err == nil {
-		err = f.bound(t)
+		err = errors.Join(f.bound(t), f.size(t))
 	}
 	if err != nil {
 		return nil, err
@@ -70,19 +71,29 @@ func (f *flags) chooseProblem(t *task) error {
 	return nil
 }
 
-// bound sets the bounds and moves the start within them.
+// size sets the scales and steps of the variables.
+func (f *flags) size(t *task) error {
+	var scaleErr, stepErr error
+	t.problem.Scale, scaleErr = f.Scale.spread("--scale", len(t.start))
+	t.problem.MinStep, stepErr = f.MinStep.spread("--min-step", len(t.start))
+	return errors.Join(scaleErr, stepErr)
+}
+
+// bound sets the bounds that are given, and moves the start within them.
 func (f *flags) bound(t *task) error {
 	if f.Lower == nil && f.Upper == nil {
 		return nil
 	}
-	side := func(flag string, given numbers, none float64) ([]float64, error) {
-		if given == nil {
+	side := func(flag string, given, own numbers, none float64) ([]float64, error) {
+		if given == nil && own != nil {
+			return own, nil
+		} else if given == nil {
 			given = numbers{none}
 		}
 		return given.spread(flag, len(t.start))
 	}
-	lower, lowerErr := side("--lower", f.Lower, math.Inf(-1))
-	upper, upperErr := side("--upper", f.Upper, math.Inf(1))
+	lower, lowerErr := side("--lower", f.Lower, t.problem.Lower, math.Inf(-1))
+	upper, upperErr := side("--upper", f.Upper, t.problem.Upper, math.Inf(1))
 	if err := errors.Join(lowerErr, upperErr); err != nil {
 		return err
 	}
@@ -103,6 +114,7 @@ const (
 
 // plainOuters take only the number of outputs.
 var plainOuters = map[string]func(outputs int) piecewise.Function{
+	"squares":     piecewise.Squares,
 	"l1":          piecewise.L1,
 	"linf":        piecewise.LInf,
 	"max":         piecewise.Max,
@@ -115,7 +127,12 @@ func outerNames() string {
 	return strings.Join(append(slices.Sorted(maps.Keys(plainOuters)), sumOfMaxima, censoredL1), ", ")
 }
 
-func (f *flags) outer(outputs int) (piecewise.Function, error) {
+// outer returns h for the outputs of the problem's F that are not constraints.
+func (f *flags) outer(p optim.Problem) (piecewise.Function, error) {
+	outputs := p.F.Outputs - p.Constraints
+	if outputs < 1 {
+		return nil, fmt.Errorf("--constraints %d leaves none of the %d outputs of F for --h; print the objective first", p.Constraints, p.F.Outputs)
+	}
 	if build, ok := plainOuters[f.H]; ok {
 		return build(outputs), nil
 	}

@@ -44,8 +44,8 @@ type family struct {
 	build func(n int) Instance
 }
 
-// maxSize keeps a mistyped size from exhausting memory.
-const maxSize = 10_000
+// These keep a mistyped size from exhausting memory.
+const maxSize, maxSparseSize = 10_000, 1_000_000
 
 var families = map[string]family{}
 

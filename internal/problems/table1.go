@@ -2,6 +2,7 @@ package problems
 
 import (
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -29,7 +30,11 @@ var table1 = []struct {
 
 func init() {
 	for _, row := range table1 {
-		register(row.name, family{size: 10, least: row.least, build: row.build})
+		f := family{size: 10, least: row.least, build: row.build}
+		if strings.HasPrefix(row.name, "chained") {
+			f.most = maxSparseSize
+		}
+		register(row.name, f)
 	}
 }
 

@@ -3,6 +3,8 @@ package bfgs
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/crease/crease/optim/internal/qp"
 )
 
@@ -86,10 +88,33 @@ func (e *Estimate) Soften(limits []float64) {
 	}
 }
 
+// Rescale keeps the curvature as it is while each variable's unit grows by a factor.
+func (e *Estimate) Rescale(factors []float64) {
+	for k, i := range e.moved {
+		for l, j := range e.moved {
+			e.dense.row(k)[l] *= factors[i] * factors[j]
+		}
+	}
+}
+
 // Row returns row i of the estimate.
 func (e *Estimate) Row(i int) qp.Vector {
 	if e.slot[i] == unmoved {
 		return qp.Vector{Index: []int{i}, Values: []float64{e.dense.scale}}
 	}
 	return qp.Vector{Index: e.moved, Values: e.dense.row(e.slot[i])}
+}
+
+// Along returns stepᵀ·estimate·step.
+func (e *Estimate) Along(step []float64) (sum float64) {
+	for i, v := range step {
+		sum += v * e.Row(i).Dot(step)
+	}
+	return sum
+}
+
+// Scale multiplies the estimate by a factor.
+func (e *Estimate) Scale(factor float64) {
+	floats.Scale(factor, e.dense.matrix)
+	e.dense.scale *= factor
 }

@@ -12,8 +12,8 @@ import (
 // Check refuses a problem that cannot be seen as a value and a subgradient.
 func Check(p core.Problem) error {
 	switch {
-	case p.Bounded():
-		return core.ErrBounded
+	case p.RefuseExtras() != nil:
+		return p.RefuseExtras()
 	case p.DerivativeFree():
 		return errors.New("it needs a subgradient, and F has no Jacobian")
 	}
@@ -65,6 +65,7 @@ func (s *sampler) sample(x []float64) (*Sample, error) {
 	s.unexamined++
 	if value < s.lowest || !s.strict && value <= s.lowest+core.RoundingError(s.lowest) {
 		s.best, s.lowest = latest, min(s.lowest, value)
+		s.KeepOutputs()
 		s.offer(Certify(latest))
 	}
 	return latest, nil

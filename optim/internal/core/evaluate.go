@@ -100,6 +100,9 @@ func (b *BlackBox) EvaluateUnpenalised(subgradient, x []float64) (float64, error
 	return value, nil
 }
 
+// KeepOutputs makes F at the latest point the state's.
+func (b *BlackBox) KeepOutputs() { b.State.Outputs = append(b.State.Outputs[:0], b.z...) }
+
 // pullback sets pulled to J(x)ᵀ·weights.
 func (b *BlackBox) pullback(x []float64) error {
 	f := b.Problem.F

@@ -3,24 +3,30 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/optim/internal/qp"
 	"github.com/crease/crease/piecewise"
 )
 
 // A Problem is an optim.Problem, which documents the fields, in which F is nil
-// exactly when H is.
+// exactly when H is. H ends with a block max(0, c) for each constraint c.
 type Problem struct {
-	Phi          func(grad, x []float64) (float64, error)
-	PhiHessian   func(dst, x, v []float64) error
-	Batches      *Batches
-	F            *Map
-	H, Penalty   piecewise.Function
-	Lower, Upper []float64
+	Phi            func(grad, x []float64) (float64, error)
+	PhiHessian     func(dst, x, v []float64) error
+	Batches        *Batches
+	F              *Map
+	H, Penalty     piecewise.Function
+	Lower, Upper   []float64
+	Constraints    int
+	Scale, MinStep []float64
+	Standardized   bool
 }
 
 // Map is optim.Map.
@@ -39,8 +45,25 @@ type Batches struct {
 	Phi     func(grad, x []float64, samples []int) (float64, error)
 }
 
-// ErrBounded is the refusal of a method that cannot keep within bounds.
-var ErrBounded = errors.New("it does not take bounds")
+// RefuseExtras returns the refusal of a method that takes only an objective, or nil
+// if the problem has nothing more.
+func (p Problem) RefuseExtras() error {
+	switch {
+	case p.Bounded():
+		return errors.New("it does not take bounds")
+	case p.Constraints > 0:
+		return errors.New("it does not take constraints")
+	case p.Scale != nil || p.MinStep != nil:
+		return errors.New("it does not take Problem.Scale or Problem.MinStep")
+	}
+	return nil
+}
+
+// Objective returns the blocks of H that are not those of the constraints.
+func (p Problem) Objective() piecewise.Function { return p.H[:len(p.H)-p.Constraints] }
+
+// Hinges returns those that are. A method may change their weights.
+func (p Problem) Hinges() piecewise.Function { return p.H[len(p.H)-p.Constraints:] }
 
 // Bounded reports whether there are bounds.
 func (p Problem) Bounded() bool { return p.Lower != nil || p.Upper != nil }
@@ -56,6 +79,15 @@ func (p Problem) Bounds(i int) (lower, upper float64) {
 	}
 	if p.Upper != nil {
 		upper = p.Upper[i]
+	}
+	return lower, upper
+}
+
+// AllBounds returns new lists of the bounds of all n variables.
+func (p Problem) AllBounds(n int) (lower, upper []float64) {
+	lower, upper = make([]float64, n), make([]float64, n)
+	for i := range n {
+		lower[i], upper[i] = p.Bounds(i)
 	}
 	return lower, upper
 }
@@ -91,6 +123,9 @@ func (p Problem) Validate(x0 []float64) error {
 			return fmt.Errorf("the bounds of x[%d] are [%g, %g], which holds no point", i, lower, upper)
 		}
 	}
+	if err := cmp.Or(validateSizes("Problem.Scale", p.Scale, n), validateSizes("Problem.MinStep", p.MinStep, n)); err != nil {
+		return err
+	}
 	if err := p.Penalty.Validate(n); err != nil {
 		return fmt.Errorf("the nonsmooth function of x: %w", err)
 	}
@@ -100,8 +135,18 @@ func (p Problem) Validate(x0 []float64) error {
 	if err := p.F.validate(n); err != nil {
 		return err
 	}
-	if err := p.H.Validate(p.F.Outputs); err != nil {
+	if err := p.Objective().Validate(p.F.Outputs - p.Constraints); err != nil {
 		return fmt.Errorf("the function H of F(x): %w", err)
+	}
+	return nil
+}
+
+func validateSizes(field string, sizes []float64, n int) error {
+	if sizes != nil && len(sizes) != n {
+		return fmt.Errorf("%s has %d numbers for %d variables; give one for each", field, len(sizes), n)
+	}
+	if i := slices.IndexFunc(sizes, func(v float64) bool { return v < 0 || !finite.Is(v) }); i >= 0 {
+		return fmt.Errorf("%s holds %g; give a positive number, or 0 to have it found", field, sizes[i])
 	}
 	return nil
 }
@@ -133,6 +178,18 @@ func (m *Map) JacobianSize(n int) int {
 		size += len(row)
 	}
 	return size
+}
+
+// Rows returns the rows of a Jacobian, which share its storage.
+func (m *Map) Rows(jacobian []float64) []qp.Vector {
+	rows, width := make([]qp.Vector, m.Outputs), len(jacobian)/m.Outputs
+	for i := range rows {
+		if m.Pattern != nil {
+			rows[i].Index, width = m.Pattern[i], len(m.Pattern[i])
+		}
+		rows[i].Values, jacobian = jacobian[:width], jacobian[width:]
+	}
+	return rows
 }
 
 // CheckDenseSize refuses more variables than a method with dense matrices can

@@ -16,6 +16,9 @@ func NewProgressWatch(patience int) ProgressWatch {
 	return ProgressWatch{patience: patience, Resolution: 1e-11, objective: math.Inf(1), stationarity: math.Inf(1)}
 }
 
+// Reset forgets the progress so far, when f or the way to it has changed.
+func (w *ProgressWatch) Reset() { w.idle, w.objective, w.stationarity = 0, math.Inf(1), math.Inf(1) }
+
 // Check returns errStalled once neither f nor g has improved for too long.
 func (w *ProgressWatch) Check(s State) error {
 	fell := s.Objective < w.objective-w.Resolution*math.Abs(s.Objective)

@@ -12,7 +12,7 @@ import (
 // long step from a point with that many nonzeros would cost the program far more
 // than many short ones cost F.
 func manyKinks(p core.Problem, n, nonzero int) bool {
-	if p.F == nil || p.F.JacobianSize(n) < 1<<17 {
+	if p.F == nil || p.F.JacobianSize(n) < 1<<17 || p.Constraints > 0 || leastSquares(p) || takesSparseSteps(p, n) {
 		return false
 	}
 	return len(p.H) >= 10*n || p.F.Pullback != nil && (len(p.H) >= n || nonzero > 1000)
@@ -25,7 +25,7 @@ func manyKinks(p core.Problem, n, nonzero int) bool {
 type coarseStart struct {
 	*core.Run
 	exact, blurred core.Problem
-	route          *modelRoute
+	route          *jacobianRoute
 	step           func() error // on the blurred problem; nil while route runs
 	turns          int
 	// The state when progress was last judged.
@@ -42,7 +42,7 @@ const (
 )
 
 func beginCoarse(r *core.Run) (step func() error, err error) {
-	c := &coarseStart{Run: r, exact: r.Problem, route: newModelRoute(r)}
+	c := &coarseStart{Run: r, exact: r.Problem, route: newJacobianRoute(r)}
 	// The run counts the calls of Phi, so the box gets one without a budget.
 	box := core.NewBlackBox(&core.Run{Problem: c.exact, State: core.State{X: r.State.X}})
 	c.blurred = core.Problem{Penalty: c.exact.Penalty, Lower: c.exact.Lower, Upper: c.exact.Upper}
@@ -64,7 +64,16 @@ func (c *coarseStart) beginTurn() (err error) {
 		return cmp.Or(err, c.Exhausted(), core.ErrStalled)
 	}
 	c.objective, c.evaluations = c.State.Objective, c.State.Evaluations
+	c.disownMeasure()
 	return err
+}
+
+// disownMeasure withdraws the stationarity of a coarse step, which is absolute,
+// where the problem's is relative. Such a step does not keep F either.
+func (c *coarseStart) disownMeasure() {
+	if c.State.Outputs = nil; c.route.relative() {
+		c.State.Stationarity = math.Inf(1)
+	}
 }
 
 // gained reports whether f has fallen by that share since it was last asked, with
@@ -83,7 +92,8 @@ func (c *coarseStart) iterate() error {
 		}
 		return err
 	}
-	switch err := c.step(); {
+	err := c.step()
+	switch c.disownMeasure(); {
 	case err != nil && err != core.ErrStalled:
 		return err
 	case err == nil && (c.State.Evaluations < c.evaluations+coarseSpan || c.gained(coarseGain)):

@@ -2,105 +2,86 @@ package ms
 
 import (
 	"cmp"
-	"context"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/optim/internal/ms/difference"
+	"github.com/crease/crease/optim/internal/ms/surrogate"
 )
 
 // differenceRoute is the model route with its Jacobian from differences, for
 // problems too large for quadratic models. They are forward differences until
 // those can do no more, and then central ones.
-//
-// The model route works on a run of its own, in variables divided by their
-// units, since its first guess at the curvature treats all variables alike.
 type differenceRoute struct {
 	*modelRoute
-	outer     *core.Run
-	units     []float64 // powers of two, so that nothing is lost either way
-	estimator *difference.Estimator
-	order     difference.Order
+	search *valuesSearch
+	order  difference.Order
 	// measuredSize is the size of F where its noise was last measured.
 	measuredSize float64
 }
 
 func newDifferenceRoute(s *valuesSearch) *differenceRoute {
-	units := s.estimator.Units()
-	for _, block := range s.Problem.Penalty {
-		for _, j := range block.Index {
-			units[j] = 1
+	m := &differenceRoute{modelRoute: newModelRoute(s.Run), search: s}
+	m.constraints, m.edge, m.differentiate = s.constraints, s.edge, m.difference
+	m.findUnits = func(dst []float64, p *modelPoint) []float64 {
+		for j, v := range p.X {
+			dst[j] = cmp.Or(s.scales.Unbounded(j, v), 1) // Narrow bounds say nothing of curvature.
 		}
+		return dst
 	}
-	scaled := *s.Run
-	scaled.Problem = inUnits(s.Problem, units)
-	m := &differenceRoute{modelRoute: newModelRoute(&scaled), outer: s.Run, units: units, estimator: s.estimator.InUnits(units)}
-	m.differentiate = m.difference
-	floats.DivTo(m.here.X, s.best.X, units)
-	copy(m.here.z, s.inner())
-	if s.Problem.Phi != nil {
-		floats.MulTo(m.here.Grad, s.best.Values[len(m.here.z):], units)
+	m.inner = func(z, x []float64) (bool, error) {
+		s.scales.SnapAll(x)
+		values, err := s.evaluate([][]float64{x})
+		return err == nil && copy(z, values[0]) > 0, err
 	}
-	m.here.Objective, m.here.size = s.State.Objective, math.Abs(s.State.Objective)
+	copy(m.here.X, s.best.X)
+	copy(m.here.Grad, s.best.Values[copy(m.here.z, s.best.Values):])
+	m.here.Phi, m.trial.Objective, s.fresh = s.best.phi, math.Inf(1), nil
+	m.total(&m.here)
 	return m
 }
 
-// inUnits returns the problem in the variables x/units. Its bounds must be given,
-// and the units of Penalty's variables must be 1.
-func inUnits(p core.Problem, units []float64) core.Problem {
-	original := func(x []float64) []float64 { return floats.MulTo(make([]float64, len(x)), x, units) }
-	scaled, f := p, *p.F
-	scaled.F = &f
-	f.Eval = func(ctx context.Context, z, x []float64) error { return p.F.Eval(ctx, z, original(x)) }
-	if p.Phi != nil {
-		scaled.Phi = func(grad, x []float64) (float64, error) {
-			value, err := p.Phi(grad, original(x))
-			floats.Mul(grad, units)
-			return value, err
-		}
-	}
-	scaled.Lower = floats.DivTo(make([]float64, len(units)), p.Lower, units)
-	scaled.Upper = floats.DivTo(make([]float64, len(units)), p.Upper, units)
-	return scaled
-}
-
 func (m *differenceRoute) difference(values, x, z []float64) (bool, error) {
+	s := m.search
 	// Rounding shrinks and grows with F.
 	if size := core.Largest(z); !(size >= m.measuredSize/100 && size <= m.measuredSize*100) {
-		if err := m.estimator.MeasureNoise(m.InnerBatch, x, z); err != nil {
+		if err := s.estimator.MeasureNoise(s.evaluate, x, z); err != nil {
 			return false, err
 		}
 		m.measuredSize = size
 	}
-	err := m.estimator.Jacobian(m.InnerBatch, values, x, z, m.order)
+	err := s.estimator.Jacobian(s.evaluate, values, x, z, m.order)
 	return err == nil, err
 }
 
-// step takes an iteration in the scaled run, and reports it in the outer one.
-func (m *differenceRoute) step() error {
-	m.Ctx = m.outer.Ctx
+func (m *differenceRoute) evidence() (jacobian, weights []float64) {
+	if m.order != difference.Central || !m.solved {
+		return nil, m.next.Weights
+	}
+	return m.jacobian, m.next.Weights
+}
+
+func (m *differenceRoute) iterate() error {
 	stationarity, err := m.descend()
 	best := &m.here
-	if m.trial.Objective < best.Objective-m.noise && (err == core.ErrBudget || err == core.ErrInterrupted) {
+	if m.trial.Objective < best.Objective-m.noise && err != nil && err != core.ErrStalled {
 		best, stationarity = &m.trial, math.Inf(1) // Its Jacobian was cut short.
 	}
-	state := &m.outer.State
-	state.X = floats.MulTo(make([]float64, len(best.X)), best.X, m.units)
-	state.Objective, state.Stationarity = best.Objective, stationarity
-	state.Evaluations, state.Failures = m.State.Evaluations, m.State.Failures
+	values := slices.Concat(best.z, best.Grad)[:len(m.search.best.Values)]
+	m.search.moveTo(visited{surrogate.Sample{X: slices.Clone(best.X), Values: values}, best.Phi})
+	m.State.Stationarity = stationarity
 	return err
 }
 
 // descend returns the stationarity after a step. It is within the tolerance only
 // if central differences say so and promise no more.
 func (m *differenceRoute) descend() (stationarity float64, err error) {
+	estimator := m.search.estimator
 	if m.order == 0 {
-		m.trial.Objective = math.Inf(1)
 		err = m.restart(difference.Forward)
 	} else {
-		m.noise = m.fullNoise()
+		m.noise, m.State.Stationarity = m.fullNoise(), m.measure(m.generator)
 		if err = m.advance(); err == nil {
 			err = m.watch.Check(m.State)
 		}
@@ -115,27 +96,26 @@ func (m *differenceRoute) descend() (stationarity float64, err error) {
 		err = nil
 	}
 	if !m.spent(err) {
-		return unverified(m.unscaled(m.generator), m.Settings.Tolerance), err
+		return unverified(m.measure(m.generator), m.Settings.Tolerance), err
 	}
-	uncertainty := m.estimator.Uncertainty(m.next.Weights) / floats.Min(m.units)
-	blur := min(m.estimator.Blur(m.next.Weights, m.jacobian), m.Settings.Tolerance)
-	stationarity = m.unscaled(m.model.LeastNorm(m.generator, blur)) + uncertainty
+	blur := min(estimator.Blur(m.next.Weights, m.jacobian, m.units), m.Settings.Tolerance)
+	m.model.LeastNorm(m.generator, blur)
+	weights, variation := m.model.NetWeights()[:len(m.rows)], m.variation()
+	addCurvature(variation, estimator.Second(), weights, m.units)
+	units := m.search.scales.Units(make([]float64, len(m.units)), m.here.X)
+	stationarity = newYardstick(units, variation, m.here.size).stationarity(m.generator, estimator.Errors(weights))
 	m.plan() // LeastNorm has used the model's program.
 	return stationarity, err
 }
 
 // spent reports whether the differences in use can show no more progress.
 func (m *differenceRoute) spent(err error) bool {
-	return err == core.ErrStalled || err == nil && m.next.Decrease <= max(m.fullNoise(), negligibleDecrease(m.Settings.Tolerance))
+	return err == core.ErrStalled || err == nil && (m.promise <= m.fullNoise() || !m.promising())
 }
 
 // fullNoise bounds the error of f, of which the model route knows only rounding.
 func (m *differenceRoute) fullNoise() float64 {
-	return max(m.noise, noiseOfH(m.Problem.H, m.here.z, m.estimator))
-}
-
-func (m *differenceRoute) unscaled(generator []float64) float64 {
-	return core.Largest(floats.DivTo(make([]float64, len(generator)), generator, m.units))
+	return max(m.noise, m.search.noiseOfH(m.here.z, m.next.Weights))
 }
 
 // restart measures the noise, and plans a step by differences of another order.

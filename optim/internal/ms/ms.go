@@ -3,6 +3,8 @@
 package ms
 
 import (
+	"errors"
+
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/optim/internal/ms/lbfgs"
 	"github.com/crease/crease/optim/internal/radial"
@@ -13,6 +15,9 @@ type Solver struct{ memory lbfgs.Memory }
 
 // Check refuses a problem that is too large.
 func Check(p core.Problem) error {
+	if p.MinStep != nil && !p.DerivativeFree() {
+		return errors.New("it takes Problem.MinStep only for an F without a Jacobian")
+	}
 	if linearTime(p) {
 		return nil
 	}
@@ -32,5 +37,9 @@ func (m *Solver) Begin(r *core.Run) (func() error, error) {
 
 // linearTime reports whether the shortest subgradient has a closed form.
 func linearTime(p core.Problem) bool {
-	return p.F == nil && p.Penalty.AllRadial() && (!p.Bounded() || radial.Separable(p.Penalty))
+	return p.F == nil && p.Scale == nil && p.Penalty.AllRadial() && (!p.Bounded() || radial.Separable(p.Penalty))
 }
+
+// findsScales reports whether steps and stationarity are relative to the scales of
+// the variables and of f.
+func findsScales(p core.Problem) bool { return p.Scale != nil || p.F != nil && !p.Standardized }

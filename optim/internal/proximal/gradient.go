@@ -29,8 +29,8 @@ func Check(p core.Problem) error {
 	switch {
 	case p.F != nil:
 		return errors.New("a nonsmooth loss or any other h of a map F has no proximal map")
-	case p.Bounded():
-		return core.ErrBounded
+	case p.RefuseExtras() != nil:
+		return p.RefuseExtras()
 	}
 	_, err := piecewise.Proximal(p.Penalty)
 	return err

@@ -59,7 +59,7 @@ func Check(p core.Problem) error {
 	if p.Bounded() {
 		return errors.New("the published algorithm has no bounds")
 	}
-	return nil
+	return p.RefuseExtras()
 }
 
 func begin(r *core.Run, rules rules) (func() error, error) {
@@ -94,6 +94,7 @@ func (m *trustRegion) iterate() error {
 func (m *trustRegion) moveTo(p *point) {
 	m.centre, m.model = p, nil
 	copy(m.State.X, p.X)
+	m.State.Outputs = p.F
 	m.State.Objective, m.State.Stationarity = p.objective, math.Inf(1)
 }
 

@@ -110,20 +110,9 @@ func (m *trustRegion) buildModel() (err error) {
 		if !m.Usable(f.Jacobian(values, m.centre.X), values) {
 			return core.ErrStalled
 		}
-		m.model = newInnerModel(f, values)
+		m.model = &innerModel{rows: f.Rows(values)}
 	}
 	return err
-}
-
-func newInnerModel(f *core.Map, jacobian []float64) *innerModel {
-	model, width := &innerModel{rows: make([]qp.Vector, f.Outputs)}, len(jacobian)/f.Outputs
-	for i := range model.rows {
-		if f.Pattern != nil {
-			model.rows[i].Index, width = f.Pattern[i], len(f.Pattern[i])
-		}
-		model.rows[i].Values, jacobian = jacobian[:width], jacobian[width:]
-	}
-	return model
 }
 
 // interpolatedModel evaluates F only in the directions that the history lacks,
@@ -157,9 +146,8 @@ func (m *trustRegion) interpolatedModel() (*innerModel, error) {
 		return nil, nil
 	}
 	jacobian := fit.Jacobian.RawMatrix().Data
-	model := newInnerModel(&core.Map{Outputs: m.Problem.F.Outputs}, jacobian)
-	model.curvature, model.blind = fit.Curvature, core.Largest(jacobian) == 0
-	return model, nil
+	dense := core.Map{Outputs: m.Problem.F.Outputs}
+	return &innerModel{rows: dense.Rows(jacobian), curvature: fit.Curvature, blind: core.Largest(jacobian) == 0}, nil
 }
 
 func (m *trustRegion) newestFirst(yield func(interpolate.Point) bool) {

@@ -38,6 +38,22 @@ func (v Vector) AddTo(dst []float64, scale float64) {
 	}
 }
 
+// Each calls visit with the position and value of each entry.
+func (v Vector) Each(visit func(i int, value float64)) {
+	for i, value := range v.Values {
+		if v.Index != nil {
+			i = v.Index[i]
+		}
+		visit(i, value)
+	}
+}
+
+// A Term is the matrix Size·vvᵀ, where v is its Direction.
+type Term struct {
+	Size      float64
+	Direction Vector
+}
+
 // Norm returns the Euclidean length of v's values.
 func (v Vector) Norm() float64 { return norm(v.Values) }
 

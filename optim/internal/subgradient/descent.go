@@ -24,8 +24,8 @@ func Check(p core.Problem, rate float64) error {
 	switch {
 	case p.DerivativeFree():
 		return errors.New("it needs the Jacobian of F")
-	case p.Bounded():
-		return core.ErrBounded
+	case p.RefuseExtras() != nil:
+		return p.RefuseExtras()
 	}
 	return CheckRate(rate)
 }
@@ -92,6 +92,7 @@ func (m *descent) evaluate() error {
 		m.idle = 0
 	}
 	copy(state.X, m.x)
+	m.box.KeepOutputs()
 	state.Objective, state.Stationarity = m.objective, core.Largest(m.subgradient)
 	if m.norms != nil {
 		m.norms.LeastNorm(m.generator, m.generator, m.x)

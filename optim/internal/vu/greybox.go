@@ -26,8 +26,8 @@ type greyBox struct {
 // A greyPoint is an evaluated point. Where f fails it has no values, and its
 // objective is +Inf.
 type greyPoint struct {
-	x, values []float64
-	objective float64
+	x, z, values []float64
+	objective    float64
 }
 
 func newGreyBox(r *core.Run) *greyBox {
@@ -108,7 +108,7 @@ func (g *greyBox) complete(x, z []float64) *greyPoint {
 		return failed
 	}
 	smooth := g.Phi(make([]float64, len(x)), x)
-	p := &greyPoint{x: x, objective: smooth + g.Problem.H.Value(z) + g.Problem.Penalty.Value(x)}
+	p := &greyPoint{x: x, z: z, objective: smooth + g.Problem.H.Value(z) + g.Problem.Penalty.Value(x)}
 	p.values = AppendPieces(AppendPieces([]float64{smooth}, g.Problem.H, z), g.Problem.Penalty, x)
 	if !finite.Is(smooth) || !g.Usable(nil, append(p.values, p.objective)) {
 		return failed

@@ -17,8 +17,8 @@ import (
 // Check refuses a problem that is not a sum of maxima.
 func Check(p core.Problem) error {
 	switch {
-	case p.Bounded():
-		return core.ErrBounded
+	case p.RefuseExtras() != nil:
+		return p.RefuseExtras()
 	case p.F == nil && len(p.Penalty) == 0:
 		return errors.New("it needs an H whose pieces it can see")
 	}
@@ -38,7 +38,7 @@ func Begin(r *core.Run) (func() error, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.State.Objective = first.objective
+	r.State.Objective, r.State.Outputs = first.objective, first.z
 	v := &iteration{greyBox: box, here: first, spacing: 1e-3, watch: core.NewProgressWatch(20)}
 	v.watch.Resolution = 1e-14
 	return v.iterate, nil
@@ -152,7 +152,7 @@ func (v *iteration) confirm() (float64, error) {
 
 // move makes a point the current one. Its stationarity is not yet known.
 func (v *iteration) move(to *greyPoint) {
-	v.here = to
+	v.here, v.State.Outputs = to, to.z
 	v.State.X, v.State.Objective, v.State.Stationarity = to.x, to.objective, math.Inf(1)
 }
 

@@ -7,10 +7,12 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/optim/internal/ms/scale"
 )
 
 // counted evaluates f and counts the points.
-func counted(count *int, f func(x []float64) []float64) Evaluate {
+func counted(count *int, f func(x []float64) []float64) scale.Evaluate {
 	return func(points [][]float64) (values [][]float64, _ error) {
 		for _, x := range points {
 			*count++
@@ -21,7 +23,7 @@ func counted(count *int, f func(x []float64) []float64) Evaluate {
 }
 
 func unbounded(x []float64) *Estimator {
-	return New(x, slices.Repeat([]float64{math.Inf(-1)}, len(x)), slices.Repeat([]float64{math.Inf(1)}, len(x)))
+	return New(scale.New(x, slices.Repeat([]float64{math.Inf(-1)}, len(x)), slices.Repeat([]float64{math.Inf(1)}, len(x)), nil))
 }
 
 // chained has the components xᵢ·exp(xᵢ₊₁).
@@ -43,7 +45,7 @@ func chainedJacobian(x []float64) []float64 {
 
 func TestCentralDifferencesKeepTheirOrderAtBounds(t *testing.T) {
 	x := []float64{0.5, 1, -1, 0.3}
-	e := New(x, []float64{0.5, 0, -2, 0}, []float64{1, 1, 0, 1})
+	e := New(scale.New(x, []float64{0.5, 0, -2, 0}, []float64{1, 1, 0, 1}, nil))
 	got := make([]float64, 12)
 	if err := e.Jacobian(counted(new(int), chained), got, x, chained(x), Central); err != nil {
 		t.Fatal(err)
@@ -74,7 +76,7 @@ func TestForwardDifferencesLearnSparsity(t *testing.T) {
 	}
 }
 
-func TestUncertaintyCoversTheError(t *testing.T) {
+func TestErrorsCoverTheError(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, size := range []float64{1e-12, 1e-8, 1e-4} {
 		for kind, distort := range map[string]func(v float64) float64{
@@ -90,7 +92,7 @@ func TestUncertaintyCoversTheError(t *testing.T) {
 				if e.MeasureNoise(evaluate, x, z) != nil || e.Jacobian(evaluate, got, x, z, Central) != nil {
 					t.Fatal("an error without a cause")
 				}
-				bound := e.Uncertainty([]float64{1})
+				bound := floats.Max(e.Errors([]float64{1}))
 				if floats.Distance(got, chainedJacobian(x), math.Inf(1)) > bound || bound > 100*math.Pow(size, 2.0/3) {
 					misses++
 				}
@@ -99,34 +101,6 @@ func TestUncertaintyCoversTheError(t *testing.T) {
 				t.Errorf("%s of %g: the bound was too tight or too loose in %d of %d trials", kind, size, misses, trials)
 			}
 		}
-	}
-}
-
-func TestCalibrateCorrectsMisleadingStarts(t *testing.T) {
-	want := []float64{1, 1e-6, 1, 1e-6, 1e4}
-	f := func(x []float64) []float64 {
-		z := floats.DivTo(make([]float64, len(x)), x, want)
-		floats.AddConst(1, z)
-		return z
-	}
-	x := []float64{1, 1e-6, 1e-10, 0, 1e4}
-	e := unbounded(x)
-	if err := e.Calibrate(counted(new(int), f), x, f(x), 0.01); err != nil {
-		t.Fatal(err)
-	}
-	for j, v := range x {
-		if scale := e.Scale(j, v); math.Abs(math.Log10(scale/want[j])) > 2 {
-			t.Errorf("variable %d has scale %g, want %g within a factor of 100", j, scale, want[j])
-		}
-	}
-}
-
-func TestCalibrateKeepsTheScaleAtAMinimum(t *testing.T) {
-	x, count := []float64{0}, 0
-	e := unbounded(x)
-	square := counted(&count, func(x []float64) []float64 { return []float64{x[0] * x[0]} })
-	if err := e.Calibrate(square, x, []float64{0}, 0.01); err != nil || e.Scale(0, 0) != 1 || count > 2 {
-		t.Errorf("the scale is %g after %d probes (error %v), want 1 after 2", e.Scale(0, 0), count, err)
 	}
 }
 
@@ -140,9 +114,30 @@ func TestBendsAreNotTakenForNoise(t *testing.T) {
 			if e.MeasureNoise(evaluate, x, z) != nil || e.Jacobian(evaluate, got, x, z, Central) != nil {
 				t.Fatal("an error without a cause")
 			}
-			if miss, bound := math.Abs(got[0]-math.Cos(v)), e.Uncertainty([]float64{1}); miss > 2*bound || bound > 0.1 {
+			if miss, bound := math.Abs(got[0]-math.Cos(v)), floats.Max(e.Errors([]float64{1})); miss > 2*bound || bound > 0.1 {
 				t.Errorf("at %g, rounded to 1/%g: the error is %g and its estimate %g", v, digits, miss, bound)
 			}
+		}
+	}
+}
+
+func TestVerifyPaysOnlyForWhatItNeeds(t *testing.T) {
+	x := []float64{0.7, 1.3, -0.4}
+	printed := func(x []float64) []float64 {
+		z := chained(x)
+		return []float64{math.Round(1e6*z[0]) / 1e6, math.Round(1e6*z[1]) / 1e6}
+	}
+	for _, c := range []struct {
+		f           func(x []float64) []float64
+		second      []float64
+		least, most int
+		noisy       bool
+	}{{chained, make([]float64, 6), 5, 5, false}, {chained, nil, 8, 8, false}, {printed, make([]float64, 6), 20, 60, true}} {
+		e, got, count := unbounded(x), make([]float64, 6), 0
+		_, err := e.Verify(counted(&count, c.f), got, x, c.f(x), c.second)
+		miss, bound := floats.Distance(got[:3], chainedJacobian(x)[:3], math.Inf(1)), floats.Max(e.Errors([]float64{1, 0}))
+		if err != nil || count < c.least || count > c.most || miss > bound || (e.Excess([]float64{1, 0}) > 0) != c.noisy {
+			t.Errorf("%d evaluations, want %d to %d; an error of %g, estimated at %g; %v", count, c.least, c.most, miss, bound, err)
 		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/optim/internal/ms/scale"
 )
 
 // An Order is the number of points that a difference takes for each variable.
@@ -27,7 +29,7 @@ type reading struct{ x, z []float64 }
 // row. The spacing suits the noise last measured. Forward differences move at
 // once the variables that have been seen to share no component; central ones
 // assume nothing. A column for which F always fails is left zero.
-func (e *Estimator) Jacobian(evaluate Evaluate, values, x, z []float64, order Order) error {
+func (e *Estimator) Jacobian(evaluate scale.Evaluate, values, x, z []float64, order Order) error {
 	groups, grouped := e.groups(order)
 	readings := make([][]reading, len(groups))
 	for next := 0; next < len(multiples); {
@@ -55,6 +57,10 @@ func (e *Estimator) Jacobian(evaluate Evaluate, values, x, z []float64, order Or
 		}
 	}
 	clear(values)
+	clear(e.unseen)
+	if e.second = nil; order == Central {
+		e.second = make([]float64, len(values))
+	}
 	for g, group := range groups {
 		for _, j := range group {
 			e.fillColumn(values, j, reading{x, z}, readings[g], grouped)
@@ -72,40 +78,25 @@ func (e *Estimator) Jacobian(evaluate Evaluate, values, x, z []float64, order Or
 	return nil
 }
 
-// check compares a Jacobian with one more central difference, in all variables
-// at once and twice as wide. They part if the spacing is too wide for F's curvature.
-func (e *Estimator) check(evaluate Evaluate, values, x []float64) error {
-	ahead, behind := slices.Clone(x), slices.Clone(x)
-	for j, v := range x {
-		move := 2 * (e.moved(x, []int{j}, 1, Central)[j] - v)
-		if e.lower[j] <= v-math.Abs(move) && v+math.Abs(move) <= e.upper[j] {
-			ahead[j], behind[j] = v+move, v-move
-		}
-	}
-	ends, err := evaluate([][]float64{ahead, behind})
-	if err != nil || ends[0] == nil || ends[1] == nil {
-		return err
-	}
-	across := floats.SubTo(make([]float64, len(x)), ahead, behind)
-	for i := range ends[0] {
-		e.bias = append(e.bias, ends[0][i]-ends[1][i]-floats.Dot(values[i*len(x):(i+1)*len(x)], across))
-	}
-	return nil
+// spacing returns the share of the scales at which noise and truncation balance.
+func (e *Estimator) spacing(order Order) float64 {
+	return e.fineness * math.Pow(e.precision, 1/float64(order+1))
 }
 
 // moved returns x with a group of variables moved by a multiple of their
 // spacing. A move that a bound forbids becomes a longer one the other way.
 func (e *Estimator) moved(x []float64, group []int, multiple float64, order Order) []float64 {
 	const longer, longest = 2.5, 5
-	share := e.fineness * math.Pow(e.precision, 1/float64(order+1))
+	share := e.spacing(order)
 	point := slices.Clone(x)
 	for _, j := range group {
 		// Narrow bounds and offsets shrink the scale, but not the rounding of x.
-		spacing := max(share*e.size(j, x[j]), 1000*epsilon*math.Abs(x[j]))
-		step := multiple * min(spacing, max(e.upper[j]-x[j], x[j]-e.lower[j])/longest)
-		if point[j] += step; point[j] != e.clip(j, point[j]) {
-			point[j] = e.clip(j, x[j]-longer*step)
+		spacing, lower, upper := max(share*e.scales.Unbounded(j, x[j]), 1000*epsilon*math.Abs(x[j])), e.scales.Lower[j], e.scales.Upper[j]
+		step := multiple * max(min(spacing, max(upper-x[j], x[j]-lower)/longest), e.scales.Steps()[j])
+		if x[j]+step < lower || x[j]+step > upper {
+			step *= -longer
 		}
+		point[j] = e.scales.Snap(j, x[j]+step)
 	}
 	return point
 }
@@ -122,31 +113,59 @@ func (e *Estimator) fillColumn(values []float64, j int, centre reading, readings
 	}
 	e.gain[j] = math.Hypot(floats.Norm(weights, 2), floats.Sum(weights))
 	if !(e.gain[j] < math.Inf(1)) {
-		e.gain[j] = 0 // The bounds are only a few floats apart: the variable is fixed.
+		// Bounds that are a few floats apart fix the variable. Otherwise its slope is unknown.
+		if e.gain[j] = math.Inf(1); e.scales.Upper[j]-e.scales.Lower[j] <= 100*epsilon*math.Abs(centre.x[j]) {
+			e.gain[j] = 0
+		}
 		return
 	}
 	n := len(centre.x)
 	for k, r := range readings {
+		if slices.Equal(r.z, centre.z) {
+			e.unseen[j] = max(e.unseen[j], math.Abs(r.x[j]-centre.x[j]))
+		}
 		for i, there := range r.z {
 			if !grouped || e.pattern[i*n+j] {
 				values[i*n+j] += weights[k] * (there - centre.z[i])
 			}
 		}
 	}
+	if len(readings) == 2 {
+		e.fillSecond(j, centre, readings[0], readings[1])
+	}
 }
 
-// Uncertainty estimates the error, from noise and from truncation, in any entry of
-// Jᵀ·weights for the latest Jacobian. It is +Inf if failures left that incomplete.
-func (e *Estimator) Uncertainty(weights []float64) float64 {
-	gain := floats.Max(e.gain)
-	if math.IsInf(gain, 1) {
-		return gain
+// fillSecond notes the second derivatives along variable j that two readings show.
+func (e *Estimator) fillSecond(j int, centre, a, b reading) {
+	toA, toB := a.x[j]-centre.x[j], b.x[j]-centre.x[j]
+	for i, z := range centre.z {
+		difference := (a.z[i]-z)/toA - (b.z[i]-z)/toB
+		if math.Abs(difference*toA) > 10*e.deviation(i) {
+			e.second[i*e.n+j] = 2 * difference / (toA - toB)
+		}
 	}
-	noise, bias := e.Noise(weights), 0.0
-	if e.bias != nil {
-		// The check adds up the noise of every column.
-		bias = max(math.Abs(floats.Dot(weights, e.bias))-3*noise*math.Sqrt(float64(len(e.gain))), 0)
+}
+
+// Unseen returns a move of variable j that left F exactly as it was in the latest
+// differences, or 0 if none did.
+func (e *Estimator) Unseen(j int) float64 { return e.unseen[j] }
+
+// Second returns the second derivatives along each variable that stand out from the noise,
+// laid out as the Jacobian, or nil if the latest differences were forward ones.
+func (e *Estimator) Second() []float64 { return e.second }
+
+// Effects returns the latest Jacobian, at x, with each entry replaced by the
+// mean slope over its variable's scale that stands out from the noise.
+func (e *Estimator) Effects(jacobian, x []float64) []float64 {
+	effects := make([]float64, len(jacobian))
+	for k, slope := range jacobian {
+		j := k % e.n
+		if e.second != nil {
+			effects[k] = math.Abs(e.second[k]) * e.scales.Of(j, x[j])
+		}
+		if math.Abs(slope) > 4*e.gain[j]*e.deviation(k/e.n) {
+			effects[k] += math.Abs(slope)
+		}
 	}
-	// A column's truncation error shows in the check twelve spacings wide.
-	return gain * (noise + bias/8)
+	return effects
 }

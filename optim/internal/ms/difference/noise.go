@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/crease/crease/optim/internal/ms/scale"
 )
 
 // stations are the positions along a line at which noise is measured. Even
@@ -14,6 +16,10 @@ var stations = []float64{0, 0.1180, 0.2679, 0.4142, 0.5413, 0.7071, 0.8739, 1}
 
 // shortLine is the length of the first line, as a share of the scales.
 const shortLine = 1e-4
+
+// plainPrecision is the most noise, as a share of F's size, that floating-point
+// arithmetic explains.
+const plainPrecision = 1e3 * epsilon
 
 // A gauge is what lines from one point have shown of each component.
 type gauge struct {
@@ -31,7 +37,7 @@ type gauge struct {
 // What vanishes on a shorter line is not noise: F then bends within a small share
 // of the scales. And if a component hardly changes, its rounding may be coarser
 // than the line shows, so a longer one follows.
-func (e *Estimator) MeasureNoise(evaluate Evaluate, x, z []float64) error {
+func (e *Estimator) MeasureNoise(evaluate scale.Evaluate, x, z []float64) error {
 	const length, leastFineness = shortLine, 1e-6
 	if slices.Equal(x, e.measuredAt) {
 		return nil
@@ -59,12 +65,16 @@ func (e *Estimator) MeasureNoise(evaluate Evaluate, x, z []float64) error {
 }
 
 // gauge measures along one line, whose length is a share of the scales.
-func (e *Estimator) gauge(evaluate Evaluate, x, z []float64, length float64) (gauge, error) {
+func (e *Estimator) gauge(evaluate scale.Evaluate, x, z []float64, length float64) (gauge, error) {
 	g := gauge{make([]float64, len(z)), make([]float64, len(z)), make([]bool, len(z))}
 	for i, v := range z {
 		g.noise[i], g.size[i] = epsilon/4*math.Abs(v), math.Abs(v)
 	}
-	values, err := evaluate(e.line(x, length))
+	line := e.line(x, length)
+	if slices.Equal(line[len(line)-1], x) {
+		return g, nil
+	}
+	values, err := evaluate(line)
 	positions, changes := changesFrom(z, values)
 	if err != nil || len(positions) < len(stations)-2 {
 		return g, err
@@ -106,21 +116,28 @@ func (g gauge) complete(longer gauge) {
 }
 
 // line returns the points at the stations after the first, in a direction that
-// no symmetry of F is likely to cancel.
+// no symmetry of F is likely to cancel. The variables known to be rounded stay still.
 func (e *Estimator) line(x []float64, length float64) [][]float64 {
 	move := make([]float64, len(x))
 	for j, v := range x {
-		_, irregular := math.Modf(float64(j+1) * math.Phi)
-		move[j] = e.Neighbour(x, j, length*(0.5+irregular/2)*e.Scale(j, v))[j] - v
+		if e.scales.Steps()[j] == 0 {
+			move[j] = e.scales.Neighbour(x, j, length*(0.5+irregular(j)/2)*e.scales.Of(j, v))[j] - v
+		}
 	}
 	points := make([][]float64, len(stations)-1)
 	for k, position := range stations[1:] {
 		points[k] = make([]float64, len(x))
 		for j, v := range x {
-			points[k][j] = e.clip(j, v+position*move[j])
+			points[k][j] = min(max(v+position*move[j], e.scales.Lower[j]), e.scales.Upper[j])
 		}
 	}
 	return points
+}
+
+// irregular returns a fraction that is unrelated to those of other variables.
+func irregular(j int) float64 {
+	_, fraction := math.Modf(float64(j+1) * math.Phi)
+	return fraction
 }
 
 // changesFrom returns the stations where F succeeded, and a row for each: F
@@ -160,20 +177,46 @@ func (e *Estimator) Resolution() float64 { return e.fineness * math.Sqrt(e.preci
 
 // Noise bounds the noise in the weighted sum of F's components.
 func (e *Estimator) Noise(weights []float64) float64 {
-	var variance float64
+	var total float64
 	for i, deviation := range e.noise {
-		variance += weights[i] * deviation * weights[i] * deviation
+		total = math.Hypot(total, weights[i]*deviation)
 	}
-	return 3 * math.Sqrt(variance)
+	return 3 * total
 }
 
-// Blur returns the move of x that noise can feign in the components that have
+// Excess is Noise, or 0 if that is no more than floating-point arithmetic explains.
+func (e *Estimator) Excess(weights []float64) float64 {
+	if weights == nil || e.precision < plainPrecision {
+		return 0
+	}
+	return e.Noise(weights)
+}
+
+// Differ reports whether two values of F differ in some component by more than so many
+// times its noise.
+func (e *Estimator) Differ(a, b []float64, times float64) bool {
+	for i := range a {
+		if math.Abs(a[i]-b[i]) > times*e.deviation(i) {
+			return true
+		}
+	}
+	return false
+}
+
+func (e *Estimator) deviation(i int) float64 {
+	if e.noise == nil {
+		return 0
+	}
+	return e.noise[i]
+}
+
+// Blur returns the move of x, in units, that noise can feign in the components that have
 // weight, by their rows of a Jacobian. Kinks that near are as good as met.
-func (e *Estimator) Blur(weights, jacobian []float64) float64 {
-	n := len(e.floor)
+func (e *Estimator) Blur(weights, jacobian, units []float64) float64 {
+	row := make([]float64, e.n)
 	var blur float64
 	for i, deviation := range e.noise {
-		if slope := floats.Norm(jacobian[i*n:(i+1)*n], 1); weights[i] != 0 && slope > 0 {
+		if slope := floats.Norm(floats.MulTo(row, jacobian[i*e.n:][:e.n], units), 1); weights[i] != 0 && slope > 0 {
 			blur = max(blur, 3*deviation/slope)
 		}
 	}

@@ -16,8 +16,8 @@ func (e *Estimator) groups(order Order) (groups [][]int, grouped bool) {
 		e.credit -= len(e.packed)
 		return e.packed, true
 	}
-	for j := range e.floor {
-		if e.lower[j] < e.upper[j] {
+	for j := range e.n {
+		if e.scales.Lower[j] < e.scales.Upper[j] {
 			groups = append(groups, []int{j})
 		}
 	}
@@ -36,7 +36,7 @@ func (e *Estimator) learnPattern(values []float64) {
 			e.pattern[k], grown = true, true
 		}
 	}
-	if e.credit = len(e.floor); grown {
+	if e.credit = e.n; grown {
 		e.credit = 0
 		e.pack()
 	}
@@ -44,11 +44,11 @@ func (e *Estimator) learnPattern(values []float64) {
 
 // pack puts each free variable into the first group that it does not clash with.
 func (e *Estimator) pack() {
-	n := len(e.floor)
+	n := e.n
 	e.packed = nil
 	users := make([][]int, len(e.pattern)/n) // the groups that move each component
 	for j := range n {
-		if e.lower[j] == e.upper[j] {
+		if e.scales.Lower[j] == e.scales.Upper[j] {
 			continue
 		}
 		clash := make([]bool, len(e.packed)+1)

@@ -20,13 +20,13 @@ func (m *Model) Branches() []Branch {
 	var branches []Branch
 	for k := range m.blocks {
 		b := &m.blocks[k]
-		if b.held || b.profile != nil {
+		if b.held || b.profile != nil || b.onAxes() {
 			continue
 		}
 		local := m.gather(b, m.argument)
 		for j := range b.Selection.Pieces(len(local)) {
 			tied := j != b.active && math.Abs(b.Selection.Piece(nil, j, local)-b.value) <= 4*epsilon*math.Abs(b.value)
-			if !tied || !b.follows(j, local) {
+			if !tied || !b.follows(j, local, m.blockUnit(b)) {
 				continue
 			}
 			if branches = append(branches, Branch{k, j}); len(branches) == maxBranches {
@@ -39,7 +39,7 @@ func (m *Model) Branches() []Branch {
 
 // follows reports whether the block goes with a tied piece where that falls
 // below the active one, as a minimum does and a maximum does not.
-func (b *block) follows(piece int, local []float64) bool {
+func (b *block) follows(piece int, local []float64, unit float64) bool {
 	down, slope := make([]float64, len(local)), make([]float64, len(local))
 	b.activePiece(down, local)
 	b.Selection.Piece(slope, piece, local)
@@ -49,6 +49,6 @@ func (b *block) follows(piece int, local []float64) bool {
 		return false
 	}
 	probe := slices.Clone(local)
-	floats.AddScaled(probe, 1e-7*(1+floats.Norm(local, math.Inf(1)))/length, down)
+	floats.AddScaled(probe, 1e-7*(unit+floats.Norm(local, math.Inf(1)))/length, down)
 	return 2*b.Selection.Value(probe) < b.activePiece(nil, probe)+b.Selection.Piece(nil, piece, probe)
 }

@@ -30,17 +30,17 @@ const nearApex = 1e-4
 // activateCone is activate for a radial block.
 func (m *Model) activateCone(b *block, local []float64) []float64 {
 	b.radius = floats.Norm(local, 2)
-	at := b.radius
-	if !b.penalty {
+	at, unit := b.radius, m.blockUnit(b)
+	_, atZero, _ := b.profile.At(0)
+	if !b.penalty && atZero > 0 {
 		// F is never exactly zero, and the slope at zero may be infinite.
-		at = max(at, nearness)
+		at = max(at, Nearness*unit)
 	}
 	_, slope, _ := b.profile.At(at)
-	_, atZero, _ := b.profile.At(0)
 	b.kink = min(slope, atZero)
 	b.held = b.holdable && b.radius == 0
 	b.faceted = len(local) > 1 && b.kink > 0 &&
-		(b.radius < nearness || b.radius < nearApex && b.Weight*b.value < 100*m.last.decrease)
+		(b.radius < Nearness*unit || b.radius < nearApex*unit && b.Weight*b.value < 100*m.last.decrease)
 	switch {
 	case b.radius == 0:
 		b.active = apex
@@ -105,7 +105,7 @@ func (m *Model) crossedInCone(k int, probe []float64, decrease float64) {
 		// Cutting ends at the apex, or once the error is small beside both the
 		// cone's own value and its share of the decrease.
 		length, strength := floats.Norm(there, 2), b.Weight*b.kink
-		if length > m.sub.noise && strength*(length-along)-top > min(0.05*strength*length, 0.2*decrease/float64(m.sub.faceted)) {
+		if length > m.sub.noise*m.blockUnit(b) && strength*(length-along)-top > min(0.05*strength*length, 0.2*decrease/float64(m.sub.faceted)) {
 			m.sampleDirection(k, cut, there, 0)
 		}
 	case b.active == apex:

@@ -39,6 +39,9 @@ func (m *Model) findPieceCurvature() {
 			m.addConeCurvature(b)
 			continue
 		}
+		if b.onAxes() {
+			continue
+		}
 		m.differentiate(b, b.active, m.activeWeight(b))
 		for _, s := range b.samples {
 			m.differentiate(b, m.samples[s].piece, m.samples[s].weight)
@@ -99,12 +102,12 @@ func (m *Model) differentiate(b *block, piece int, weight float64) {
 		return
 	}
 	c := &m.pieceCurvature
-	spacing := func(z float64) float64 { return 1e-6 * (math.Abs(z) + 0.1) }
+	spacing := func(k int, z float64) float64 { return 1e-6 * (math.Abs(z) + 0.1*m.OuterUnit(b.Index[k])) }
 	local := m.gather(b, m.argument)
 	b.Selection.Piece(m.localSlope, piece, local)
 	c.base = append(c.base[:0], m.localSlope...)
 	for k, z := range local {
-		local[k] += spacing(z) * (1 + 1/float64(k+2))
+		local[k] += spacing(k, z) * (1 + 1/float64(k+2))
 	}
 	b.Selection.Piece(m.localSlope, piece, local)
 	c.involved = c.involved[:0]
@@ -122,7 +125,7 @@ func (m *Model) differentiate(b *block, piece int, weight float64) {
 	local = m.gather(b, m.argument)
 	for _, k := range c.involved {
 		z := local[k]
-		local[k] += spacing(z)
+		local[k] += spacing(k, z)
 		b.Selection.Piece(m.localSlope, piece, local)
 		for _, l := range c.involved {
 			if entry := (m.localSlope[l] - c.base[l]) / (local[k] - z); l >= k && entry != 0 && finite.Is(entry) {

@@ -112,8 +112,9 @@ func (m *Model) release(g []float64, threshold float64) bool {
 		direction = m.gather(b, m.argument)
 		for c, i := range b.Index {
 			direction[c] = -g[i-m.outputs]
+			pull = max(pull, math.Abs(direction[c])*m.units[i-m.outputs])
 		}
-		return direction, floats.Norm(direction, math.Inf(1))
+		return direction, pull
 	}
 	pulls, room := m.sub.cancelled[:0], m.n
 	for _, k := range m.holdable {

@@ -36,6 +36,9 @@ type Structure struct {
 	// Lower and Upper bound x. Either may be nil. The model keeps them, and their
 	// entries may change from one Linearise to the next.
 	Lower, Upper []float64
+	// Sparse makes time and memory follow the Jacobian's nonzeros. The steps of
+	// such a model come from SolveSparse.
+	Sparse bool
 }
 
 // A Point is what is known of φ and F at X.
@@ -62,10 +65,13 @@ type Model struct {
 	forest       forest
 	lower, upper []float64
 	jacobian     jacobian
+	units        []float64 // of the variables
+	outerUnits   []float64 // nil until SetUnits
 
 	argument       []float64 // (F(x), x)
 	x              []float64 // the tail of argument
 	activeSlope    []float64 // outer: the gradient of the active pieces
+	phiGradient    []float64
 	smoothGradient []float64 // of φ + H∘F on the active pieces
 	gradient       []float64 // of f on the active pieces
 
@@ -101,7 +107,8 @@ func New(s Structure) *Model {
 		n: n, outputs: s.Outputs, jacobian: newJacobian(s),
 		lower: boundsOr(s.Lower, n, math.Inf(-1)), upper: boundsOr(s.Upper, n, math.Inf(1)),
 		argument: make([]float64, size), activeSlope: make([]float64, size),
-		smoothGradient: make([]float64, n), gradient: make([]float64, n),
+		phiGradient: make([]float64, n), smoothGradient: make([]float64, n), gradient: make([]float64, n),
+		units: slices.Repeat([]float64{1}, n), blocks: make([]block, 0, len(s.H)+len(s.Penalty)),
 	}
 	m.last.decrease = math.Inf(1)
 	m.x = m.argument[s.Outputs:]
@@ -121,7 +128,7 @@ func New(s Structure) *Model {
 		m.buildTieForest()
 	}
 	m.findHoldable()
-	m.sub.allocate(n, size)
+	m.sub.allocate(n, size, s.Sparse)
 	return m
 }
 
@@ -138,6 +145,18 @@ func (m *Model) addBlock(b piecewise.Block, penalty bool) {
 	}
 	radial, _ := b.Selection.(piecewise.Radial)
 	m.blocks = append(m.blocks, block{Block: b, profile: radial.Profile, penalty: penalty})
+}
+
+// Reweigh takes new weights for the blocks of H, from the next Linearise on. Those
+// that were 0 must stay so, and no other may become 0.
+func (m *Model) Reweigh(h piecewise.Function) {
+	var k int
+	for _, b := range h {
+		if b.Weight != 0 {
+			m.blocks[k].Weight = b.Weight
+			k++
+		}
+	}
 }
 
 // Value returns H(z) + Penalty(x). The sum is compensated, so that its rounding
@@ -161,6 +180,7 @@ func (m *Model) Linearise(p Point) bool {
 	m.jacobian.values = p.Jacobian
 	copy(m.argument, p.Z)
 	copy(m.x, p.X)
+	m.findOuterUnits()
 	clear(m.activeSlope)
 	for k := range m.blocks {
 		b := &m.blocks[k]
@@ -175,8 +195,8 @@ func (m *Model) Linearise(p Point) bool {
 			m.activeSlope[b.Index[c]] += b.Weight * slope
 		}
 	}
-	clear(m.smoothGradient)
-	copy(m.smoothGradient, p.Gradient)
+	copy(m.phiGradient, p.Gradient)
+	copy(m.smoothGradient, m.phiGradient)
 	m.jacobian.pull(m.smoothGradient, m.activeSlope[:m.outputs])
 	for i, smooth := range m.smoothGradient {
 		if m.gradient[i] = smooth + m.activeSlope[m.outputs+i]; !finite.Is(m.gradient[i]) {
@@ -187,6 +207,9 @@ func (m *Model) Linearise(p Point) bool {
 	m.outerSlopes.reset()
 	m.resample()
 	m.findPieceCurvature()
+	if m.sub.sparse != nil {
+		m.sampleAhead()
+	}
 	return true
 }
 

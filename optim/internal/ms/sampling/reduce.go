@@ -9,9 +9,9 @@ import (
 )
 
 // addRestricted adds an inner gradient to one in the program's variables.
-func (p *subproblem) addRestricted(dst, gradient []float64) {
-	for _, i := range p.free {
-		dst[p.position[i]] += gradient[i]
+func (m *Model) addRestricted(dst, gradient []float64) {
+	for _, i := range m.sub.free {
+		dst[m.sub.position[i]] += gradient[i] * m.units[i]
 	}
 }
 
@@ -103,6 +103,9 @@ func (p *subproblem) factor() bool {
 
 // quadraticTerm returns ½ sᵀHs for the step, without the ridge.
 func (p *subproblem) quadraticTerm() float64 {
+	if p.sparse != nil {
+		return p.sparse.quadraticTerm(p.ridge)
+	}
 	s := p.program.Step()
 	var sum float64
 	for row, distance := range s {
@@ -118,14 +121,14 @@ func (m *Model) restrict(outer qp.Vector) qp.Vector {
 	m.jacobian.pullSparse(p.scatter, 1, outer)
 	if m.jacobian.pattern == nil && slices.ContainsFunc(outer.Index, func(i int) bool { return i < m.outputs }) {
 		p.slopes.values = append(p.slopes.values, make([]float64, p.order)...)
-		p.addRestricted(p.slopes.values[len(p.slopes.values)-p.order:], p.scatter)
+		m.addRestricted(p.slopes.values[len(p.slopes.values)-p.order:], p.scatter)
 		clear(p.scatter)
 		return p.slopes.finish()
 	}
 	for _, row := range outer.Index {
 		for _, i := range m.jacobian.row(row).Index {
 			if p.position[i] != fixed {
-				p.slopes.push(p.position[i], p.scatter[i])
+				p.slopes.push(p.position[i], p.scatter[i]*m.units[i])
 			}
 			p.scatter[i] = 0
 		}

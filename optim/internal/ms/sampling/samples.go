@@ -51,6 +51,10 @@ func (m *Model) sample(k, piece int, weight float64) {
 		m.sampleSide(k, piece, weight)
 		return
 	}
+	if b.onAxes() {
+		m.sampleAxis(k, piece, weight)
+		return
+	}
 	local := m.gather(b, m.argument)
 	height := -b.activePiece(m.localSlope, local)
 	active := append(m.sub.localSpare[:0], m.localSlope...)
@@ -121,6 +125,24 @@ func (m *Model) addIf(k int, add func(), wanted func(*sample) bool) {
 	samples, sampled, own, slopes := len(m.samples), len(m.sampled), len(b.samples), m.outerSlopes
 	if add(); len(m.samples) > samples && !wanted(&m.samples[samples]) {
 		m.samples, m.sampled, b.samples, m.outerSlopes = m.samples[:samples], m.sampled[:sampled], b.samples[:own], slopes
+	}
+}
+
+// sampleAll samples the wanted pieces of block k.
+func (m *Model) sampleAll(k int, wanted func(*sample) bool) {
+	b := &m.blocks[k]
+	if b.held || b.profile != nil && (len(b.Index) > 1 || b.kink == 0) {
+		return
+	}
+	present := append(m.sub.present[:0], make([]bool, b.Selection.Pieces(len(b.Index)))...)
+	m.sub.present = present
+	for _, s := range b.samples {
+		present[m.samples[s].piece] = true
+	}
+	for j := range present {
+		if !present[j] && j != b.active {
+			m.sampleIf(k, j, 0, wanted)
+		}
 	}
 }
 

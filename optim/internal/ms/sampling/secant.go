@@ -35,7 +35,8 @@ func (m *Model) remember() {
 // Secant returns the move from the point of the last Solve to that of the last
 // Linearise, and the change over it in the gradient of the master model φ + dᵀF,
 // with d the weights of that solve. The change includes the concave curvature of
-// the pieces, which Solve cannot use itself. Both are valid until the next call.
+// the pieces, which Solve cannot use itself. Both are in units, and valid until
+// the next call.
 func (m *Model) Secant() (step, change []float64) {
 	last := &m.last
 	last.step, last.change = zeros(last.step, m.n), zeros(last.change, m.n)
@@ -53,5 +54,7 @@ func (m *Model) Secant() (step, change []float64) {
 		}
 	}
 	m.jacobian.pull(last.change, last.outer)
+	floats.Div(last.step, m.units)
+	floats.Mul(last.change, m.units)
 	return last.step, last.change
 }

@@ -18,7 +18,7 @@ func (m *Model) snappedEnd() []float64 {
 	p := &m.sub
 	end := floats.AddTo(make([]float64, m.n), m.x, p.step)
 	near := func(i int, target float64) bool {
-		return math.Abs(end[i]-target) <= p.noise+4*epsilon*math.Abs(m.x[i])
+		return math.Abs(end[i]-target) <= p.noise*m.units[i]+4*epsilon*math.Abs(m.x[i])
 	}
 	for k := range m.blocks {
 		b := &m.blocks[k]

@@ -8,9 +8,9 @@ import (
 
 const (
 	epsilon = 0x1p-52
-	// nearness says when a piece counts as active: if moving each variable by
-	// nearness·(1 + |x|) would reach its kink.
-	nearness = 1e-11
+	// Nearness says when a piece counts as active: if moving each variable by
+	// Nearness·(its unit + |x|) would reach its kink.
+	Nearness = 1e-11
 )
 
 // Generator overwrites dst with a generalised gradient at the point, and
@@ -24,22 +24,23 @@ func (m *Model) Generator(dst []float64) []float64 {
 }
 
 // LeastNorm overwrites dst with g, the generator of least norm over the pieces
-// whose kinks are within reach of the point in each variable, and returns it.
+// whose kinks are within reach units of the point in each variable, and returns it.
 // Reach 0 takes the active pieces. It solves a program of its own, so Correct
 // may not follow it without a new Solve.
 func (m *Model) LeastNorm(dst []float64, reach float64) []float64 {
 	p := &m.sub
 	for k := range m.blocks {
-		m.sampleAll(k, reach)
+		m.sampleAll(k, func(s *sample) bool { return m.within(s, reach) })
 	}
 	for round := 1; ; round++ {
 		m.chooseFree()
 		p.slopes.reset()
-		m.restart(nil)
+		m.restart(false)
 		m.enterWithin(reach)
 		p.program.Solve()
 		for i := range m.samples {
-			if s := &m.samples[i]; s.number != fixed {
+			s := &m.samples[i]
+			if s.weight = 0; s.number != fixed {
 				s.weight = p.program.Weight(s.number)
 			}
 		}
@@ -56,13 +57,15 @@ func (m *Model) LeastNorm(dst []float64, reach float64) []float64 {
 // cutApexes samples the round cones whose apexes are within reach, where they
 // rise along −g faster than their samples show. It reports whether any did.
 func (m *Model) cutApexes(g []float64, reach float64) bool {
-	before, fall := len(m.samples), floats.Dot(g, g)
+	descent := floats.MulTo(m.sub.inner, g, m.units)
+	before, fall := len(m.samples), floats.Dot(descent, descent)
+	floats.Mul(descent, m.units)
 	change := m.sub.probe
-	m.jacobian.push(change, g)
+	m.jacobian.push(change, descent)
 	floats.Scale(-1, change)
 	for k := range m.blocks {
 		b := &m.blocks[k]
-		if b.held || b.profile == nil || len(b.Index) == 1 || b.radius > nearApex {
+		if b.held || b.profile == nil || len(b.Index) == 1 || b.radius > nearApex*m.blockUnit(b) {
 			continue
 		}
 		var top float64
@@ -73,7 +76,7 @@ func (m *Model) cutApexes(g []float64, reach float64) bool {
 		}
 		direction := m.gather(b, change)
 		m.addIf(k, func() { m.sampleDirection(k, cut, direction, 0) }, func(s *sample) bool {
-			return fall > 1e-24*b.Weight*b.Weight && s.slope.Dot(change)-top > fall/100 && m.within(s, reach)
+			return math.Sqrt(fall) > 1e-12*b.Weight*m.blockUnit(b) && s.slope.Dot(change)-top > fall/100 && m.within(s, reach)
 		})
 	}
 	return len(m.samples) > before
@@ -97,20 +100,7 @@ func (m *Model) enterWithin(reach float64) {
 	}
 }
 
-// sampleAll samples the pieces of block k that are within reach.
-func (m *Model) sampleAll(k int, reach float64) {
-	b := &m.blocks[k]
-	if b.held || b.profile != nil && len(b.Index) > 1 {
-		return
-	}
-	for j := range b.Selection.Pieces(len(b.Index)) {
-		if !m.hasSample(b, j) {
-			m.sampleIf(k, j, 0, func(s *sample) bool { return m.within(s, reach) })
-		}
-	}
-}
-
-// within reports whether a sample's kink is within reach, or nearness, of the
+// within reports whether a sample's kink is within reach, or Nearness, of the
 // point. A radial block of Penalty is on its kink only at an exact zero.
 func (m *Model) within(s *sample, reach float64) bool {
 	b := &m.blocks[s.block]
@@ -120,13 +110,9 @@ func (m *Model) within(s *sample, reach float64) bool {
 	slack := 4 * epsilon * b.Weight * math.Abs(b.value)
 	for k, component := range s.slope.Index {
 		movement := 4 * epsilon * math.Abs(m.argument[component])
-		row := m.jacobian.row(component)
-		for i, entry := range row.Values {
-			if row.Index != nil {
-				i = row.Index[i]
-			}
-			movement += math.Abs(entry) * (reach + nearness*(1+math.Abs(m.x[i])))
-		}
+		m.jacobian.row(component).Each(func(i int, entry float64) {
+			movement += math.Abs(entry) * (reach*m.units[i] + Nearness*(m.units[i]+math.Abs(m.x[i])))
+		})
 		slack += math.Abs(s.slope.Values[k]) * movement
 	}
 	return math.Abs(s.height) <= slack

@@ -15,6 +15,14 @@ type Limits struct {
 	Damping float64
 	// Abandon is asked often whether to give up the search for the step.
 	Abandon func() bool
+	// Edge is a side of a plane that the step must end on.
+	Edge *HalfSpace
+}
+
+// A HalfSpace is the points x with Normalᵀx ≤ Level.
+type HalfSpace struct {
+	Normal []float64
+	Level  float64
 }
 
 // A Step is the minimiser of the model. It owns its slices.
@@ -27,6 +35,8 @@ type Step struct {
 	Decrease float64
 	// Weights is d, the gradients of H's pieces summed with their dual weights.
 	Weights []float64
+	// Z is what the model expects F to be at X.
+	Z []float64
 }
 
 // MaxOrder is the most variables that one step can move. The model and its
@@ -62,8 +72,13 @@ func (d denseCurvature) Row(i int) qp.Vector {
 
 // SolveWith is Solve for a curvature in any form.
 func (m *Model) SolveWith(curvature Curvature, limits Limits) (Step, bool) {
+	m.sub.curvature, m.sub.dense.Abandon = curvature, limits.Abandon
+	return m.solve(limits)
+}
+
+func (m *Model) solve(limits Limits) (Step, bool) {
 	p := &m.sub
-	p.curvature, p.limits, p.program.Abandon = curvature, limits, limits.Abandon
+	p.limits = limits
 	// Before the first solve there are no weights on H's pieces to judge by.
 	if m.last.argument != nil || m.outputs == 0 {
 		m.release(m.combine(p.inner, func(s *sample) bool { return !m.blocks[s.block].held }), 0)
@@ -147,7 +162,7 @@ func (m *Model) releaseAfterStep() bool {
 	}
 	g := m.combine(p.inner, func(*sample) bool { return true })
 	p.cancelled = zeros(p.cancelled, p.order)
-	p.addRestricted(p.cancelled, g)
+	m.addRestricted(p.cancelled, g)
 	for _, w := range p.bounds {
 		p.cancelled[p.position[w.variable]] += signs[w.side][0] * p.program.Weight(w.number)
 	}
@@ -185,5 +200,5 @@ func (m *Model) finish() Step {
 	if !m.sub.correcting {
 		m.last.decrease = decrease
 	}
-	return Step{X: m.snappedEnd(), Decrease: decrease, Weights: slices.Clone(m.last.weights)}
+	return Step{X: m.snappedEnd(), Decrease: decrease, Weights: slices.Clone(m.last.weights), Z: slices.Clone(m.sub.probe[:m.outputs])}
 }

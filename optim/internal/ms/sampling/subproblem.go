@@ -2,6 +2,7 @@ package sampling
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -10,9 +11,11 @@ import (
 )
 
 // A subproblem is the model as a quadratic program in the free variables: those
-// that neither a held block nor a pair of equal bounds fixes.
+// that neither a held block nor a pair of equal bounds fixes, divided by their units.
 type subproblem struct {
-	program   qp.Program
+	program   program // dense or sparse
+	dense     qp.Program
+	sparse    *sparseProgram // nil unless the model is Sparse
 	metric    qp.Metric
 	curvature Curvature // as given to Solve
 	limits    Limits
@@ -32,7 +35,7 @@ type subproblem struct {
 	faceted      int       // how many cones are
 
 	step  []float64 // inner
-	noise float64   // the rounding error in step
+	noise float64   // the rounding error in step, in units
 	scale float64   // the size that x and its steps have had, up to a limit
 	// The model expects the argument probe after the step. A correction adds
 	// bias: what the argument did at trial, beyond the linear change expected.
@@ -41,7 +44,20 @@ type subproblem struct {
 
 	candidates                   []candidate
 	inner, localSpare, cancelled []float64 // scratch
+	present                      []bool    // scratch
 	scatter                      []float64 // all zero between uses
+}
+
+// A program is what qp.Program and interior.Program share.
+type program interface {
+	AddBlock() int
+	AddPiece(block int, offset float64, slope qp.Vector, guess float64) int
+	AddConstraint(offset float64, slope qp.Vector, guess float64) int
+	SetOffset(piece int, offset float64)
+	Solve() bool
+	Step() []float64
+	Weight(piece int) float64
+	Value(piece int) float64
 }
 
 // A bound is the program's constraint on one side of a variable.
@@ -54,7 +70,11 @@ const fixed = -1
 
 var signs = [2][]float64{{-1}, {1}}
 
-func (p *subproblem) allocate(n, arguments int) {
+func (p *subproblem) allocate(n, arguments int, sparse bool) {
+	if p.program = &p.dense; sparse {
+		p.sparse = new(sparseProgram)
+		p.program = p.sparse
+	}
 	p.position, p.blockNumber = make([]int, n), map[int]int{}
 	p.step, p.inner, p.scatter = make([]float64, n), make([]float64, n), make([]float64, n)
 	p.boundWeights = make([]float64, 2*n)
@@ -65,15 +85,25 @@ func (p *subproblem) allocate(n, arguments int) {
 func (m *Model) pose() bool {
 	p := &m.sub
 	m.chooseFree()
-	if p.order > MaxOrder {
-		return false
-	}
 	p.slopes.reset()
-	m.assemble()
-	if !p.factor() {
+	switch {
+	case p.sparse != nil:
+		if !m.assembleSparse() {
+			return false
+		}
+	case p.order > MaxOrder:
 		return false
+	default:
+		if m.assemble(); !p.factor() {
+			return false
+		}
 	}
-	m.restart(&p.metric)
+	m.restart(true)
+	if edge := p.limits.Edge; edge != nil {
+		normal := make([]float64, p.order)
+		m.addRestricted(normal, edge.Normal)
+		p.program.AddConstraint(floats.Dot(edge.Normal, m.x)-edge.Level, qp.Vector{Values: normal}, 0)
+	}
 	for _, i := range p.free {
 		room := [2]float64{m.x[i] - m.lower[i], m.upper[i] - m.x[i]}
 		for side, distance := range room {
@@ -85,12 +115,22 @@ func (m *Model) pose() bool {
 	return true
 }
 
-// restart empties the program of all but its linear term.
-func (m *Model) restart(metric *qp.Metric) {
+// restart empties the program of all but its linear term. Unless it is curved,
+// its curvature is the identity.
+func (m *Model) restart(curved bool) {
 	p := &m.sub
 	p.linear = zeros(p.linear, p.order)
-	p.addRestricted(p.linear, m.gradient)
-	p.program.Reset(p.linear, metric)
+	m.addRestricted(p.linear, m.gradient)
+	switch {
+	case p.sparse != nil && curved:
+		p.sparse.Reset(p.linear, p.sparse.diagonal, p.sparse.terms)
+	case p.sparse != nil:
+		p.sparse.Reset(p.linear, slices.Repeat([]float64{1}, p.order), nil)
+	case curved:
+		p.dense.Reset(p.linear, &p.metric)
+	default:
+		p.dense.Reset(p.linear, nil)
+	}
 	p.entered, p.bounds, p.correcting = 0, p.bounds[:0], false
 	clear(p.blockNumber)
 }
@@ -98,7 +138,7 @@ func (m *Model) restart(metric *qp.Metric) {
 // addBound keeps the step of variable i within a distance on one side.
 func (m *Model) addBound(i, side int, distance, guess float64) (number int) {
 	slope := qp.Vector{Index: m.jacobian.variables[m.sub.position[i]:][:1], Values: signs[side]}
-	return m.sub.program.AddConstraint(-distance, slope, guess)
+	return m.sub.program.AddConstraint(-distance/m.units[i], slope, guess)
 }
 
 // enter gives the program a sample, and before a block's first its active piece.
@@ -137,7 +177,7 @@ func (m *Model) solveProgram() bool {
 	p.program.Solve()
 	clear(p.step)
 	for _, i := range p.free {
-		p.step[i] = p.program.Step()[p.position[i]]
+		p.step[i] = p.program.Step()[p.position[i]] * m.units[i]
 	}
 	for i := range m.samples {
 		s := &m.samples[i]
@@ -149,10 +189,17 @@ func (m *Model) solveProgram() bool {
 	for _, w := range p.bounds {
 		p.boundWeights[2*w.variable+w.side] = p.program.Weight(w.number)
 	}
-	length := floats.Norm(p.step, math.Inf(1))
-	p.scale = min(max(p.scale, length, floats.Norm(m.x, math.Inf(1))), 100)
-	p.noise = 1e-11*length + 1e-14*p.scale
-	return finite.Is(floats.Dot(p.step, p.step)) && (p.limits.Abandon == nil || !p.limits.Abandon())
+	step := p.program.Step()
+	length, precision := floats.Norm(step, math.Inf(1)), 1e-11
+	if p.sparse != nil {
+		precision = 1e-7 // An interior point only comes near the bounds and kinks.
+	}
+	for i, x := range m.x {
+		p.scale = max(p.scale, math.Abs(x)/m.units[i])
+	}
+	p.scale = min(max(p.scale, length), 100)
+	p.noise = precision*length + 1e-14*p.scale
+	return finite.Is(floats.Dot(step, step)) && finite.All(p.step) && (p.limits.Abandon == nil || !p.limits.Abandon())
 }
 
 // linearDecrease returns how far the step lowers the model without its curvature.

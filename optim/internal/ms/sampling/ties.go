@@ -155,7 +155,7 @@ func (m *Model) markDetaching(sign, threshold float64) {
 	}
 	for k := range nodes {
 		n := &nodes[k]
-		n.detaches = k == nodes[n.root].strongest && excess(k) > threshold ||
+		n.detaches = k == nodes[n.root].strongest && excess(k)*m.units[n.variable] > threshold ||
 			k != n.root && nodes[n.parent].detaches && n.sum > -m.capacity(n)
 	}
 }

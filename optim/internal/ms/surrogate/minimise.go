@@ -9,6 +9,7 @@ import (
 
 	"github.com/crease/crease/internal/finite"
 	"github.com/crease/crease/optim/internal/ms/sampling"
+	"github.com/crease/crease/piecewise"
 )
 
 const (
@@ -32,6 +33,8 @@ type Minimiser struct {
 	hessian  *mat.SymDense // of φ
 	weights  []float64     // d of the latest step
 	jacobian []float64
+	units    []float64
+	edge     *sampling.HalfSpace
 }
 
 // NewMinimiser returns a minimiser for a structure with both its bounds given.
@@ -44,6 +47,15 @@ func NewMinimiser(s sampling.Structure, model *Model) *Minimiser {
 	s.Lower, s.Upper = m.lower, m.upper
 	m.kinks = sampling.New(s)
 	return m
+}
+
+// Reweigh takes new weights for the blocks of H.
+func (m *Minimiser) Reweigh(h piecewise.Function) { m.kinks.Reweigh(h) }
+
+// SetUnits is that of sampling.Model. It must be called before anything is minimised.
+func (m *Minimiser) SetUnits(units []float64) {
+	m.kinks.SetUnits(units)
+	m.units = units
 }
 
 // An estimate is what the model says of a point.
@@ -94,33 +106,37 @@ func (m *Minimiser) prepare() estimate {
 	return m.at(centre)
 }
 
-// Stationarity returns the largest entry of the model's least-norm generator at
-// its centre, over the pieces whose kinks are within blur.
-func (m *Minimiser) Stationarity(blur float64) float64 {
+// LeastNorm returns the model's least-norm generator at its centre, over the pieces
+// whose kinks are within blur units, its weights on F, and the Variation of sampling.Model with φ's
+// curvature added. The generator is nil if the model's numbers overflow.
+func (m *Minimiser) LeastNorm(blur float64) (generator, weights []float64, variation sampling.Variation) {
 	centre := m.prepare()
 	copy(m.lower, m.structure.Lower)
 	copy(m.upper, m.structure.Upper)
 	if !m.moveTo(centre) {
-		return math.Inf(1)
+		return nil, nil, variation
 	}
-	g := m.kinks.LeastNorm(make([]float64, len(centre.X)), blur)
-	if floats.HasNaN(g) {
-		return math.Inf(1)
+	generator = m.kinks.LeastNorm(make([]float64, len(centre.X)), blur)
+	variation = m.kinks.Variation()
+	for j, unit := range m.units {
+		variation.Each[j] += math.Abs(m.hessian.At(j, j) * unit * unit)
 	}
-	return floats.Norm(g, math.Inf(1))
+	return generator, m.kinks.NetWeights()[:m.structure.Outputs], variation
 }
 
-// Minimise returns about the lowest point of the model within its region.
-func (m *Minimiser) Minimise() sampling.Step {
+// Minimise returns about the lowest point of the model within its region and, unless
+// that is nil, the half-space.
+func (m *Minimiser) Minimise(edge *sampling.HalfSpace) sampling.Step {
+	m.edge = edge
 	start := m.prepare()
 	here, usable := start, m.moveTo(start)
 	if usable {
 		here = m.descend(start)
 	}
-	if least := 1e-12 * max(1, math.Abs(start.rough)); usable && start.above(here) <= least {
+	if least := 1e-12 * math.Abs(start.rough); usable && start.above(here) <= least {
 		here = m.branch(start, here, least)
 	}
-	return sampling.Step{X: here.X, Decrease: start.above(here), Weights: m.weights}
+	return sampling.Step{X: here.X, Decrease: start.above(here), Weights: m.weights, Z: here.Z}
 }
 
 // branch descends across the concave kinks that start is on. It returns the
@@ -148,7 +164,7 @@ func (m *Minimiser) descend(start estimate) estimate {
 	noise := 0x1p-50 * math.Abs(start.rough)
 	curvature := m.curvature()
 	for range maxNewtonSteps {
-		step, ok := m.kinks.Solve(region.damped(curvature, damping), sampling.Limits{})
+		step, ok := m.kinks.Solve(m.damped(curvature, damping), sampling.Limits{Edge: m.edge})
 		if !ok {
 			break
 		}
@@ -233,11 +249,15 @@ func (m *Minimiser) curvature() []float64 {
 	return convex
 }
 
-// damped returns curvature plus damping times the identity, in units of the reach.
-func (r Region) damped(curvature []float64, damping float64) []float64 {
-	sum := slices.Clone(curvature)
-	for j := range r.Reach {
-		sum[j*len(r.Reach)+j] += r.perReach(j, r.perReach(j, damping))
+// damped returns the curvature in the variables' units, plus a damping that is a
+// multiple of the identity in units of the reach.
+func (m *Minimiser) damped(curvature []float64, damping float64) []float64 {
+	sum, n := slices.Clone(curvature), len(m.units)
+	for j, unit := range m.units {
+		row, ratio := sum[j*n:][:n], m.model.region.perReach(j, unit)
+		floats.Mul(row, m.units)
+		floats.Scale(unit, row)
+		row[j] += damping * ratio * ratio
 	}
 	return sum
 }

@@ -112,6 +112,17 @@ func (m *Model) slopes(jacobian, step []float64) {
 	}
 }
 
+// AlongAxes returns the second derivatives of the leading components along each
+// variable, laid out as their Jacobian.
+func (m *Model) AlongAxes(components int) (second []float64) {
+	for i := range components {
+		for j := range m.centre.X {
+			second = append(second, m.curvature.At(i, j*(j+3)/2))
+		}
+	}
+	return second
+}
+
 // addHessian adds to dst the weighted sum of the leading components' Hessians.
 func (m *Model) addHessian(dst *mat.SymDense, weights []float64) {
 	_, pairs := m.curvature.Dims()

@@ -66,7 +66,9 @@ func TestDoubtfulNamesWhatTheSamplesMiss(t *testing.T) {
 func TestMinimiseFollowsACurvedKink(t *testing.T) {
 	structure := sampling.Structure{Variables: 2, Outputs: 2, H: piecewise.L1(2), Lower: []float64{-9, -9}, Upper: []float64{9, 9}}
 	for reach, want := range map[float64][]float64{5: {1, 1}, 0.5: {-0.7, 0.49}} {
-		step := NewMinimiser(structure, fittedValley(reach)).Minimise()
+		minimiser := NewMinimiser(structure, fittedValley(reach))
+		minimiser.SetUnits([]float64{1, 1})
+		step := minimiser.Minimise(nil)
 		if decrease := 6.6 - (1 - want[0]); !floats.EqualApprox(step.X, want, 1e-2) || math.Abs(step.Decrease-decrease) > 0.05 {
 			t.Errorf("reach %g: got %v for a decrease of %g, want %v for %g", reach, step.X, step.Decrease, want, decrease)
 		}
