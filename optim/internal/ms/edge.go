@@ -61,7 +61,7 @@ func (e *edge) halfSpace(centre, units []float64) *sampling.HalfSpace {
 	if len(e.failures) < 2 || e.streak >= 4 {
 		return nil
 	}
-	stride := floats.Norm(nearest(e.failures[len(e.failures)-1:], centre, units)[0], 2)
+	latest := nearest(e.failures[len(e.failures)-1:], centre, units)[0]
 	if e.reach == 0 {
 		e.reach = math.Inf(1)
 	}
@@ -73,7 +73,7 @@ func (e *edge) halfSpace(centre, units []float64) *sampling.HalfSpace {
 			e.reach = reach
 			return nil
 		}
-		if normal, level, ok := separate(bad, good, stride); ok {
+		if normal, level, ok := separate(bad, good, latest); ok {
 			e.reach = reach
 			floats.Div(normal, units)
 			return &sampling.HalfSpace{Normal: normal, Level: level + floats.Dot(normal, centre)}
@@ -97,9 +97,9 @@ func nearest(points [][]float64, centre, units []float64) [][]float64 {
 
 // separate returns the plane normalᵀs = level that has the bad offsets above it and the
 // good ones below, by the widest angles as seen from near the centre. Far points then
-// fix its tilt, and near ones its level. It reports false if there is no such plane. Steps
-// are about a stride long.
-func separate(bad, good [][]float64, stride float64) (normal []float64, level float64, ok bool) {
+// fix its tilt, and near ones its level. It reports false if there is no such plane. The next
+// step should be like the latest failure.
+func separate(bad, good [][]float64, latest []float64) (normal []float64, level float64, ok bool) {
 	n, near := len(bad[0]), floats.Norm(bad[0], 2)
 	var directions [][]float64
 	for k, points := range [][][]float64{bad, good} {
@@ -114,6 +114,9 @@ func separate(bad, good [][]float64, stride float64) (normal []float64, level fl
 	}
 	plane, _ := qp.LeastNorm(directions)
 	margin, level := floats.Norm(plane, 2), -plane[n]*near
-	// The tilt is uncertain by about the margin, so a long step keeps that much further off.
+	// The tilt is uncertain by about the margin, so a long step along the plane keeps
+	// that much further off it.
+	across := floats.Dot(latest, plane[:n]) / floats.Norm(plane[:n], 2)
+	stride := math.Sqrt(max(floats.Dot(latest, latest)-across*across, 0))
 	return plane[:n], max(level-margin*margin*stride, level/100), margin > 1e-9
 }
