@@ -202,15 +202,22 @@ func (e *explorer) tryPlainPenalty() error {
 	return err
 }
 
-// trySteps adds steps, and then doubles them while that pays.
+// trySteps adds as many steps as the rows can support, and a thorough search then
+// doubles them while that pays.
 func (e *explorer) trySteps() error {
-	for steps := defaultSteps; e.OpenSteps && (steps == defaultSteps || steps*rowsPerStep <= len(e.rows.Train)); steps *= 2 {
+	if !e.OpenSteps {
+		return nil
+	}
+	steps := defaultSteps
+	for steps < mostFirstSteps && 2*steps*rowsPerStep*e.columns() <= len(e.rows.Train) {
+		steps *= 2
+	}
+	for ; ; steps *= 2 {
 		paid, err := e.try(func(c *Candidate) { c.Steps = e.affordableSteps(*c, steps) })
-		if !paid {
+		if !paid || !e.Thorough {
 			return err
 		}
 	}
-	return nil
 }
 
 // tryDense traces what suits few rows: small networks under a penalty that shrinks

@@ -99,8 +99,8 @@ const (
 	sampleRows = 30_000
 
 	firstWidth = 16
-	// Steps double from the default while each would still cover so many rows.
-	defaultSteps, rowsPerStep = 8, 150
+	// A network's steps double from the default while the table has so many rows for each.
+	defaultSteps, mostFirstSteps, rowsPerStep = 8, 32, 35
 	// Steps are fewer, or none, where the table would grow beyond this many cells.
 	mostSteppedCells = 1 << 27
 	// A candidate whose first fit is this far behind the best gets no other λ.
@@ -145,7 +145,7 @@ const (
 	deepShare = 0.03
 	// If they did not converge, the model of all the rows goes on from one of them for
 	// 1/finalShare of their evaluations, to learn the rows that it had not seen.
-	finalShare = 4
+	finalShare = 1
 	// A model that was chosen on a sample gets at least this many on all the rows.
 	tallEvaluations = 100
 )
