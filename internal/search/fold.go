@@ -1,7 +1,6 @@
 package search
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -121,42 +120,4 @@ func targetUnits(e *datasets.Encoding, output int) (center, scale float64) {
 		target = e.MoreTargets[output-1]
 	}
 	return target.Center, target.Scale
-}
-
-// splits returns the training rows of each fold, and those that it holds out.
-func (r *run) splits() ([]datasets.Split, error) {
-	rows, folds := r.rows.Train, r.Folds
-	switch {
-	case r.Splits != nil:
-		return r.Splits, nil
-	case len(rows) < 2:
-		return nil, errors.New("one training row is too few to choose λ; lower Options.TestFraction, or give Options.Lambda")
-	case folds == 1 || folds == 0 && len(rows) > training.TallRows:
-		split, err := r.Data.Split(rows, 1.0/defaultFolds, r.Seed)
-		if r.Search && err == nil {
-			split.Train, split.Test = sample(split.Train, sampleRows, r.Seed), sample(split.Test, sampleRows/2, r.Seed)
-		}
-		return []datasets.Split{split}, err
-	case folds > 0:
-		return r.Data.Folds(rows, folds, r.Seed)
-	}
-	splits, err := r.Data.Folds(rows, min(defaultFolds, len(rows)), r.Seed)
-	if !r.Search || err != nil {
-		return splits, err
-	}
-	// The last folds are used, since ordered ones then train on the most rows.
-	first := len(splits)
-	for held := 0; first > 0 && held+len(splits[first-1].Test)/2 < enoughHeldRows || held == 0; {
-		first--
-		held += len(splits[first].Test)
-	}
-	return splits[first:], nil
-}
-
-// sample returns at most so many of the rows, in their order.
-func sample(rows []int, most int, seed uint64) []int {
-	if len(rows) <= most {
-		return rows
-	}
-	return slices.Sorted(slices.Values(shuffled(rows, seed)[:most]))
 }

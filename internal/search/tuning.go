@@ -8,7 +8,8 @@ const (
 	defaultFolds = 5
 	// A search uses only as many of the folds as hold out this many rows. More
 	// would sharpen its comparisons less than the time would improve its fits.
-	enoughHeldRows = 1400
+	// It takes more in proportion where the rarer classes are under usualMinority of them.
+	enoughHeldRows, usualMinority = 1400, 0.05
 	// The held-out rows are scored in at least this many parts, whose spread gives
 	// the standard error of a loss, and of a difference between two models.
 	leastParts, leastPartsInSearch = 5, 10
@@ -67,7 +68,7 @@ var (
 	// fullEffort is that of a model that the user described, and searchedEffort that
 	// of one that the search chose.
 	fullEffort     = effort{least: 300, most: 10_000, work: 5e11}
-	searchedEffort = effort{least: 40, most: 10_000, work: 3e9}
+	searchedEffort = effort{least: 60, most: 10_000, work: 4e9}
 )
 
 // Rough fits.
@@ -145,7 +146,7 @@ const (
 	deepShare = 0.03
 	// If they did not converge, the model of all the rows goes on from one of them for
 	// 1/finalShare of their evaluations, to learn the rows that it had not seen.
-	finalShare = 1
+	finalShare = 2
 	// A model that was chosen on a sample gets at least this many on all the rows.
 	tallEvaluations = 100
 )
