@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/cluster"
 	"github.com/crease/crease/internal/search"
 	"github.com/crease/crease/losses"
 )
@@ -32,6 +33,7 @@ func Fit(ctx context.Context, data *datasets.Dataset, options *Options) (*Result
 		return nil, err
 	}
 	plan.Progress, plan.Checkpoint = o.reporter(), o.checkpointer(plan)
+	plan.Ranks = cluster.RowsIn(ctx)
 	outcome, err := search.Run(ctx, plan)
 	if err != nil {
 		return nil, err

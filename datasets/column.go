@@ -28,7 +28,7 @@ type Column struct {
 	name   string
 	data   cell.Column
 	lines  []int32 // The line of each row, if the column came from a file.
-	places *formats.Places
+	places interface{ Name(line int32) string }
 
 	kind       Kind                // What the cells look like.
 	stated     Kind                // Category or Number, if the user or the file said so.

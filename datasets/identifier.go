@@ -39,7 +39,7 @@ func (d *Dataset) suspectIdentifier(c *Column) (reason, note string) {
 		return "", ""
 	}
 	// The rows with no target leave gaps in a count.
-	counts := distinct == d.Len() && sorted[distinct-1]-sorted[0] < float64(d.table.Len())
+	counts := distinct == d.Len() && sorted[distinct-1]-sorted[0] < float64(d.table.wholeLen())
 	fromOne := counts && (sorted[0] == 0 || sorted[0] == 1) && slices.IsSorted(values)
 	anonymous := d.table.headerless && first && len(d.table.columns) > 4
 	serials := anonymous && distinct >= 50 && 10*distinct >= 9*d.Len() && sorted[distinct/2] >= 1e5

@@ -85,25 +85,25 @@ func (d *Dataset) learnInputs(part *selection, scaling Scaling) []Input {
 	plan := encoding.PlanOf(d.features, inputs)
 	families := familiesOf(plan)
 	withScratch(len(families), len(part.rows), func(k int, b *scratch) {
-		family := families[k]
-		d.learnFamily(b, plan[family.start:family.end], part, scaling)
+		steps := plan[families[k].start:families[k].end]
+		v := d.views[steps[0].Feature]
+		fillFamily(steps, v, familyMoments(b, steps, v, part), func() []moments { return familyMoments(b, steps, v, d.whole) }, scaling)
 	})
 	return inputs
 }
 
-// learnFamily fills in the inputs of a family. One that is constant or missing
-// throughout the part takes its scale from the whole, so that it is 0 in training
-// and of ordinary size in the rows held out.
-func (d *Dataset) learnFamily(b *scratch, steps encoding.Plan, part *selection, scaling Scaling) {
-	v := d.views[steps[0].Feature]
+// fillFamily fills in the inputs of a family from their moments in a part. One that
+// is constant or missing throughout it takes its scale from the whole, so that it is
+// 0 in training and of ordinary size in the rows held out.
+func fillFamily(steps encoding.Plan, v *view, part []moments, whole func() []moments, scaling Scaling) {
 	var overall []moments
-	for i, m := range familyMoments(b, steps, v, part) {
+	for i, m := range part {
 		if m.low < m.high && !v.constant {
 			steps[i].Min, steps[i].Max = m.low, m.high
 		}
 		if !(m.deviation > cells.RoundingError*math.Abs(m.mean)) {
 			if overall == nil {
-				overall = familyMoments(b, steps, v, d.whole)
+				overall = whole()
 			}
 			if m.deviation = overall[i].deviation; math.IsNaN(m.mean) {
 				m.mean = overall[i].mean

@@ -139,8 +139,18 @@ func (d *Dataset) Rows() []int { return upTo(d.Len()) }
 // Place says where a row of the dataset is in its file, as in "line 7".
 func (d *Dataset) Place(row int) string { return d.table.Place(d.rows[row]) }
 
-// chooseRows takes the rows that have every target and a weight above zero.
+// chooseRows is findRows that wants enough of them.
 func (d *Dataset) chooseRows(cast *cast) error {
+	err := d.findRows(cast)
+	if err == nil && d.Len() < minRows {
+		return fmt.Errorf("too few rows: %d of %d can be used to predict %s, and training needs at least %d",
+			d.Len(), d.table.Len(), cell.Quote(d.Target), minRows)
+	}
+	return err
+}
+
+// findRows takes the rows that have every target and a weight above zero.
+func (d *Dataset) findRows(cast *cast) error {
 	d.rows = upTo(d.table.Len())
 	for _, c := range cast.targets {
 		d.rows = slices.DeleteFunc(d.rows, cast.reading(c).Missing)
@@ -163,9 +173,5 @@ func (d *Dataset) chooseRows(cast *cast) error {
 		d.Weights, d.rows = cast.weights.name, weighted
 	}
 	d.whole = newSelection(d.table.Len(), d.rows, d.weights)
-	if d.Len() < minRows {
-		return fmt.Errorf("too few rows: %d of %d can be used to predict %s, and training needs at least %d",
-			d.Len(), d.table.Len(), cell.Quote(d.Target), minRows)
-	}
 	return nil
 }

@@ -129,15 +129,25 @@ func (d *Dataset) balance() error {
 		return fmt.Errorf("the target %s holds amounts (%s), and Roles.Balance needs classes; leave it out, or use Roles.Task classification", cell.Quote(d.Target), d.TaskReason)
 	}
 	classes := d.targets[0].values
-	totals := make([]float64, len(d.Classes))
+	d.reweigh(classes, d.classWeights(classes, len(d.Classes)), d.whole.total)
+	return nil
+}
+
+// classWeights adds up the weights of each of so many classes, given each row's.
+func (d *Dataset) classWeights(classes []float64, count int) []float64 {
+	totals := make([]float64, count)
 	for row, class := range classes {
 		totals[int(class)] += weightAt(d.weights, row)
 	}
-	share := d.whole.total / float64(len(totals))
+	return totals
+}
+
+// reweigh gives each class, whose weights add up as given, an equal share of a total.
+func (d *Dataset) reweigh(classes, totals []float64, total float64) {
+	share := total / float64(len(totals))
 	weights := make([]float64, d.Len())
 	for row, class := range classes {
 		weights[row] = weightAt(d.weights, row) / totals[int(class)] * share
 	}
 	d.Balanced, d.weights, d.whole = true, weights, newSelection(d.table.Len(), d.rows, weights)
-	return nil
 }

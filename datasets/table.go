@@ -22,6 +22,7 @@ type Table struct {
 	sparse     bool     // Read from LIBSVM format.
 	margins    [2]int   // The empty columns removed before and after a headerless table.
 	missing    []string // The user's own marks of a missing value.
+	excerptOf  int      // The rows of the table that this one stands for, or 0.
 }
 
 // NewTable returns a table of the columns, which must have equal lengths and

@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/cluster"
 )
 
 // Execute implements cli.Command.
@@ -33,7 +34,7 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 	}
 	bar := newProgressBar(streams.Err)
 	options.Progress, options.Checkpoint = bar.show, c.checkpoint()
-	result, err := crease.Fit(ctx, data, options)
+	result, err := crease.Fit(cluster.WithRows(ctx, c.rows), data, options)
 	if bar.clear(); err != nil {
 		return cli.BadInput(err)
 	}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/crease/crease/cmd/internal/readflags"
+	"github.com/crease/crease/internal/cluster"
 )
 
 // command holds the flags. A pointer is nil unless its flag was given.
@@ -68,4 +69,8 @@ type command struct {
 	Reading readflags.Flags `embed:"" group:"Reading the file"`
 
 	args []string // as typed, for the report
+	// These are nil but under mpirun: the ranks, what they have read, and the rows that they train on.
+	job    *cluster.Job
+	shared *cluster.Table
+	rows   *cluster.Rows
 }

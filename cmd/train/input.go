@@ -34,14 +34,27 @@ func (c *command) read(o *crease.Options, streams cli.Streams) (table *datasets.
 		}
 		reading.For = o.Init.Encoding()
 	}
-	if table, err = readflags.ReadTable(c.Data, reading, streams); err != nil {
+	if table, err = c.readTable(o, reading, streams); err != nil {
 		return nil, roles, err
 	}
-	tightenMemory()
 	if o.Init != nil {
 		roles = inheritRoles(roles, o.Init.Encoding(), table)
 	}
 	return table, roles, nil
+}
+
+func (c *command) readTable(o *crease.Options, reading datasets.ReadOptions, streams cli.Streams) (_ *datasets.Table, err error) {
+	if c.job == nil || readflags.Shipped(c.Data) {
+		defer tightenMemory()
+		return readflags.ReadTable(c.Data, reading, streams)
+	}
+	if err := c.checkForRanks(o); err != nil {
+		return nil, err
+	}
+	if c.shared, err = c.job.Read(c.Data, reading); err != nil {
+		return nil, err
+	}
+	return c.shared.Local, nil
 }
 
 // prepare makes the table ready for training, and completes the options from it.
@@ -54,7 +67,13 @@ func (c *command) prepare(table *datasets.Table, roles datasets.Roles, o *crease
 		}
 		o.Keep = append(o.Keep, column.Name())
 	}
-	if data, err = datasets.Prepare(table, roles); err != nil {
+	if c.shared == nil {
+		data, err = datasets.Prepare(table, roles)
+	} else {
+		data, c.rows, err = c.shared.Prepare(roles, o.Seed, o.Threads)
+		table, notes = c.shared.Local, c.shared.Notes
+	}
+	if err != nil {
 		return nil, nil, err
 	}
 	for _, note := range slices.Concat(table.Notes(), data.Notes) {

@@ -13,6 +13,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/cluster"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
 )
@@ -26,11 +27,16 @@ With only --data, it predicts the column named y, target, label, class or outcom
     train --data diabetes.csv --lambda 0.01 --compare ms,prox,gd,adam`
 
 func main() {
-	os.Exit(run(os.Args[1:], cli.Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}))
+	args, streams := os.Args[1:], cli.Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}
+	if startedAsRanks() {
+		os.Exit(runAsRank(args, streams))
+	}
+	os.Exit(run(args, streams, nil))
 }
 
-func run(args []string, streams cli.Streams) int {
-	return cli.Run("train", &command{args: args}, args, streams, kong.Description(description), kong.Vars{
+// run returns the exit code. The job is nil unless mpirun started several ranks.
+func run(args []string, streams cli.Streams, job *cluster.Job) int {
+	return cli.Run("train", &command{args: args, job: job}, args, streams, kong.Description(description), kong.Vars{
 		"optimizers": strings.Join(optim.Names(), ", "), "regularizers": strings.Join(regularizers.Names(), ", "),
 	})
 }

@@ -48,7 +48,7 @@ func TestLinearReferenceAnswers(t *testing.T) {
 			var out, log bytes.Buffer
 			args := append(strings.Fields(want.Flags), "--data", files[want.Data], "--optimizer", optimizer, "--tol", "1e-9", "--json")
 			var got answer
-			if code := run(args, cli.Streams{Out: &out, Err: &log}); code != 0 || json.Unmarshal(out.Bytes(), &got) != nil {
+			if code := run(args, cli.Streams{Out: &out, Err: &log}, nil); code != 0 || json.Unmarshal(out.Bytes(), &got) != nil {
 				t.Fatalf("%v: exit code %d: %s", args, code, &log)
 			}
 			alike := func(a, b float64) bool { return (a == 0) == (b == 0) && math.Abs(a-b) <= 1e-4*(1+math.Abs(b)) }

@@ -21,6 +21,9 @@ func (r *run) assess(final *learner) (err error) {
 		return err
 	}
 	r.out.Train, r.out.Warnings = f.train, append(r.out.Warnings, warnings...)
+	if f.remote != nil {
+		r.out.Train = f.remote.sample.train
+	}
 	if m.CV == nil {
 		if r.out.Baseline, err = r.measure(scoreConstant(f.encoding, f.null, f.train)); err != nil {
 			return err
@@ -32,7 +35,7 @@ func (r *run) assess(final *learner) (err error) {
 
 // scoreModel fills in a model's metrics on the training and the test rows.
 func (r *run) scoreModel(m *Model, f *fold) (trained, tested *Scorecard, warnings []string, err error) {
-	if m.Train, trained, err = r.scoreRows(f.encoding, m.Network, f.train); err != nil || r.Test == nil && f.held.Targets == nil {
+	if m.Train, trained, err = r.scoreRows(f, m.Network); err != nil || r.Test == nil && f.held.Targets == nil {
 		return trained, nil, nil, err
 	}
 	network, test := m.Network, f.held
@@ -57,8 +60,9 @@ func (r *run) scoreModel(m *Model, f *fold) (trained, tested *Scorecard, warning
 	return trained, tested, warnings, nil
 }
 
-func (r *run) scoreRows(e *datasets.Encoding, network *nn.Network, data nn.Data) (losses.Metrics, *Scorecard, error) {
-	card, err := scoreNetwork(e, network, data)
+// scoreRows scores a network of all the encoded inputs on a fold's training rows.
+func (r *run) scoreRows(f *fold, network *nn.Network) (losses.Metrics, *Scorecard, error) {
+	card, err := f.score(network, f.train)
 	if err != nil {
 		return losses.Metrics{}, nil, err
 	}

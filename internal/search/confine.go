@@ -17,17 +17,17 @@ import (
 // inputs bring to the first layer stands in.
 func (l *learner) importance(n *nn.Network) []float64 {
 	const mostRows = 1000
-	sizes := make([]float64, len(l.fold.encoding.Features))
+	data, sizes := l.atHand(), make([]float64, len(l.fold.encoding.Features))
 	for k, feature := range l.layout.Columns {
 		if weights := outgoing(n, k); anyNonzero(weights) {
-			_, variance := training.Moments(l.Data, k)
+			_, variance := training.Moments(data, k)
 			sizes[feature] += floats.Dot(weights, weights) * variance
 		}
 	}
 	if n.Layers() == 1 || floats.Count(positive, sizes) > wideColumns {
 		return sizes
 	}
-	rows := l.Data.Prefix(min(len(l.Data.Targets), mostRows))
+	rows := data.Prefix(min(len(data.Targets), mostRows))
 	with, _ := training.Outputs(n, rows) // The network has been trained on these rows.
 	for feature := range sizes {
 		if sizes[feature] == 0 {

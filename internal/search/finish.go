@@ -197,9 +197,9 @@ func (v *validator) trainValidated(l *learner, at *point) (*Model, error) {
 	if stopsEarly {
 		limit = min(limit, max(at.evaluations/finalShare, leastEvaluations))
 	}
-	if seen := len(v.folds[0].trainRows); v.Search && seen == sampleRows {
+	if seen := len(v.folds[0].trainRows); v.Search && seen == sampleRows || len(v.rows.Train) < v.trainingRows() {
 		// The best λ falls with the noise in the gradient, as 1/√rows.
-		lambda = lambdaAt(stepNear(lambda * math.Sqrt(sampleRows/float64(len(v.rows.Train)))))
+		lambda = lambdaAt(stepNear(lambda * math.Sqrt(float64(seen)/float64(v.trainingRows()))))
 		limit = max(limit, min(tallEvaluations, v.remaining()))
 	}
 	start, before := l.weights(), v.gain(l)
@@ -231,7 +231,7 @@ func (v *validator) trainValidated(l *learner, at *point) (*Model, error) {
 // gain returns how far a learner's loss on its own rows is below a constant's.
 func (r *run) gain(l *learner) float64 {
 	f := l.fold
-	card, err := scoreNetwork(f.encoding, l.Network, l.Data)
+	card, err := f.score(l.Network, l.Data)
 	if err != nil {
 		return 0
 	}

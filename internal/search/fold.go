@@ -25,6 +25,7 @@ type fold struct {
 	null, level []float64
 	// computed holds each step's values, once some learner has needed them.
 	computed map[step]stepValues
+	remote   *remote // nil unless train's inputs are on several machines
 }
 
 func (r *run) newFold(split datasets.Split) (*fold, error) {
@@ -70,7 +71,7 @@ func (r *run) prepare(f *fold) {
 	if r.scaleByMedian {
 		r.rescaleByMedian(f)
 	}
-	if r.Search && r.Scaling != datasets.ScaleNone {
+	if r.Search && r.Scaling != datasets.ScaleNone && f.remote == nil {
 		f.rescaleIndicators()
 	}
 	center, scale := targetUnits(f.encoding, 0)

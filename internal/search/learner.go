@@ -66,7 +66,7 @@ func (f *fold) front(c Candidate, allowed []bool) (made front) {
 		case c.Steps == 0:
 			made.inputs = append(made.inputs, k)
 		default:
-			for _, s := range placeSteps(columnOf(f.train, k), k, c.Steps, c.Activation) {
+			for _, s := range placeSteps(f.column(k), k, c.Steps, c.Activation) {
 				made.inputs, made.steps = append(made.inputs, k), append(made.steps, s)
 			}
 		}
@@ -93,7 +93,7 @@ func (r *run) adopt(f *fold, c Candidate, from weights) (*learner, error) {
 // learnerBehind returns a learner that still needs a network.
 func (r *run) learnerBehind(f *fold, c Candidate, through front) (_ *learner, err error) {
 	l := &learner{candidate: c, fold: f, front: through, penalties: &r.penalties}
-	l.Trainer = training.Trainer{Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Clip: c.clipsTargets}
+	l.Trainer = training.Trainer{Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Clip: c.clipsTargets, Remote: f.trainer()}
 	l.passRows()
 	widths := slices.Concat([]int{len(through.inputs)}, c.Hidden, []int{r.Task.Outputs()})
 	// An oversized network must be refused before anything of its size is made.
@@ -184,7 +184,7 @@ func (r *run) restart(l *learner, attempt int) (err error) {
 	// The stride keeps one seed's later attempts apart from the next seeds' first.
 	l.Network, err = training.NewNetwork(l.layout.Widths, l.candidate.Activation, r.Seed+uint64(attempt)<<32, l.fold.level)
 	if err == nil && len(l.candidate.Hidden) > 0 && r.Scaling != datasets.ScaleAll {
-		training.Unstandardise(l.Network, l.Data, r.Data.Task == datasets.Regression && losses.MayStandardise(r.loss))
+		training.Unstandardise(l.Network, l.likeness(), r.Data.Task == datasets.Regression && losses.MayStandardise(r.loss))
 	}
 	return err
 }

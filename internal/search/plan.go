@@ -8,13 +8,14 @@
 // A run with a given λ is one learner (single.go). Any other traces the path of
 // one candidate (path.go) or of several (explore.go), chooses a point
 // (choose.go) and trains its model on all the rows (finish.go). tuning.go holds
-// every constant.
+// every constant, and ranks.go what differs when the rows are on several machines.
 package search
 
 import (
 	"time"
 
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/cluster"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -24,7 +25,9 @@ import (
 // A Plan is the settings of a run, checked and with their defaults filled in.
 // Nothing changes it. A field that crease.Options also has means the same.
 type Plan struct {
-	Data    *datasets.Dataset
+	Data *datasets.Dataset
+	// Ranks, unless nil, holds the training rows, of which Data has a sample.
+	Ranks   *cluster.Rows
 	Task    losses.Task
 	Loss    losses.Loss // in the target's own units
 	Scaling datasets.Scaling
@@ -109,7 +112,7 @@ type Outcome struct {
 	Baseline losses.Metrics
 	Path     []Point // of the chosen candidate, by rising λ
 	Tried    []Trial // empty unless there was a search
-	// Train holds the training rows, as the model encodes them.
+	// Train holds the training rows, or the sample of Plan.Ranks, as the model encodes them.
 	Train nn.Data
 	// Held and Tested are the predictions for held-out and for test rows, if there
 	// were any, and Trained those for the training rows.

@@ -30,7 +30,9 @@ type run struct {
 // the best model so far, whose status says so.
 func Run(ctx context.Context, plan *Plan) (_ *Outcome, err error) {
 	r := &run{Plan: plan, ctx: ctx, started: time.Now(), cut: optim.Running, rows: datasets.Split{Train: plan.Data.Rows()}}
-	if r.TestFraction > 0 {
+	if r.Ranks != nil {
+		r.rows.Train = r.Ranks.Sample
+	} else if r.TestFraction > 0 {
 		if r.rows, err = r.Data.Split(nil, r.TestFraction, r.Seed); err != nil {
 			return nil, err
 		}

@@ -144,10 +144,14 @@ func (r *run) model(l *learner, lambda float64, state optim.State) (*Model, erro
 	if err != nil {
 		return nil, err
 	}
+	rows := len(l.Data.Targets)
+	if l.fold.remote != nil {
+		rows = r.trainingRows()
+	}
 	return &Model{
 		Encoding: l.fold.encoding, Network: network, Loss: r.loss, Steps: l.candidate.Steps,
 		Regularizer: l.candidate.Regularizer.Name(), Optimizer: l.Method.Name(), Lambda: lambda, Keep: r.keptNames,
-		Rows: len(l.Data.Targets), Weights: len(l.penalised), Nonzero: l.nonzero(), State: state,
+		Rows: rows, Weights: len(l.penalised), Nonzero: l.nonzero(), State: state,
 	}, nil
 }
 
@@ -190,7 +194,7 @@ func (r *run) settleBias(l *learner) error {
 		if err != nil {
 			return err
 		}
-		metrics, _, err := r.scoreRows(l.fold.encoding, network, l.fold.train)
+		metrics, _, err := r.scoreRows(l.fold, network)
 		if err != nil {
 			return err
 		}

@@ -101,6 +101,10 @@ func (f *fold) values(s step) stepValues {
 	if known {
 		return v
 	}
+	if f.remote != nil {
+		f.computed[s] = f.remote.values(s)
+		return f.computed[s]
+	}
 	v.train = columnOf(f.train, s.input).mapped(s.apply)
 	v.mean = v.train.mean()
 	centre := func(values []float64) { floats.AddConst(-v.mean, values) }

@@ -29,7 +29,7 @@ type table struct {
 // the fold of all the training rows.
 func (r *run) inspect() (*fold, error) {
 	r.table = &table{loss: r.Loss}
-	whole, err := r.encode(r.rows)
+	whole, err := r.encodeWhole()
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +39,11 @@ func (r *run) inspect() (*fold, error) {
 	if err := r.findColumns(whole.encoding); err != nil {
 		return nil, err
 	}
-	r.prepare(whole)
+	if r.prepare(whole); r.scaleByMedian && whole.remote != nil {
+		if err := r.reencode(whole); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.checkMethods(whole); err != nil {
 		return nil, err
 	}
@@ -50,7 +54,32 @@ func (r *run) inspect() (*fold, error) {
 	return whole, err
 }
 
-// inspectTarget refuses targets that cannot be trained on, and decides whether
+// encodeWhole makes the fold of all the training rows, which still needs prepare.
+func (r *run) encodeWhole() (*fold, error) {
+	if r.Ranks != nil {
+		return r.encodeRemote()
+	}
+	whole, err := r.encode(r.rows)
+	if err != nil {
+		return nil, err
+	}
+	return whole, r.checkTargets(whole)
+}
+
+// checkTargets refuses targets that the loss cannot take.
+func (r *run) checkTargets(f *fold) error {
+	center, scale := targetUnits(f.encoding, 0)
+	// No target is valid for one spread and not for another.
+	loss := losses.Rescaled(losses.WithSpread(r.loss, scale), center, scale)
+	err := losses.CheckLearnable(loss, r.Task.Outputs(), f.train.Truth())
+	if bad, ok := errors.AsType[*losses.TargetError](err); ok {
+		return fmt.Errorf("%s: the target %q is %g, but for the %s loss %w",
+			r.Data.Place(f.trainRows[bad.Row]), r.Data.Target, center+scale*bad.Value, r.loss.Name(), bad.Err)
+	}
+	return err
+}
+
+// inspectTarget refuses targets of an impossible size, and decides whether
 // outliers have made their standard deviation useless as a scale.
 func (r *run) inspectTarget(f *fold) error {
 	const smallest, largest = 1e-140, 1e140
@@ -59,13 +88,8 @@ func (r *run) inspectTarget(f *fold) error {
 	if robust {
 		r.loss = losses.WithSpread(r.loss, scale*training.Spread(f.train.Targets))
 	}
-	err := losses.CheckLearnable(losses.Rescaled(r.loss, center, scale), r.Task.Outputs(), f.train.Truth())
-	if bad, ok := errors.AsType[*losses.TargetError](err); ok {
-		return fmt.Errorf("%s: the target %q is %g, but for the %s loss %w",
-			r.Data.Place(f.trainRows[bad.Row]), r.Data.Target, center+scale*bad.Value, r.loss.Name(), bad.Err)
-	}
-	if err != nil || r.Data.Task != datasets.Regression {
-		return err
+	if r.Data.Task != datasets.Regression {
+		return nil
 	}
 	least, most := center+scale*slices.Min(f.train.Targets), center+scale*slices.Max(f.train.Targets)
 	if span := most - least; span > largest || span > 0 && span < smallest {

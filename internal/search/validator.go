@@ -70,7 +70,7 @@ func (v *validator) setUp() error {
 		return err
 	}
 	f := v.whole
-	if len(v.folds) == 1 {
+	if len(v.folds) == 1 || f.remote != nil {
 		f = v.folds[0]
 	}
 	v.evaluations++

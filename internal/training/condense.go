@@ -3,7 +3,6 @@ package training
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -25,7 +24,7 @@ func (t *Trainer) condensed() (nn.Data, bool) {
 		return nn.Data{}, false
 	}
 	if t.summary.Targets == nil && !t.overflows {
-		means, covariance := moments(slices.Concat(t.Data.Inputs, [][]float64{t.Data.Targets}, t.Data.MoreTargets), t.Data.Weights)
+		means, covariance := t.covariance()
 		// Squares that are not finite are for the real rows to report.
 		if t.overflows = !finite.All(covariance); !t.overflows {
 			columns := withMoments(means, covariance)

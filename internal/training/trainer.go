@@ -25,6 +25,8 @@ type Trainer struct {
 	Loss    nn.Loss
 	Method  optim.Optimizer
 	Threads int
+	// Remote, unless nil, holds the Data's inputs.
+	Remote Remote
 	// Clip extends the clipping of wild targets from cold starts to all jobs.
 	Clip bool
 	// Lower and Upper, unless nil, bound each of the Network's parameters.
@@ -140,7 +142,7 @@ func (s *session) solveStage(st stage, limit int) (optim.State, error) {
 
 // Check returns the error with which a method would refuse the penalty.
 func (t *Trainer) Check(method optim.Optimizer, penalty piecewise.Function) error {
-	problem, err := t.Network.Problem(t.Data, t.Loss, t.Threads)
+	problem, err := t.build(t.Network, t.Data, t.Loss, false)
 	if err != nil {
 		return err
 	}
@@ -176,11 +178,7 @@ func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64, 
 	if network == t.Network && key == t.wholeKey {
 		return t.whole, nil
 	}
-	build := network.Problem
-	if single {
-		build = network.Float32Problem
-	}
-	problem, err := build(data, t.roughLoss(smoothing), t.Threads)
+	problem, err := t.build(network, data, t.roughLoss(smoothing), single)
 	if network == t.Network && err == nil {
 		t.whole, t.wholeKey = problem, key
 	}

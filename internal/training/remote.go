@@ -1,0 +1,43 @@
+package training
+
+import (
+	"slices"
+
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+)
+
+// A Remote computes on rows that several processes hold. Its data has real targets
+// and weights, but in place of each input a token that only the Remote can read.
+// Select and Prefix work on such data as on any other.
+type Remote interface {
+	Problem(network *nn.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error)
+	// Covariance is the function of that name. It gives NaN for sparse inputs.
+	Covariance(data nn.Data) (means, covariance []float64)
+}
+
+// Covariance returns the weighted means and the covariance matrix of the inputs
+// followed by the targets.
+func Covariance(data nn.Data) (means, covariance []float64) {
+	return moments(slices.Concat(data.Inputs, [][]float64{data.Targets}, data.MoreTargets), data.Weights)
+}
+
+// covariance is that of the trainer's rows, wherever they are.
+func (t *Trainer) covariance() (means, covariance []float64) {
+	if t.Remote != nil {
+		return t.Remote.Covariance(t.Data)
+	}
+	return Covariance(t.Data)
+}
+
+// build makes a network's problem on some of the trainer's rows or on their summary.
+func (t *Trainer) build(network *nn.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error) {
+	isSummary := t.summary.Targets != nil && &data.Targets[0] == &t.summary.Targets[0]
+	switch {
+	case t.Remote != nil && !isSummary:
+		return t.Remote.Problem(network, data, loss, single)
+	case single:
+		return network.Float32Problem(data, loss, t.Threads)
+	}
+	return network.Problem(data, loss, t.Threads)
+}
