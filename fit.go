@@ -1,21 +1,24 @@
+// Package crease trains small, sparse neural networks with nonsmooth
+// regularizers and losses, and says how stationary each result is.
+//
+// Read a table with package datasets and give it to [Fit], which chooses λ by
+// cross-validation and returns a [Model] with exact zeros. A model predicts
+// tables, data frames and single rows, and is saved as JSON or exported to ONNX.
+//
+// The objective is the mean loss over the rows plus λ times a penalty from
+// package regularizers. Package optim minimises it, and works as well in a
+// training loop of your own or on any other φ + h∘F.
 package crease
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"math"
-	"slices"
-	"strconv"
 	"time"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cluster"
 	"github.com/crease/crease/internal/search"
-	"github.com/crease/crease/losses"
 )
 
 // Fit trains a model of the data's target. Nil options are the defaults: a search
@@ -65,106 +68,4 @@ func (o Options) checkpointer(plan *search.Plan) func(best func() *search.Model)
 			due = time.Now().Add(max(leastPause, pausePerEffort*time.Since(started)))
 		}
 	}
-}
-
-// A Target is what FitMatrix predicts. Each slice but Values may be nil, and has
-// an entry for each row.
-type Target struct {
-	// Values holds numbers, survival times or, under a loss for classes such as
-	// losses.Logistic, the classes' numbers.
-	Values []float64
-	// More holds further targets to predict with the same network.
-	More [][]float64
-	// Events is 1 where a survival time ended in the event, and 0 where it did not.
-	Events []float64
-	// Exposure is what a count or an amount is proportional to.
-	Exposure []float64
-	// Weights holds the rows' weights.
-	Weights []float64
-}
-
-// FitMatrix is [Fit] for numbers in memory, with a row of x for each case. Nothing
-// is guessed: every column is one input, named x1, x2, …, and the loss says
-// whether the target is a class. NaN in x is a missing value. A matrix that is a
-// mat.NonZeroDoer stays sparse. [Model.PredictMatrix] takes the same columns.
-func FitMatrix(ctx context.Context, x mat.Matrix, target Target, options *Options) (*Result, error) {
-	if x == nil {
-		return nil, errors.New("the matrix is nil")
-	}
-	rows, _ := x.Dims()
-	columns, err := matrixColumns(x)
-	if err != nil {
-		return nil, err
-	}
-	add := func(field, name string, values []float64) string {
-		if values == nil && field != "Values" {
-			return ""
-		}
-		if row := slices.IndexFunc(values, math.IsNaN); row >= 0 {
-			err = cmp.Or(err, fmt.Errorf("row %d of Target.%s is NaN; leave that row out", row, field))
-		} else if len(values) != rows {
-			err = cmp.Or(err, fmt.Errorf("there are %d values in Target.%s, but the matrix has %d rows", len(values), field, rows))
-		}
-		columns = append(columns, datasets.NumberColumn(name, values))
-		return name
-	}
-	roles := datasets.Roles{AsGiven: true, Task: datasets.Regression, Target: add("Values", "y", target.Values)}
-	for k, values := range target.More {
-		roles.Target += "," + add("More", "y"+strconv.Itoa(k+2), append([]float64{}, values...))
-	}
-	roles.Event, roles.Exposure = add("Events", "event", target.Events), add("Exposure", "exposure", target.Exposure)
-	if roles.Weights = add("Weights", "weight", target.Weights); err != nil {
-		return nil, err
-	}
-	o := cmp.Or(options, new(Options))
-	if o.Loss != nil && losses.TraitsOf(o.Loss).Kind == losses.Classes || o.Loss == nil && o.Init.Classes() != nil {
-		roles.Task = datasets.Classification
-	}
-	table, err := datasets.NewTable(columns...)
-	if err != nil {
-		return nil, err
-	}
-	data, err := datasets.Prepare(table, roles)
-	if err != nil {
-		return nil, err
-	}
-	if o.Splits != nil && data.Len() < rows {
-		return nil, errors.New("rows of weight 0 would shift those of Options.Splits; leave them out of the matrix")
-	}
-	return Fit(ctx, data, options)
-}
-
-// matrixColumns copies a matrix's columns, and only the nonzeros of a sparse one.
-func matrixColumns(x mat.Matrix) (columns []*datasets.Column, err error) {
-	rows, count := x.Dims()
-	name := func(j int) string { return "x" + strconv.Itoa(j+1) }
-	columns = make([]*datasets.Column, count)
-	sparse, isSparse := x.(mat.NonZeroDoer)
-	if !isSparse {
-		for j := range columns {
-			columns[j] = datasets.NumberColumn(name(j), mat.Col(nil, j, x))
-		}
-		return columns, nil
-	}
-	stored := make([]datasets.SparseColumn, count)
-	sparse.DoNonZero(func(i, j int, value float64) {
-		stored[j].Rows, stored[j].Values = append(stored[j].Rows, int32(i)), append(stored[j].Values, value)
-	})
-	for j := 0; j < count && err == nil; j++ {
-		columns[j], err = datasets.SparseNumberColumn(name(j), rows, byRow(stored[j]))
-	}
-	return columns, err
-}
-
-// byRow orders a column's entries, which a sparse matrix may list in any order.
-func byRow(c datasets.SparseColumn) (sorted datasets.SparseColumn) {
-	order := make([]int, len(c.Rows))
-	for k := range order {
-		order[k] = k
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(c.Rows[a], c.Rows[b]) })
-	for _, k := range order {
-		sorted.Rows, sorted.Values = append(sorted.Rows, c.Rows[k]), append(sorted.Values, c.Values[k])
-	}
-	return sorted
 }
