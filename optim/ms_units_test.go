@@ -118,6 +118,15 @@ func TestATinyStartIsNoScale(t *testing.T) {
 	}
 }
 
+// Near the origin this F is as small as x, so nothing at the start shows the scales.
+func TestScalesAreFoundAgainOnceOutgrown(t *testing.T) {
+	in := byValues(t, "maxquad", 0)
+	floats.Scale(1e-7, in.Start)
+	if got := requireConverged(t, in, in.Minimum, 1e-9); got.Evaluations > 1000 {
+		t.Errorf("it took %d evaluations", got.Evaluations)
+	}
+}
+
 func TestAGivenScaleStands(t *testing.T) {
 	in, furthest := threeLines(piecewise.L1(3), 500, 0).DerivativeFree(), 0.0
 	in.Problem.Scale = []float64{2, 0}

@@ -105,15 +105,16 @@ func (s *valuesSearch) descend() error {
 	return s.route.iterate()
 }
 
-// crawling reports whether the run has gone on for long while some variable is far
-// smaller than the scale that it started with, which may be what holds it up.
+// crawling reports whether the run has gone on for long under scales that came from a
+// start far smaller or larger than the present point, which may be what holds it up.
 func (s *valuesSearch) crawling() bool {
-	patience := 50 * (len(s.best.X) + 1)
-	if s.State.Iterations < s.calibratedAt+patience || s.random || s.incumbent != nil {
+	age := (s.State.Iterations - s.calibratedAt) / (len(s.best.X) + 1)
+	if !s.calibrated || s.random || s.incumbent != nil {
 		return false
 	}
-	s.calibratedAt = s.State.Iterations
-	return slices.ContainsFunc(s.free(), func(j int) bool { return math.Abs(s.best.X[j]) < s.scales.Of(j, s.best.X[j])/100 })
+	// A variable may well end at zero, so one that has shrunk gets more time.
+	grown, shrunk := s.scales.Drift(s.best.X)
+	return grown > 1000 && age >= 10 || shrunk > 100 && age >= 50
 }
 
 // free lists the variables that the bounds do not fix.

@@ -85,6 +85,17 @@ func (s *Set) Units(dst, x []float64) []float64 {
 	return dst
 }
 
+// Drift returns the largest factors by which a free variable at x has grown beyond the
+// scale that it was found to have, and has shrunk below it.
+func (s *Set) Drift(x []float64) (grown, shrunk float64) {
+	for j, v := range x {
+		if s.source[j] != given && s.width(j) > 0 && v != 0 {
+			grown, shrunk = max(grown, s.Of(j, v)/s.floor[j]), max(shrunk, s.Of(j, v)/math.Abs(v))
+		}
+	}
+	return grown, shrunk
+}
+
 // Widen raises the scale of variable j to that, unless it was given or the bounds leave
 // no room. It reports whether the scale has at least doubled.
 func (s *Set) Widen(j int, scale float64) bool {
