@@ -13,24 +13,28 @@ import (
 // evaluation. steepest is the largest slope by any weight, which is the least λ at
 // which L1 removes them all. chance is about the slope by an input of pure noise.
 func (t *Trainer) NullSlopes(nullOutputs []float64) (steepest, chance float64, err error) {
-	linear, err := nn.New([]int{len(t.Data.Inputs), len(nullOutputs)}, nn.Tanh, 0)
+	slopes, err := t.nullGradient(nullOutputs)
 	if err != nil {
 		return 0, 0, err
+	}
+	return floats.Norm(slopes, math.Inf(1)), slopeOfChance(t.roughLoss(smoothings[0]), nullOutputs, t.Data), nil
+}
+
+// nullGradient returns the slope by each weight of such a model.
+func (t *Trainer) nullGradient(nullOutputs []float64) ([]float64, error) {
+	linear, err := nn.New([]int{len(t.Data.Inputs), len(nullOutputs)}, nn.Tanh, 0)
+	if err != nil {
+		return nil, err
 	}
 	weights, biases := linear.Layer(0)
 	copy(biases, nullOutputs)
-	loss := t.roughLoss(smoothings[0])
-	problem, err := linear.Problem(t.Data, loss, t.Threads)
+	problem, err := linear.Problem(t.Data, t.roughLoss(smoothings[0]), t.Threads)
 	if err != nil {
-		return 0, 0, err
+		return nil, err
 	}
 	grad := make([]float64, len(linear.Params))
 	_, err = problem.Phi(grad, linear.Params)
-	if err != nil {
-		return 0, 0, err
-	}
-	steepest = floats.Norm(grad[:len(weights)], math.Inf(1))
-	return steepest, slopeOfChance(loss, nullOutputs, t.Data), nil
+	return grad[:len(weights)], err
 }
 
 // slopeOfChance returns the standard error of the mean slope by an output.

@@ -28,7 +28,7 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 	}
 	// Along a path, the last solution's part is a good guess at this one's.
 	var current part
-	if living, ok := narrower(len(s.Network.Params), 0); ok && !s.job.Cold {
+	if living, ok := narrower(len(s.Network.Params), 0); ok && (!s.job.Cold || s.seeded) {
 		current = living
 	}
 	stalledAt := 0         // the size of the part on which the method last stalled
@@ -79,9 +79,11 @@ func livingPart(n *nn.Network) part {
 	}
 	for l := range n.Layers() {
 		weights, _ := n.Layer(l)
-		for k, w := range weights {
-			if w != 0 {
-				living[l][k/n.Widths[l+1]], living[l+1][k%n.Widths[l+1]] = true, true
+		for i := range living[l] {
+			for j, w := range weights[i*n.Widths[l+1]:][:n.Widths[l+1]] {
+				if w != 0 {
+					living[l][i], living[l+1][j] = true, true
+				}
 			}
 		}
 	}

@@ -89,6 +89,7 @@ type session struct {
 	ctx     context.Context
 	job     Job
 	started time.Time
+	seeded  bool // see seedFewInputs
 	resumed bool // from the last convex solution
 	spent   int  // evaluations of the runs that have ended
 	steps   int
@@ -105,6 +106,9 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 	// keep its first, overfitted model. Each point starts from a convex one instead.
 	if s.resumed = job.Rough && !job.Cold && t.convex != nil && turnsFlat(job.Penalty); s.resumed {
 		copy(t.Network.Params, t.convex)
+	}
+	if s.seeded, err = s.seedFewInputs(); err != nil {
+		return state, err
 	}
 	stages := s.plan()
 	for k, stage := range stages {

@@ -20,7 +20,7 @@ type Known interface {
 }
 
 // A Memory holds the latest steps and the changes of gradient along them. It
-// allocates only in Init.
+// allocates only once.
 type Memory struct {
 	pairs   []pair // oldest first; the spare capacity holds unused storage
 	subset  []int
@@ -46,21 +46,28 @@ type pair struct {
 // Init empties the memory and sizes it for up to size pairs of dim variables. It
 // reuses the storage of an earlier run.
 func (m *Memory) Init(dim, size int) {
-	stride := kernel.Pad(dim)
-	if cap(m.storage) < (5*size+1)*stride {
-		m.storage = kernel.Aligned((5*size + 1) * stride)
+	// A huge problem is often only checked, and its pairs wait for the first step.
+	const huge = 100_000
+	m.pairs, m.subset, m.altered = make([]pair, 0, size), slices.Grow(m.subset[:0], dim), slices.Grow(m.altered[:0], dim)
+	if m.scratch = slices.Grow(m.scratch[:0], dim); dim < huge {
+		m.allot(dim)
+	}
+}
+
+// allot gives every pair its storage.
+func (m *Memory) allot(dim int) {
+	stride, pairs := kernel.Pad(dim), m.pairs[:cap(m.pairs)]
+	if len(m.storage) < 5*len(pairs)*stride {
+		m.storage = kernel.Aligned(5 * len(pairs) * stride)
 	}
 	used := 0
 	next := func() []float64 {
 		used += stride
 		return m.storage[used-stride:][:dim:dim]
 	}
-	m.pairs = make([]pair, size)
-	for k := range m.pairs {
-		m.pairs[k] = pair{step: next(), change: next(), subStep: next(), subChange: next(), total: next()}
+	for k := range pairs {
+		pairs[k] = pair{step: next(), change: next(), subStep: next(), subChange: next(), total: next()}
 	}
-	m.pairs, m.subset, m.scratch = m.pairs[:0], slices.Grow(m.subset[:0], dim), next()
-	m.altered = slices.Grow(m.altered[:0], dim)
 }
 
 // Len returns the number of pairs held.
@@ -71,6 +78,9 @@ func (m *Memory) Reset(curvature float64) { m.pairs, m.curvature = m.pairs[:0], 
 
 // Add records a move from x to nextX, where the gradients are grad and nextGrad.
 func (m *Memory) Add(x, nextX, grad, nextGrad []float64) {
+	if m.pairs[:1][0].step == nil {
+		m.allot(len(x))
+	}
 	if last := len(m.pairs) - 1; len(m.pairs) == cap(m.pairs) {
 		oldest := m.pairs[0]
 		copy(m.pairs, m.pairs[1:])
