@@ -45,6 +45,8 @@ type inputWriter struct {
 	families []family
 	views    []*view
 	rows     *selection
+	// written, unless nil, is told the feature of each family that is done, perhaps concurrently.
+	written func(feature int)
 }
 
 // write sets dst.Inputs and, if it is allowed and pays, dst.Sparse.
@@ -73,6 +75,9 @@ func (w *inputWriter) write(dst *Matrix, allowSparse bool) error {
 		}
 		if dst.Sparse != nil {
 			b.writeSparse(dst.Sparse[f.start:f.end], w.plan[f.start:f.end])
+		}
+		if w.written != nil {
+			w.written(w.plan[f.start].Feature)
 		}
 	})
 	return nil

@@ -94,7 +94,8 @@ func merged(parts [][]shares.Moments, err error) (whole []shares.Moments, _ erro
 	return whole, err
 }
 
-// Encode has the ranks encode their rows afresh, and returns the data that stands for them.
+// Encode has the ranks turn their tables into encoded rows, which can be done only
+// once. It returns the data that stands for them.
 func (r *Rows) Encode(e *datasets.Encoding) (data nn.Data, err error) {
 	truths, err := encode.Ask(r.job, encoding{e, r.known})
 	if err != nil {
@@ -110,7 +111,7 @@ func (r *Rows) Encode(e *datasets.Encoding) (data nn.Data, err error) {
 	for input := range e.Inputs {
 		data.Inputs = append(data.Inputs, Token(input))
 	}
-	r.targets, r.posed = data.Targets, nil
+	r.targets = data.Targets
 	return data, nil
 }
 
@@ -129,15 +130,29 @@ type encoding struct {
 }
 
 var encode = NewQuestion(func(s *Share, q encoding) (losses.Truth, error) {
-	if s.Data, s.evaluator = (nn.Data{}), (evaluator{}); s.Empty() {
+	if s.Empty() {
 		return losses.Truth{}, nil
 	}
-	m, err := q.Encoding.EncodeSparse(nil, s.dataset, s.order)
+	m, err := tables.Consume(s.dataset, q.Encoding, s.order)
 	if err != nil {
 		return losses.Truth{}, err
 	}
-	s.Data = nn.Data(*m)
+	s.Data, s.table, s.dataset, s.order = nn.Data(*m), nil, nil, nil
 	return s.Data.Select(nil).Prefix(s.among(q.Known)).Truth(), nil
+})
+
+// Rescale subtracts a centre from the ranks' encoded targets, and divides them by a scale.
+func (r *Rows) Rescale(center, scale float64) error {
+	_, err := rescale.Ask(r.job, units{center, scale})
+	return err
+}
+
+type units struct{ Center, Scale float64 }
+
+var rescale = NewQuestion(func(s *Share, u units) (done, error) {
+	floats.AddConst(-u.Center, s.Data.Targets)
+	floats.Scale(1/u.Scale, s.Data.Targets)
+	return true, nil
 })
 
 // Column returns an input's values in the known rows.

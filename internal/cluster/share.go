@@ -17,10 +17,11 @@ type Share struct {
 
 	link         Link
 	afterReading func()
-	source       string            // the first of its files
-	table        *datasets.Table   // nil if they have no rows
-	roles        datasets.Roles    // see NameRoles
-	dataset      *datasets.Dataset // nil if no row can be trained on
+	source       string         // the first of its files
+	roles        datasets.Roles // see NameRoles
+	// These two go when Data comes.
+	table   *datasets.Table   // nil if the files have no rows
+	dataset *datasets.Dataset // nil if no row can be trained on
 	// order lists the dataset's rows as Data has them, and positions, which rise,
 	// where each is among the rows of all the ranks.
 	order, positions []int
@@ -38,10 +39,11 @@ var tables = shares.Tables.(interface {
 	Balance(d *datasets.Dataset, e *datasets.Encoding, classWeights []float64, total float64) error
 	Moments(*datasets.Dataset, *datasets.Encoding) ([]shares.Moments, error)
 	Relearn(d *datasets.Dataset, e *datasets.Encoding, whole []shares.Moments)
+	Consume(d *datasets.Dataset, e *datasets.Encoding, rows []int) (*datasets.Matrix, error)
 })
 
 // Empty reports whether the share has no rows to train on.
-func (s *Share) Empty() bool { return s.dataset == nil }
+func (s *Share) Empty() bool { return s.dataset == nil && s.Data.Targets == nil }
 
 // among returns how many of the share's rows are among the first so many of all.
 func (s *Share) among(first int) int {

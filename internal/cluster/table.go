@@ -56,7 +56,8 @@ func (j *Job) Read(path string, options datasets.ReadOptions) (*Table, error) {
 	if t.rows == 0 {
 		return nil, fmt.Errorf("%s: %w", path, datasets.ErrNoRows)
 	}
-	t.Notes = []string{fmt.Sprintf("%d ranks read %s, with %d to %d rows for a rank", len(counts), cell.Count(len(files), "file"), slices.Min(counts), slices.Max(counts))}
+	t.Notes = []string{fmt.Sprintf("%d ranks read %s; the largest share has %s and the smallest %d",
+		len(counts), cell.Count(len(files), "file"), cell.Count(slices.Max(counts), "row"), slices.Min(counts))}
 	first := 1 // A row from each is enough to find a column by its name.
 	if t.rows <= wholeRows {
 		first, t.Notes = t.rows, append(t.Notes, fmt.Sprintf("a table of at most %d rows is trained on by the first rank alone", wholeRows))

@@ -47,17 +47,23 @@ func (r *run) encodeRemote() (f *fold, err error) {
 	if r.Search && r.Scaling != datasets.ScaleNone {
 		sample.rescaleIndicators()
 	}
-	f = &fold{encoding: sample.encoding, computed: map[step]stepValues{}, remote: &remote{Rows: r.Ranks, sample: sample}}
-	return f, r.reencode(f)
+	e := sample.encoding
+	f = &fold{encoding: e, computed: map[step]stepValues{}, remote: &remote{r.Ranks, sample, len(e.Inputs)}}
+	f.train, err = r.Ranks.Encode(e)
+	return f, err
 }
 
-// reencode gives a remote fold's encoding, as it now is, to the ranks and the sample.
-func (r *run) reencode(f *fold) (err error) {
-	if f.remote.sample.train, err = r.matrix(f.encoding, r.rows.Train); err != nil {
-		return err
+// prepareRemote is prepare for a remote fold.
+func (r *run) prepareRemote(f *fold) (err error) {
+	was, now := f.encoding.Target, &f.encoding.Target
+	if r.prepare(f); r.scaleByMedian {
+		err = r.Ranks.Rescale((now.Center-was.Center)/was.Scale, now.Scale/was.Scale)
 	}
-	f.remote.inputs = len(f.encoding.Inputs)
-	f.train, err = r.Ranks.Encode(f.encoding)
+	if err == nil {
+		// From here on the sample is only of the rows that were drawn at random.
+		f.remote.sample.trainRows = r.rows.Train
+		f.remote.sample.train, err = r.matrix(f.encoding, r.rows.Train)
+	}
 	return err
 }
 

@@ -39,10 +39,10 @@ func (r *run) inspect() (*fold, error) {
 	if err := r.findColumns(whole.encoding); err != nil {
 		return nil, err
 	}
-	if r.prepare(whole); r.scaleByMedian && whole.remote != nil {
-		if err := r.reencode(whole); err != nil {
-			return nil, err
-		}
+	if whole.remote == nil {
+		r.prepare(whole)
+	} else if err := r.prepareRemote(whole); err != nil {
+		return nil, err
 	}
 	if err := r.checkMethods(whole); err != nil {
 		return nil, err
