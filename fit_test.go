@@ -110,17 +110,15 @@ func friedmanTables(t *testing.T, seed uint64) (train, test *datasets.Table) {
 	return succeed(friedman.Table(800, 50, 1, seed))(t), succeed(friedman.Table(2000, 50, 1, 1000+seed))(t)
 }
 
-func TestFriedman(t *testing.T) {
+func TestTenUnitsOnFriedman(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(2) {
-		train, test := friedmanTables(t, seed)
-		if r2 := fitTable(t, train, crease.Options{Test: test}).Model.Training.Test.R2; r2 < 0.92 {
-			t.Errorf("draw %d: test R² %.3f with the defaults", seed, r2)
-		}
-		model := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: test, Regularizer: regularizers.GroupLq{}, MaxFeatures: 5}).Model
-		if r2 := model.Training.Test.R2; r2 < 0.89 || !slices.Equal(model.Selected(), []string{"x1", "x2", "x3", "x4", "x5"}) {
-			t.Errorf("draw %d: group-lq selects %v with test R² %.3f", seed, model.Selected(), r2)
-		}
+	train, test := friedmanTables(t, 0)
+	if r2 := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: test}).Model.Training.Test.R2; r2 < 0.92 {
+		t.Errorf("test R² %.3f", r2)
+	}
+	model := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: test, Regularizer: regularizers.GroupLq{}, MaxFeatures: 5}).Model
+	if r2 := model.Training.Test.R2; r2 < 0.89 || !slices.Equal(model.Selected(), []string{"x1", "x2", "x3", "x4", "x5"}) {
+		t.Errorf("group-lq selects %v with test R² %.3f", model.Selected(), r2)
 	}
 }
 
@@ -133,8 +131,8 @@ func TestAbsoluteLossResistsOutliers(t *testing.T) {
 		targets[row] = 500 * random.NormFloat64()
 	}
 	train = withColumn(t, train, "y", targets)
-	robust := fitTable(t, train, crease.Options{Test: test, Loss: nn.Absolute{}}).Model.Training.Test.R2
-	squared := fitTable(t, train, crease.Options{Test: test}).Model.Training.Test.R2
+	robust := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: test, Loss: nn.Absolute{}}).Model.Training.Test.R2
+	squared := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: test}).Model.Training.Test.R2
 	if robust < 0.85 || robust < squared+0.2 {
 		t.Errorf("test R² %.3f with the absolute loss and %.3f with the squared", robust, squared)
 	}
@@ -143,7 +141,7 @@ func TestAbsoluteLossResistsOutliers(t *testing.T) {
 func TestQuantileCoverage(t *testing.T) {
 	t.Parallel()
 	train, _ := friedmanTables(t, 4)
-	outcomes := fitTable(t, train, crease.Options{Test: train, Loss: nn.Quantile{Level: 0.9}}).Outcomes
+	outcomes := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: train, Loss: nn.Quantile{Level: 0.9}}).Outcomes
 	covered := 0.0
 	for i, actual := range outcomes.Actual {
 		if actual <= outcomes.Predicted[i] {

@@ -131,8 +131,8 @@ func TestInterruptedRunKeepsItsBestAndGoesOn(t *testing.T) {
 	data := succeed(datasets.Prepare(datasets.Diabetes(), datasets.Roles{}))(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	options := &crease.Options{Regularizer: regularizers.ElasticNet{L1Ratio: 0.9}, Progress: func(p crease.Progress) {
-		if p.Fraction > 0.3 {
+	options := &crease.Options{Effort: crease.Quick, Regularizer: regularizers.ElasticNet{L1Ratio: 0.9}, Progress: func(p crease.Progress) {
+		if p.Fraction > 0.2 {
 			cancel()
 		}
 	}}

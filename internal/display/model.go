@@ -14,6 +14,7 @@ import (
 
 // Model gives the network's shape and loss, and what pruning left of it.
 func Model(model *crease.Model) string {
+	const additive = "additive model"
 	whole, pruned := model.Widths()
 	t, activation := model.Training, model.Activation()
 	kind := activation.String() + " network"
@@ -21,11 +22,15 @@ func Model(model *crease.Model) string {
 	case layers == 1:
 		kind = "linear model"
 	case layers == 2 && t.Steps > 0:
-		kind = "additive model"
+		kind = additive
 	}
 	description := kind + " " + shape(whole)
+	if kind == additive {
+		// Its one hidden layer is the steps, so its shape would say little.
+		description, pruned = kind+" of "+cell.Count(len(model.Selected()), "column"), whole
+	}
 	if t.Steps > 0 {
-		description += fmt.Sprintf(" with up to %s for each number", cell.Count(t.Steps, "step"))
+		description += fmt.Sprintf(" with about %s for each number", cell.Count(t.Steps, "step"))
 	}
 	if t.Networks > 1 {
 		description += fmt.Sprintf(", the average of %d", t.Networks)
@@ -78,6 +83,9 @@ func Status(t crease.Training) string {
 	case optim.Budget:
 		if t.StoppedEarly {
 			return text + " (stopped early, where it predicted held-out rows best)"
+		}
+		if t.Stationarity <= t.Tolerance {
+			return text + " (the last fit converged, but a limit cut the run short)"
 		}
 		text += " (stopped at the limit; --max-evals and --max-time set it)"
 	case optim.Interrupted:

@@ -28,9 +28,10 @@ func (v *validator) equals(at, other *point) bool {
 	return at.loss.mean-other.loss.mean <= min(max(noise, leastEqualShare*yardstick), mostEqualShare*yardstick)
 }
 
-// clearlyBeats reports whether a point's gain over some loss is more than chance.
-func clearlyBeats(at *point, other heldLoss) bool {
-	return other.mean-at.loss.mean > chanceErrors*at.loss.standardError(&other)
+// clearlyBeats reports whether a point's gain over some loss is more than so many
+// standard errors.
+func clearlyBeats(at *point, other heldLoss, errors float64) bool {
+	return other.mean-at.loss.mean > errors*at.loss.standardError(&other)
 }
 
 func clearlyWorse(at *point, other heldLoss) bool {
@@ -38,7 +39,9 @@ func clearlyWorse(at *point, other heldLoss) bool {
 	return at.loss.mean-other.mean > errors*at.loss.standardError(&other)
 }
 
-func (v *validator) beatsConstant(at *point) bool { return clearlyBeats(at, v.constant) }
+func (v *validator) beatsConstant(at *point) bool {
+	return clearlyBeats(at, v.constant, constantErrors)
+}
 
 func (v *validator) isHopeless(at, rival *point) bool {
 	return at.loss.mean-rival.loss.mean > hopeless*v.yardstick(rival)
@@ -90,7 +93,7 @@ func (v *validator) choose() *point {
 func (v *validator) chooseAmongCandidates(points []*point) *point {
 	unsteady := func(at *point) bool { return !at.path.candidate.steady }
 	if steady := leastLoss(slices.DeleteFunc(slices.Clone(points), unsteady)); steady != nil {
-		points = slices.DeleteFunc(points, func(at *point) bool { return unsteady(at) && !clearlyBeats(at, steady.loss) })
+		points = slices.DeleteFunc(points, func(at *point) bool { return unsteady(at) && !clearlyBeats(at, steady.loss, steadyErrors) })
 	}
 	// The linear model's path comes first, and ends empty.
 	if empty := slices.IndexFunc(points, func(at *point) bool { return at.Features == 0 }); empty >= 0 && !v.beatsConstant(leastLoss(points)) {

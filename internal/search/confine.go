@@ -68,7 +68,7 @@ func (r *run) rankOn(f *fold, c Candidate) ([]float64, error) {
 		}
 		return importance, nil
 	}
-	l, err := r.refit(f, at.path.candidate, at.Lambda, at.evaluations)
+	l, err := r.refit(f, at.path.candidate, at.Lambda, c.Columns)
 	if err != nil {
 		return nil, err
 	}

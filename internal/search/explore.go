@@ -21,7 +21,7 @@ type explorer struct {
 func (v *validator) explore() error {
 	e := &explorer{validator: v}
 	v.stage = "searching"
-	moves := []func() error{e.trySimple, e.tryFirstNetwork, e.tryClipping, e.trySteps, e.tryWider, e.tryPlainPenalty, e.tryReLU, e.trySmallerLambda, e.tryDense, e.tryFewerColumns, e.tryThinner}
+	moves := []func() error{e.trySimple, e.tryFirstNetwork, e.tryClipping, e.trySteps, e.tryWider, e.tryPlainPenalty, e.tryReLU, e.trySmallerLambda, e.tryDense, e.tryFewerColumns, e.tryPlainOnFewer, e.tryThinner}
 	if v.monotone() {
 		moves = []func() error{e.trySimple, e.tryFewerColumns}
 	}
@@ -113,7 +113,7 @@ func (e *explorer) tryFirstNetwork() error {
 // try fits a change of the best network, and reports whether it paid.
 func (e *explorer) try(change func(c *Candidate)) (paid bool, err error) {
 	before := e.network
-	if before == nil || !e.beatsConstant(leastLoss([]*point{before, e.simple})) || e.work > e.budget() || e.cutShort(1+e.reserve()) {
+	if before == nil || !e.hasSignal() || e.work > e.budget() || e.cutShort(1+e.reserve()) {
 		return false, nil
 	}
 	c := before.path.candidate
@@ -147,6 +147,10 @@ func (e *explorer) try(change func(c *Candidate)) (paid bool, err error) {
 	e.network = p.best()
 	return true, nil
 }
+
+// hasSignal reports whether anything has beaten the constant. If not, more candidates
+// would only be more chances to fit noise.
+func (e *explorer) hasSignal() bool { return e.beatsConstant(leastLoss(e.allPoints())) }
 
 // canAfford reports whether the search has the work left for a fresh fit of a path.
 func (e *explorer) canAfford(p *path) bool {
@@ -224,7 +228,7 @@ func (e *explorer) trySteps() error {
 // weights more than it removes them. Steps suit most such tables, and ReLU units on
 // the columns themselves suit those with many weak columns.
 func (e *explorer) tryDense() error {
-	if !e.OpenPenalty || len(e.rows.Train) > fewRows {
+	if !e.OpenPenalty || len(e.rows.Train) > fewRows || !e.hasSignal() {
 		return nil
 	}
 	c := e.shortlisted(e.Candidate)
@@ -306,6 +310,26 @@ func (e *explorer) tryFewerColumns() error {
 		}
 	}
 	return nil
+}
+
+// tryPlainOnFewer goes back to the first network once columns have been cut: steps
+// and width may have won only because noise held the small network back.
+func (e *explorer) tryPlainOnFewer() error {
+	at := e.choose()
+	if at == nil || e.network == nil {
+		return nil
+	}
+	was := at.path.candidate
+	c := was
+	if c.Hidden, c.Activation = []int{max(firstWidth, e.Task.Outputs())}, nn.Tanh; e.OpenSteps {
+		c.Steps = 0
+	}
+	if was.Columns == 0 || len(was.Hidden) == 0 || c.sameAs(was) || !e.affordable(c) {
+		return nil
+	}
+	e.allow(fewerShare)
+	_, err := e.trace(c, at.step)
+	return err
 }
 
 // allow gives the next part of the search a share of the budget, whatever the

@@ -138,6 +138,11 @@ func (v *validator) trainChosen(at *point) (*learner, error) {
 		return nil, err
 	}
 	m.CV, m.Folds, v.out.Model = &at.CV, len(v.folds), m
+	if l.candidate.Columns > 0 {
+		// The weights of the columns that were left out are zeros of the model too.
+		used := len(slices.Compact(slices.Clone(l.front.inputs)))
+		m.Weights += (len(m.Encoding.Inputs) - used) * l.Network.Widths[1]
+	}
 	if v.Thorough && len(l.candidate.Hidden) > 0 {
 		err = v.average(at, l, donor)
 	}
@@ -145,25 +150,22 @@ func (v *validator) trainChosen(at *point) (*learner, error) {
 }
 
 // takeOver returns a learner of all the rows that starts from one of a point's
-// fits, and says which. It is the one with the least objective on all the rows,
-// which gives the final model the luck of several starts. Nothing flows back to
-// the folds, so their scores stay honest.
+// fits, and says which. It is the one that predicts all the rows best, which gives
+// the final model the luck of several starts. The objective would be a worse judge: a
+// network that has collapsed can have the lowest. Nothing flows back to the folds, so
+// their scores stay honest.
 func (v *validator) takeOver(at *point) (best *learner, donor int, err error) {
-	least := math.Inf(1)
+	most := math.Inf(-1)
 	for k := len(at.fits) - 1; k >= 0; k-- {
 		l, err := v.adopt(v.whole, at.path.candidate, v.withoutDeadSteps(at.fits[k]))
 		if err != nil {
 			return nil, 0, err
 		}
-		if best == nil && (k == 0 || at.path.convex && !v.Search || v.status(len(at.fits)+leastEvaluations) != optim.Running) {
+		if best == nil && (k == 0 || at.path.convex && !v.Search) {
 			return l, k, nil
 		}
-		objective, err := v.objective(l, at.Lambda)
-		if err != nil {
-			return nil, 0, err
-		}
-		if best == nil || objective < least && v.fewEnough(l.features()) {
-			best, donor, least = l, k, objective
+		if gain := v.gain(l); best == nil || gain > most && v.fewEnough(l.features()) {
+			best, donor, most = l, k, gain
 		}
 	}
 	return best, donor, nil
@@ -176,17 +178,6 @@ func (v *validator) withoutDeadSteps(w weights) weights {
 	}
 	n := w.network()
 	return w.restricted(func(input int) bool { return anyNonzero(outgoing(n, input)) })
-}
-
-func (r *run) objective(l *learner, lambda float64) (float64, error) {
-	job, err := l.job(lambda)
-	if err != nil {
-		return 0, err
-	}
-	job.Rough, job.MaxEvaluations = true, 1
-	state, err := l.Solve(r.ctx, job)
-	r.evaluations += state.Evaluations
-	return state.Objective, err
 }
 
 // trainValidated trains a learner that has taken over a point's weights, as far as
@@ -210,7 +201,7 @@ func (v *validator) trainValidated(l *learner, at *point) (*Model, error) {
 	// The last fit may empty a network that was near collapse, or bring back a column too many.
 	switch {
 	case v.remaining() == 0:
-	case before > 0 && v.gain(l) < before/2:
+	case before > 0 && v.gain(l) < keptGainFinal*before:
 		l.Network, stopsEarly = start.network(), true
 		m, err = v.train(l, lambda, false, 1)
 	case !v.fewEnough(l.features()):

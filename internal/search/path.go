@@ -13,7 +13,7 @@ import (
 
 // A path is one candidate's fits at several λs.
 //
-// It goes down from its first λ while that pays, and then up from its best one.
+// It goes down from its first λ while that pays, and then up again.
 // A network's weights do not grow back once the penalty has removed them, so each
 // fit on the way down starts afresh. On the way up, each goes on from the last.
 // A convex model can go on from the last in either direction.
@@ -144,14 +144,13 @@ func (v *validator) descend(p *path) error {
 }
 
 // ascend raises λ until the models are empty or their score no longer changes. In
-// a search it stops as soon as they are worse than the best.
+// a search it stops as soon as they are worse than the best. Otherwise a network
+// passes over the λs of its descent again, from the densest, and the better fit stays.
 func (v *validator) ascend(p *path) error {
 	_, stride, _ := v.strides(p)
-	latest := p.best()
-	if top := p.points[len(p.points)-1]; p.convex || v.Search && v.equals(top, latest) {
-		latest = top
-	} else if v.Search {
-		return nil
+	latest := p.points[0]
+	if p.convex || v.Search {
+		latest = p.points[len(p.points)-1]
 	}
 	p.load(latest)
 	for ceiling := latest.step + longestPath; latest.Nonzero > 0 && latest.step < ceiling && !v.faded(latest); {

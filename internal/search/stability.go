@@ -15,12 +15,11 @@ func (r *run) measureStability(final *learner) error {
 		return nil
 	}
 	most, counts, done := final.features(), make([]float64, len(r.kept)), 0
-	evaluations := coldEffort.limit(final.cost())
 	for done < r.Stability && r.status(0) == optim.Running {
 		r.Progress("refitting on half-samples", float64(done)/float64(r.Stability))
 		kept := make([][]bool, min(r.Threads, r.Stability-done))
 		err := r.each(len(kept), func(k, threads int) (err error) {
-			kept[k], err = r.keptByHalf(final, done+k, most, evaluations, threads)
+			kept[k], err = r.keptByHalf(final, done+k, most, threads)
 			return err
 		})
 		if err != nil {
@@ -47,7 +46,7 @@ func (r *run) measureStability(final *learner) error {
 	return nil
 }
 
-func (r *run) keptByHalf(final *learner, number, most, evaluations, threads int) ([]bool, error) {
+func (r *run) keptByHalf(final *learner, number, most, threads int) ([]bool, error) {
 	// The half has a run of its own, so that halves share no counters.
 	plan := *r.Plan
 	plan.Seed, plan.Threads = r.Seed+uint64(number+1)<<32, threads
@@ -60,22 +59,33 @@ func (r *run) keptByHalf(final *learner, number, most, evaluations, threads int)
 	if err != nil {
 		return nil, err
 	}
-	l, err := half.refit(f, final.candidate, r.out.Model.Lambda, evaluations)
+	l, err := half.refit(f, final.candidate, r.out.Model.Lambda, most)
 	if err != nil {
 		return nil, err
 	}
 	return r.topColumns(l.importance(l.Network), most), nil
 }
 
-// refit fits a candidate roughly to a fold from fresh weights. It begins at a
-// smaller λ, lest the network collapse.
-func (r *run) refit(f *fold, c Candidate, lambda float64, evaluations int) (*learner, error) {
+// refit fits a candidate roughly to a fold from fresh weights. It comes to the λ from
+// below, lest the network collapse, and stops short if it would be left with fewer
+// than so many columns.
+func (r *run) refit(f *fold, c Candidate, lambda float64, columns int) (*learner, error) {
 	l, err := r.newLearner(f, c)
 	if err != nil {
 		return nil, err
 	}
-	if _, err = r.advance([]*learner{l}, lambda/3, true, evaluations/2, roughTolerance); err == nil {
-		_, err = r.advance([]*learner{l}, lambda, false, evaluations, roughTolerance)
+	const stages = 3
+	limit := coldEffort.limit(l.cost())
+	for k := range stages {
+		before := l.Network.Clone()
+		if _, err := r.advance([]*learner{l}, lambdaAt(stepNear(lambda)-(stages-1-k)*strideDown), k == 0, limit, roughTolerance); err != nil {
+			return nil, err
+		}
+		if k > 0 && l.features() < columns {
+			l.Network = before
+			break
+		}
+		limit = warmEffort.limit(l.cost())
 	}
-	return l, err
+	return l, nil
 }

@@ -35,9 +35,10 @@ func placeSteps(c column, input, count int, activation nn.Activation) []step {
 		switch activation {
 		case nn.Sigmoid:
 			slope *= 2 // It is then tanh, but for its range.
-		case nn.ReLU, nn.Softplus:
-			// These never level off, so each only bends the line where it starts.
+		case nn.ReLU: // It never levels off, so it only bends the line where it starts.
 			middle, slope = low, 1
+		case nn.Softplus: // The same, and its bend is 4 wide.
+			middle, slope = low, 4
 		}
 		return step{input, activation, slope, -slope * middle}
 	}

@@ -42,9 +42,9 @@ const (
 	// A smaller model is as good as the best if its loss is higher by no more than
 	// equalErrors standard errors of the difference, kept between two shares.
 	equalErrors, leastEqualShare, mostEqualShare = 0.5, 0.0025, 0.015
-	// A model must beat the constant by this many standard errors, and one that is not
-	// steady must beat the best steady one by as many.
-	chanceErrors = 1
+	// A model must beat the constant by so many standard errors, and one that is not
+	// steady must beat the best steady one by so many.
+	constantErrors, steadyErrors = 1.5, 1
 	// solvedShare is the part of the constant model's loss below which gains stop
 	// mattering: an R² of 0.99.
 	solvedShare = 0.01
@@ -147,6 +147,8 @@ const (
 	// If they did not converge, the model of all the rows goes on from one of them for
 	// 1/finalShare of their evaluations, to learn the rows that it had not seen.
 	finalShare = 2
+	// A last fit that keeps less than this share of its gain over a constant is undone.
+	keptGainFinal = 0.7
 	// A model that was chosen on a sample gets at least this many on all the rows.
 	tallEvaluations = 100
 )

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -65,6 +66,12 @@ func (v *validator) setUp() error {
 	baseline := v.constantCards(func(f *fold) []float64 { return f.null })
 	if v.out.Baseline, err = v.measure(pooled(baseline)); err != nil {
 		return err
+	}
+	// The folds' constants differ, which is no ranking of the rows.
+	for _, rank := range []*float64{&v.out.Baseline.AUC, &v.out.Baseline.Concordance} {
+		if !math.IsNaN(*rank) {
+			*rank = 0.5
+		}
 	}
 	if v.constant, err = v.heldLoss(v.levelCards(), v.whole.encoding); err != nil {
 		return err

@@ -1,0 +1,94 @@
+package search
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/losses"
+	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
+	"github.com/crease/crease/regularizers"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// diabetesRun returns a run that has inspected its table, and the fold of all its rows.
+func diabetesRun(t *testing.T) (*run, *fold) {
+	data := must(datasets.Prepare(datasets.Diabetes(), datasets.Roles{}))
+	r := &run{ctx: t.Context(), cut: optim.Running, rows: datasets.Split{Train: data.Rows()}, Plan: &Plan{
+		Data: data, Loss: losses.Squared{}, Scaling: datasets.ScaleAll, Threads: 1, Tolerance: 1e-6,
+		Candidate: Candidate{Regularizer: regularizers.L1{}}, Optimizer: func() optim.Optimizer { return new(optim.ManifoldSampling) },
+		Progress: func(string, float64) {}, Checkpoint: func(func() *Model) {},
+	}}
+	return r, must(r.inspect())
+}
+
+func randomise(n *nn.Network, seed uint64) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	for k := range n.Params {
+		n.Params[k] = random.NormFloat64() * float64(random.IntN(2))
+	}
+}
+
+// A fold's network must predict the same in another fold's units, and as one
+// network of all the encoded inputs.
+func TestWeightsKeepTheirFunction(t *testing.T) {
+	r, whole := diabetesRun(t)
+	rows := r.rows.Train
+	part := must(r.newFold(datasets.Split{Train: rows[:60], Test: rows}))
+	for _, c := range []Candidate{{}, {Hidden: []int{3}}, {Steps: 4, Activation: nn.Tanh}, {Steps: 4, Hidden: []int{3, 2}}, {Steps: 3, Hidden: []int{2}, Activation: nn.ReLU}} {
+		c.Regularizer = regularizers.L1{}
+		l := must(r.newLearner(part, c))
+		randomise(l.Network, 1)
+		want := must(scoreNetwork(part.encoding, l.Network, l.held)).Outputs[0]
+		adopted := must(r.adopt(whole, c, l.weights()))
+		for name, card := range map[string]*Scorecard{
+			"adopted": must(scoreNetwork(whole.encoding, adopted.Network, adopted.Data)),
+			"whole":   must(scoreNetwork(whole.encoding, must(adopted.weights().whole()), whole.train)),
+		} {
+			if !floats.EqualApprox(card.Outputs[0], want, 1e-9) {
+				t.Errorf("%+v: the %s network predicts %v, not %v", c, name, card.Outputs[0][:3], want[:3])
+			}
+		}
+	}
+}
+
+func TestMeanOfNetworks(t *testing.T) {
+	inputs, want := [][]float64{{0.3, -1}, {2, 0.5}}, make([]float64, 2)
+	var networks []*nn.Network
+	for seed := range uint64(3) {
+		n := must(nn.New([]int{2, 4, 3, 2}, nn.Tanh, 0))
+		randomise(n, seed)
+		networks = append(networks, n)
+		floats.AddScaled(want, 1.0/3, must(n.Predict(inputs, 2))[1])
+	}
+	if got := must(mean(networks).Predict(inputs, 2))[1]; !floats.EqualApprox(got, want, 1e-14) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestKnotsSetAFrequentValueApart(t *testing.T) {
+	counts := append(make([]float64, 94), 1, 1, 1, 2, 3, 9)
+	if got := placeKnots(counts, 4); !slices.Equal(got, []float64{0, 1, 9}) {
+		t.Errorf("the knots of counts that are mostly 0 are %v", got)
+	}
+}
+
+func TestALastFitThatCollapsesIsUndone(t *testing.T) {
+	r, whole := diabetesRun(t)
+	l := must(r.newLearner(whole, Candidate{Hidden: []int{3}, Regularizer: regularizers.L1{}}))
+	must(r.train(l, 0.005, true, 300))
+	v := &validator{run: r, folds: []*fold{whole}}
+	if m := must(v.trainValidated(l, &point{Point: Point{Lambda: 0.5, Features: 5}, settled: true})); m.Nonzero == 0 || !m.StoppedEarly {
+		t.Errorf("%d weights are left, and the fit ended %s", m.Nonzero, m.State.Status)
+	}
+}
