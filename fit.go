@@ -1,13 +1,16 @@
-// Package crease trains small, sparse neural networks with nonsmooth
-// regularizers and losses, and says how stationary each result is.
+// Package crease trains small, sparse neural networks on tables.
 //
-// Read a table with package datasets and give it to [Fit], which chooses λ by
-// cross-validation and returns a [Model] with exact zeros. A model predicts
-// tables, data frames and single rows, and is saved as JSON or exported to ONNX.
+// Give [FitMatrix] numbers in memory, or give [Fit] a table from package datasets.
+// Both search for the [Model] that best predicts held-out rows. A model predicts
+// matrices, tables and single rows, and is saved as JSON or exported to ONNX. A
+// program that only predicts needs just package inference.
 //
-// The objective is the mean loss over the rows plus λ times a penalty from
-// package regularizers. Package optim minimises it, and works as well in a
-// training loop of your own or on any other φ + h∘F.
+// Training minimises the mean of a loss over the rows, plus a penalty that sets
+// useless weights to exactly zero. λ is the penalty's strength. The choices are in
+// packages losses and regularizers. Package optim does the minimising, and works as
+// well in a training loop of your own or on a problem that is not a network.
+//
+// The tutorial is docs/guide-go.md.
 package crease
 
 import (
