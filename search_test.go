@@ -175,17 +175,6 @@ func TestRareLevelsAreNotMagnified(t *testing.T) {
 	}
 }
 
-func TestBestEffortAveragesNetworks(t *testing.T) {
-	if t.Parallel(); testing.Short() {
-		t.Skip("a thorough search is slow under the race detector")
-	}
-	wave := func(x []float64) float64 { return 2*math.Sin(x[0]*x[1]) + x[2] }
-	got := fitSimulated(t, 400, 6, 0.7, wave, crease.Options{Effort: crease.Best, Regularizer: regularizers.L1{}, Steps: new(0), Folds: 2}).Model.Training
-	if got.Networks < 2 || got.Test.R2 < 0.6 {
-		t.Errorf("%+v with test %+v", got, got.Test)
-	}
-}
-
 func TestInterruptedSearchKeepsItsBest(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

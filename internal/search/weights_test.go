@@ -92,3 +92,16 @@ func TestALastFitThatCollapsesIsUndone(t *testing.T) {
 		t.Errorf("%d weights are left, and the fit ended %s", m.Nonzero, m.State.Status)
 	}
 }
+
+// At so small a λ each network learns its own noise, which an average cancels.
+func TestAThoroughRunAveragesNetworks(t *testing.T) {
+	r, _ := diabetesRun(t)
+	plan := *r.Plan
+	plan.Candidate.Hidden, plan.Candidate.Activation, plan.Lambdas, plan.Folds = []int{8}, nn.Tanh, []float64{1e-4}, 3
+	single := must(Run(t.Context(), &plan)).Model
+	plan.Thorough = true
+	joint := must(Run(t.Context(), &plan)).Model
+	if joint.Networks != averaged || joint.Network.Widths[1] != 8*averaged || joint.CV.R2 < single.CV.R2+0.1 || joint.Train.R2 < single.Train.R2-0.05 {
+		t.Errorf("%d networks of widths %v score %+v, and one %+v", joint.Networks, joint.Network.Widths, joint.CV, single.CV)
+	}
+}
