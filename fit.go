@@ -1,9 +1,9 @@
 // Package crease trains small, sparse neural networks on tables.
 //
 // Give [FitMatrix] numbers in memory, or give [Fit] a table from package datasets.
-// Both search for the [Model] that best predicts held-out rows. A model predicts
-// matrices, tables and single rows, and is saved as JSON or exported to ONNX. A
-// program that only predicts needs just package inference.
+// By default both search for the [Model] that best predicts held-out rows. A model
+// predicts matrices, tables and single rows, and is saved as JSON or exported to
+// ONNX. A program that only predicts needs just package inference.
 //
 // Training minimises the mean of a loss over the rows, plus a penalty that sets
 // useless weights to exactly zero. λ is the penalty's strength. The choices are in
