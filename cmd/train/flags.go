@@ -25,14 +25,14 @@ type command struct {
 	Scale       string   `group:"Data" option:"Options.Scaling" placeholder:"WHAT" help:"What to standardise: all (default), features or none."`
 
 	Effort     string   `group:"Model" placeholder:"LEVEL" help:"How far to search for the model: quick (no search; ten sigmoid units), normal (default) or best. There is no search with --hidden, --activation or a numeric --lambda."`
-	Hidden     []int    `group:"Model" placeholder:"10" help:"Widths of the hidden layers, such as 64,32; 0 is a linear model."`
+	Hidden     []int    `group:"Model" placeholder:"WIDTHS" help:"Widths of the hidden layers, such as 64,32; 0 is a linear model."`
 	Steps      *int     `group:"Model" placeholder:"N" help:"Fixed steps for each numeric column, so that its effect can bend anywhere; 0 is none. With --hidden 0 they make an additive model."`
 	Increasing []string `group:"Model" placeholder:"COLUMNS" help:"Columns with which the prediction must never fall. Only without hidden layers."`
 	Decreasing []string `group:"Model" placeholder:"COLUMNS" help:"Columns with which it must never rise."`
-	Activation string   `group:"Model" placeholder:"NAME" help:"sigmoid (default), tanh, softplus or relu."`
+	Activation string   `group:"Model" placeholder:"NAME" help:"sigmoid, tanh, softplus or relu. Without a search the default is sigmoid."`
 	Loss       string   `group:"Model" placeholder:"NAME" help:"For regression: squared (default), huber, mae, quantile or censored. For counts and amounts: poisson, gamma or tweedie. For survival times: cox. For classes: logistic or softmax (default), or hinge."`
 	Quantile   *float64 `group:"Model" option:"Quantile.Level" placeholder:"LEVEL" help:"The level of the quantile loss. Default 0.5."`
-	Censor     *float64 `option:"Spec.Floor" group:"Model" option:"Censored.Floor" placeholder:"VALUE" help:"The value below which the censored loss's target is never recorded."`
+	Censor     *float64 `group:"Model" option:"Spec.Floor,Censored.Floor" placeholder:"VALUE" help:"The value below which the censored loss's target is never recorded."`
 	Delta      *float64 `group:"Model" option:"Huber.Delta" placeholder:"SIZE" help:"The error at which the huber loss turns linear. Default: the target's median absolute deviation."`
 	Power      *float64 `group:"Model" option:"Tweedie.Power" placeholder:"P" help:"The power of the tweedie loss, between 1 and 2. Default 1.5."`
 	Ties       string   `group:"Model" option:"Cox.Ties" placeholder:"efron|breslow" help:"How the cox loss treats equal times. Default efron."`

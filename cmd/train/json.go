@@ -117,7 +117,9 @@ func newModelJSON(model *crease.Model, evaluations int, elapsed time.Duration) m
 		j.Targets = targetNames(encoding)
 	}
 	if intercepts, coefficients, linear := model.AllCoefficients(); linear && len(j.Classes) <= 2 {
-		j.Intercept = cli.Numbers(intercepts)
+		if hasIntercept(model) {
+			j.Intercept = cli.Numbers(intercepts)
+		}
 		for _, row := range coefficients {
 			j.Coefficients = append(j.Coefficients, cli.Numbers(row))
 		}

@@ -49,7 +49,11 @@ func (s *summary) describeData(data *datasets.Dataset, notes []string, model *cr
 		task += " into " + list(data.Classes)
 	}
 	s.line("Task", fmt.Sprintf("%s (%s)", task, data.TaskReason))
-	size := cell.Count(model.Training.Rows, "row") + " of " + cell.Count(len(model.Features()), "input column")
+	size := cell.Count(model.Training.Rows, "row")
+	if held := data.Len() - model.Training.Rows; held > 0 && model.Training.Test != nil {
+		size += fmt.Sprintf(" (and %d held out for the test)", held)
+	}
+	size += " of " + cell.Count(len(model.Features()), "input column")
 	for _, role := range []struct{ phrase, column string }{
 		{"weighted by", data.Weights}, {"with the exposure", data.Exposure}, {"with events in", data.Event},
 		{"held out in groups by", data.FoldBy}, {"held out in the order of", data.OrderBy},
@@ -116,7 +120,11 @@ func searchLine(tried []crease.Candidate) string {
 	} else if chosen.Steps > 0 {
 		kind = "an additive model"
 	}
-	return fmt.Sprintf("chose %s, with %s, from %s", kind, chosen.Regularizer, cell.Count(len(tried), "candidate"))
+	line := fmt.Sprintf("chose %s, with %s, from %s", kind, chosen.Regularizer, cell.Count(len(tried), "candidate"))
+	if chosen.Columns > 0 {
+		line += ", on the " + cell.Count(chosen.Columns, "column") + " that mattered most"
+	}
+	return line
 }
 
 // longestList is how many names a line or a table shows; --json has them all.

@@ -8,6 +8,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/crease/crease"
+	"github.com/crease/crease/losses"
 )
 
 // table appends aligned rows after an empty line, if there are any.
@@ -51,7 +52,18 @@ func (s *summary) tabulateCoefficients(model *crease.Model) {
 	if more := len(rows) - 2 - longestList; more > 1 {
 		rows = append(rows[:2+longestList], []string{fmt.Sprintf("and %d more", more), "(--json lists them)"})
 	}
-	s.table(rows)
+	if !hasIntercept(model) {
+		rows = slices.Delete(rows, 1, 2)
+	}
+	if len(rows) > 1 {
+		s.table(rows)
+	}
+}
+
+// hasIntercept reports whether a linear model's bias means anything. That of a
+// survival model only centres its risks.
+func hasIntercept(model *crease.Model) bool {
+	return losses.TraitsOf(model.Loss()).Kind != losses.Survival
 }
 
 // tabulateStability lists the columns that some half-sample kept, the surest first.

@@ -108,8 +108,8 @@ func (r *run) warnOfModel(final *learner) {
 	case final.features() > 0 || m.Lambda == 0:
 	case r.Lambda != nil:
 		r.warnf("λ = %g removes every input, so the model predicts a constant; use a smaller Options.Lambda, or let it be chosen", m.Lambda)
-	default:
-		r.warnf("no model on the path was clearly better than a constant, so that is what this one predicts")
+	case r.cut == optim.Running:
+		r.warnf("no model was clearly better than a constant, so that is what this one predicts")
 	}
 	if m.State.Status != optim.Converged && !r.Search && final.candidate.Activation == nn.ReLU && len(final.candidate.Hidden) > 0 {
 		r.warnf("ReLU has a kink that the optimizer does not model, so the run did not converge; softplus is its smooth form")
