@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/crease/crease/internal/friedman"
-	"github.com/crease/crease/internal/problems"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
@@ -17,15 +16,6 @@ func benchmarkMS(b *testing.B, p optim.Problem, start []float64) {
 	}
 	b.ReportMetric(float64(result.Evaluations), "evaluations")
 	b.Logf("f = %.12g, stationarity %.1g", result.Objective, result.Stationarity)
-}
-
-func BenchmarkModelRouteOnTable1(b *testing.B) {
-	for _, name := range problems.Table1() {
-		b.Run(name, func(b *testing.B) {
-			in := catalogued(b, name, 1000)
-			benchmarkMS(b, in.Problem, in.Start)
-		})
-	}
 }
 
 func BenchmarkModelRouteOnNetworks(b *testing.B) {

@@ -1,6 +1,10 @@
 package core
 
-import "sync"
+import (
+	"sync"
+
+	"github.com/crease/crease/internal/finite"
+)
 
 // InnerBatch spends one evaluation on F at each point, up to F.Workers of them
 // at once, and returns the values in the order of the points: nil where F
@@ -22,7 +26,9 @@ func (r *Run) InnerBatch(points [][]float64) (values [][]float64, err error) {
 		z := make([]float64, f.Outputs)
 		values[k] = z
 		evaluate := func() {
-			failures[k] = f.Eval(r.Ctx, z, x)
+			if failures[k] = ErrNotFinite; finite.All(x) { // A step may have overflowed.
+				failures[k] = f.Eval(r.Ctx, z, x)
+			}
 			<-slots
 		}
 		if cap(slots) == 1 {

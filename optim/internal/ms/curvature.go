@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/optim/internal/bfgs"
 	"github.com/crease/crease/optim/internal/core"
 )
 
@@ -37,23 +38,32 @@ func (m *modelRoute) forget() {
 
 // learn takes in the step just made.
 func (m *modelRoute) learn() {
-	// Curvature that was guessed in far other units holds some variables still.
-	const maxDrift = 100
 	step, change := m.model.Secant()
-	if m.relative() && floats.Norm(step, 2)*floats.Norm(change, 2) < 1e-3*m.curvature.Along(step) {
-		m.curvature.Scale(0.2) // F looks linear, and BFGS alone is slow to believe it.
-	}
-	m.curvature.Update(step, change)
 	if !m.relative() {
+		m.curvature.Update(step, change)
 		return
 	}
+	linear := floats.Norm(step, 2)*floats.Norm(change, 2) < 1e-3*m.curvature.Along(step)
+	if linear {
+		m.curvature.Scale(0.2) // BFGS alone is slow to believe that there is no curvature.
+	}
+	m.curvature.Update(step, change)
 	m.noteSecondSlopes(step, change)
+	// A dense estimate keeps its first guess, which in far other units holds some variables still.
+	if _, dense := m.curvature.(*bfgs.Estimate); dense && !linear && m.drifted() {
+		m.forget()
+	}
+}
+
+// drifted reports whether some unit has changed greatly since the curvature was last dropped.
+func (m *modelRoute) drifted() bool {
+	const maxDrift = 100
 	for j, unit := range m.units {
-		if drift := unit / m.firstUnits[j]; drift > maxDrift || drift < 1.0/maxDrift {
-			m.forget()
-			return
+		if unit > maxDrift*m.firstUnits[j] || maxDrift*unit < m.firstUnits[j] {
+			return true
 		}
 	}
+	return false
 }
 
 // noteSecondSlopes keeps the curvature that a step showed, if the step was short

@@ -63,15 +63,20 @@ func (y yardstick) stationarity(slopes, errors []float64) (largest float64) {
 // slopes are within the tolerance. Where f is flat, they alone leave it inaccurate.
 func (y yardstick) negligible(p core.Problem, decrease, tolerance float64) bool {
 	squared, vanishing := tolerance*tolerance, decrease > y.size/100
+	// By default this is near the rounding error of f's terms. Differences stop well short of it.
+	floor := 1e-4 * y.variation.Slopes
+	if p.DerivativeFree() {
+		floor *= 200
+	}
 	switch squares := leastSquares(p); {
 	case squares && vanishing: // The residuals deserve the digits that f would get.
 		return decrease <= squared*squared*1e-5*y.middling
 	case squares: // This moves no parameter by more than a trace of its standard error.
 		return decrease <= 100*squared*y.size
-	case vanishing: // By default this is near the rounding error of terms of that size.
-		return decrease <= squared*max(3e-5*floats.Sum(y.variation.Each), y.variation.Slopes/50)
+	case vanishing:
+		return decrease <= squared*max(3e-5*floats.Sum(y.variation.Each), floor)
 	}
-	return decrease <= squared*max(y.size/10, y.variation.Slopes/50)
+	return decrease <= squared*max(y.size/10, floor)
 }
 
 // unverified returns what may be reported of an estimate of the stationarity:

@@ -125,7 +125,9 @@ func (m *modelRoute) modelAt(p *modelPoint, branch *sampling.Branch) sampling.Po
 
 func (m *modelRoute) evaluate(p *modelPoint, x []float64) error {
 	copy(p.X, x)
-	p.Objective = math.Inf(1)
+	if p.Objective = math.Inf(1); !finite.All(x) {
+		return nil // The step has overflowed.
+	}
 	if ok, err := m.inner(p.z, p.X); !ok {
 		return err
 	}

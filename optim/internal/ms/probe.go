@@ -79,10 +79,8 @@ func (m *jacobianRoute) reachOf(group []int) (float64, error) {
 			x[j] -= gain / count / m.generator[j]
 		}
 		m.Problem.Clip(x)
-		if m.trial.Objective = math.Inf(1); finite.All(x) {
-			if err := m.evaluate(&m.trial, x); err != nil {
-				return 0, err
-			}
+		if err := m.evaluate(&m.trial, x); err != nil {
+			return 0, err
 		}
 		change := m.trial.Objective - m.here.Objective
 		if change < -least {

@@ -108,6 +108,8 @@ func (m *modelRoute) searchRegion() (moved bool, err error) {
 			m.region.radius = edgeShrink * min(m.region.radius, 10*length)
 		case !moved || ratio < 0.25:
 			m.region.radius = length * max(0.25, core.Backtrack(-2*m.next.Decrease, change))
+		case math.Abs(ratio-1) < 1e-3:
+			m.region.radius = max(m.region.radius, 10*length)
 		case ratio > 0.75:
 			m.region.radius = max(m.region.radius, 2*length)
 		}

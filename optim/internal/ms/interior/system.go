@@ -20,6 +20,7 @@ func long(v qp.Vector) bool { return len(v.Values) > LongRow }
 type system struct {
 	vectors []qp.Vector
 	factor  cholesky
+	layout  []int // the size and the cliques for which factor is laid out
 
 	// What a short vector adds to the matrix for each unit of its size.
 	products []product
@@ -46,8 +47,15 @@ func (s *system) analyse(n int, abandon func() bool) bool {
 			}
 		}
 	}
-	if !s.factor.analyse(n, cliques, abandon) {
-		return false
+	layout := append(make([]int, 0, len(s.layout)), n)
+	for clique := range cliques {
+		layout = append(append(layout, len(clique)), clique...)
+	}
+	if !slices.Equal(layout, s.layout) {
+		if !s.factor.analyse(n, cliques, abandon) {
+			return false
+		}
+		s.layout = layout
 	}
 	s.products, s.ends, s.long = s.products[:0], s.ends[:0], s.long[:0]
 	for number, v := range s.vectors {

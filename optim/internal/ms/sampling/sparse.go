@@ -1,6 +1,8 @@
 package sampling
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/finite"
@@ -103,4 +105,44 @@ func (m *Model) sampleAxis(k, piece int, weight float64) {
 		m.outerSlopes.push(active, -activeSlope)
 	}
 	m.keep(sample{block: k, piece: piece, height: slope*m.argument[own] - activeSlope*m.argument[active], slope: m.outerSlopes.finish(), weight: weight})
+}
+
+// longBase returns the outer slope of a block's active piece, if the model is Sparse
+// and that involves a long row of the Jacobian. Samples are differences from that
+// piece, so every one of them would otherwise be long too.
+func (m *Model) longBase(b *block) (base qp.Vector) {
+	long := func(i int) bool { return len(m.jacobian.row(i).Values) > interior.LongRow }
+	if m.sub.sparse == nil || m.jacobian.pattern == nil || b.profile != nil || !slices.ContainsFunc(b.Index, long) {
+		return base
+	}
+	local := m.gather(b, m.argument)
+	b.activePiece(m.localSlope, local)
+	for c, slope := range m.localSlope {
+		if slope != 0 {
+			base.Index, base.Values = append(base.Index, b.Index[c]), append(base.Values, b.Weight*slope)
+		}
+	}
+	if !slices.ContainsFunc(base.Index, long) {
+		return qp.Vector{}
+	}
+	return base
+}
+
+// plus returns the sum of two short sparse vectors, without the entries that cancel.
+func plus(a, b qp.Vector) qp.Vector {
+	if b.Values == nil {
+		return a
+	}
+	sum := qp.Vector{Index: slices.Clone(a.Index), Values: slices.Clone(a.Values)}
+	b.Each(func(i int, value float64) {
+		switch k := slices.Index(sum.Index, i); {
+		case k < 0:
+			sum.Index, sum.Values = append(sum.Index, i), append(sum.Values, value)
+		case sum.Values[k] == -value:
+			sum.Index, sum.Values = slices.Delete(sum.Index, k, k+1), slices.Delete(sum.Values, k, k+1)
+		default:
+			sum.Values[k] += value
+		}
+	})
+	return sum
 }

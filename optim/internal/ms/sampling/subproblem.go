@@ -28,8 +28,8 @@ type subproblem struct {
 	linear   []float64
 	slopes   arena
 
-	entered      int         // how many samples the program holds
-	blockNumber  map[int]int // in the program
+	entered      int           // how many samples the program holds
+	entries      map[int]entry // by block
 	bounds       []bound
 	boundWeights []float64 // their last multipliers, two to a variable
 	faceted      int       // how many cones are
@@ -75,7 +75,7 @@ func (p *subproblem) allocate(n, arguments int, sparse bool) {
 		p.sparse = new(sparseProgram)
 		p.program = p.sparse
 	}
-	p.position, p.blockNumber = make([]int, n), map[int]int{}
+	p.position, p.entries = make([]int, n), map[int]entry{}
 	p.step, p.inner, p.scatter = make([]float64, n), make([]float64, n), make([]float64, n)
 	p.boundWeights = make([]float64, 2*n)
 	p.probe, p.trial, p.expected = make([]float64, arguments), make([]float64, arguments), make([]float64, arguments)
@@ -132,7 +132,7 @@ func (m *Model) restart(curved bool) {
 		p.dense.Reset(p.linear, nil)
 	}
 	p.entered, p.bounds, p.correcting = 0, p.bounds[:0], false
-	clear(p.blockNumber)
+	clear(p.entries)
 }
 
 // addBound keeps the step of variable i within a distance on one side.
@@ -141,16 +141,29 @@ func (m *Model) addBound(i, side int, distance, guess float64) (number int) {
 	return m.sub.program.AddConstraint(-distance/m.units[i], slope, guess)
 }
 
+// An entry is a block's place in the program.
+type entry struct {
+	number, active int // of the block, and of its active piece
+	// base, unless empty, is the active piece's outer slope. It is then part of every
+	// piece's slope, and not of the linear term.
+	base qp.Vector
+}
+
 // enter gives the program a sample, and before a block's first its active piece.
 func (m *Model) enter(s *sample, offset float64) {
 	p := &m.sub
-	number, ok := p.blockNumber[s.block]
+	e, ok := p.entries[s.block]
 	if !ok {
-		number = p.program.AddBlock()
-		p.blockNumber[s.block] = number
-		p.program.AddPiece(number, 0, qp.Vector{}, m.activeWeight(&m.blocks[s.block]))
+		e = entry{number: p.program.AddBlock(), base: m.longBase(&m.blocks[s.block])}
+		var slope qp.Vector
+		if e.base.Values != nil {
+			slope = m.restrict(e.base)
+			slope.AddTo(p.linear, -1)
+		}
+		e.active = p.program.AddPiece(e.number, 0, slope, m.activeWeight(&m.blocks[s.block]))
+		p.entries[s.block] = e
 	}
-	s.number = p.program.AddPiece(number, offset, m.restrict(s.slope), s.weight)
+	s.number = p.program.AddPiece(e.number, offset, m.restrict(plus(s.slope, e.base)), s.weight)
 }
 
 // offset returns a sample's offset in the program. A correction moves it by the
@@ -210,7 +223,7 @@ func (m *Model) linearDecrease() float64 {
 		var top float64
 		for _, s := range m.blocks[k].samples {
 			if number := m.samples[s].number; number != fixed {
-				top = max(top, p.program.Value(number))
+				top = max(top, p.program.Value(number)-p.program.Value(p.entries[k].active))
 			}
 		}
 		change += top
