@@ -13,14 +13,14 @@ import (
 	"github.com/crease/crease/optim"
 )
 
-// wells are the local minima of Ma's (18).
+// wells are the local minima of ma-18.
 var wells = [][]float64{{0, 1}, {0, -1}, {0, 0}, {2, 3}, {2, 5}}
 
-// basins runs (18) from uniform starts in [−3, 3]², and checks each end against
+// basins runs ma-18 from uniform starts in [−3, 3]², and checks each end against
 // the true Jacobian.
 func (c *command) basins(ctx context.Context) (report, error) {
 	const starts = 1000
-	r := report{title: fmt.Sprintf("Ma's (18) from %d uniform starts, without derivatives of F", starts)}
+	r := report{title: fmt.Sprintf("ma-18 from %d uniform starts, without derivatives of F", starts)}
 	in, err := problems.New("ma-18", 0)
 	if err != nil {
 		return r, err
