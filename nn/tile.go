@@ -107,9 +107,10 @@ func tileRows[T kernel.Float](n *Network, rows int) int {
 	if rows <= fits+fits/4 {
 		return max(rows, 1)
 	}
-	// A few tiles are made somewhat smaller if two threads then share them more evenly.
+	// A few tiles are made somewhat smaller if two threads then share them more
+	// evenly, but not those of a large network, which would lose speed.
 	busier := func(tile int) int { return min((rows+2*tile-1)/(2*tile)*tile, rows-rows/(2*tile)*tile) }
-	for tile := fits; 2*tile > fits && tile > step; tile -= 2 * step {
+	for tile := fits; entries == cachedEntries && 2*tile > fits && tile > step; tile -= 2 * step {
 		if busier(tile) <= rows/2+rows/32 {
 			return tile
 		}
