@@ -47,6 +47,12 @@ func TestARoundedInputIsFound(t *testing.T) {
 	}
 }
 
+func TestAStepThatIsTooFineDoesNotHideBetterValues(t *testing.T) {
+	in := roundedCB2(0.1)
+	in.Problem.MinStep = []float64{0.001, 0}
+	requireConverged(t, in, 1.95616, 1e-6)
+}
+
 func TestOneRoundedInputAmongMany(t *testing.T) {
 	for _, n := range valueRouteSizes {
 		for _, step := range []float64{0.1, 1e-4} {

@@ -172,17 +172,13 @@ func (s *valuesSearch) tryNeighbours(stationarity float64, weights []float64) er
 		}
 	}
 	for held := s.incumbent; len(held.untried) > 0; held.untried = held.untried[1:] {
-		x, j := slices.Clone(held.X), held.untried[0].variable
-		if x[j] += held.untried[0].side * s.scales.Steps()[j]; x[j] < s.lower[j] || x[j] > s.upper[j] {
-			continue
-		}
-		seen, err := s.look([][]float64{x})
+		there, err := s.lookBeside(held.visited, held.untried[0])
 		if err != nil {
 			return err
 		}
-		if there := seen[0]; there.X != nil && s.leastChange(held, there) < -noise {
+		if there.X != nil && s.leastChange(held, there) < -noise {
 			for _, j := range fixed {
-				s.Problem.Lower[j], s.Problem.Upper[j] = x[j], x[j]
+				s.Problem.Lower[j], s.Problem.Upper[j] = there.X[j], there.X[j]
 			}
 			held.untried, s.fresh = held.untried[1:], nil
 			s.moveTo(there)
@@ -196,6 +192,28 @@ func (s *valuesSearch) tryNeighbours(stationarity float64, weights []float64) er
 		s.State.Stationarity = unverified(s.State.Stationarity, s.Settings.Tolerance)
 	}
 	return core.ErrStalled
+}
+
+// lookBeside evaluates the nearest point on the grid that F can tell from this one. That
+// is more than a step away if F rounds to significant digits and the variable has grown.
+// The point has no X if there is none within the bounds.
+func (s *valuesSearch) lookBeside(from visited, to neighbour) (visited, error) {
+	const mostSteps = 1e5
+	j := to.variable
+	for steps := 1.0; steps < mostSteps; steps = math.Ceil(1.5 * steps) {
+		x := slices.Clone(from.X)
+		if x[j] += to.side * steps * s.scales.Steps()[j]; x[j] < s.lower[j] || x[j] > s.upper[j] {
+			break
+		}
+		seen, err := s.look([][]float64{x})
+		if err != nil {
+			return visited{}, err
+		}
+		if seen[0].X == nil || !slices.Equal(seen[0].Values, from.Values) {
+			return seen[0], nil
+		}
+	}
+	return visited{}, nil
 }
 
 // leastChange estimates the change of f from the incumbent to a neighbour, once the
