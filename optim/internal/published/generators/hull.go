@@ -90,7 +90,7 @@ func (u *Hull) addMember(block int, gradient qp.Vector) {
 // LeastNorm returns the point g of the hull that is nearest to zero, and the
 // same combination d of the gradients of h.
 func (u *Hull) LeastNorm() (g, d []float64) {
-	// If the program does not settle, its weights still give a point of the hull.
+	// If the program does not finish, its weights still give a point of the hull.
 	u.program.Solve()
 	d = make([]float64, u.dim)
 	for k, member := range u.members {

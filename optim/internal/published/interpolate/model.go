@@ -18,7 +18,7 @@ const (
 
 // A Model of F is, for output i and a step s from the centre,
 //
-//	Jacobian[i]·s + Σₖ bends[k, i]·(offsets[k]·s/radius)².
+//	Jacobian[i]·s + Σₖ sizes[k, i]·(offsets[k]·s/radius)².
 type Model struct {
 	// Jacobian has one row for each output.
 	Jacobian *mat.Dense
@@ -29,7 +29,7 @@ type Model struct {
 // Curvature is the second-order part of a Model.
 type Curvature struct {
 	radius         float64
-	offsets, bends *mat.Dense
+	offsets, sizes *mat.Dense
 }
 
 // Fit returns the model that interpolates a complete set and up to n of the
@@ -54,14 +54,14 @@ func (s *Set) Fit(extra iter.Seq[Point]) (Model, bool) {
 	}
 	model, linear := Model{Jacobian: new(mat.Dense)}, stack(s.changes[:n])
 	if len(s.offsets) > n {
-		var kernel, bends, curved mat.Dense
+		var kernel, sizes, curved mat.Dense
 		kernel.Mul(offsets, offsets.T())
 		kernel.MulElem(&kernel, &kernel)
 		if probes := s.curvatureProbes(&kernel, &inverse, wanted); probes != nil {
-			bends.Product(probes.T(), probes, changes)
-			curved.Mul(kernel.Slice(0, n, 0, len(s.offsets)), &bends)
+			sizes.Product(probes.T(), probes, changes)
+			curved.Mul(kernel.Slice(0, n, 0, len(s.offsets)), &sizes)
 			linear.Sub(linear, &curved)
-			model.Curvature = &Curvature{s.radius, offsets, &bends}
+			model.Curvature = &Curvature{s.radius, offsets, &sizes}
 		}
 	}
 	inverse.Scale(1/s.radius, &inverse)
@@ -99,11 +99,11 @@ func (s *Set) curvatureProbes(kernel, inverse *mat.Dense, wanted int) *mat.Dense
 
 // Hessian returns the product with the Hessian of Σᵢ weightsᵢ·Fᵢ.
 func (c *Curvature) Hessian(weights []float64) func(v []float64) []float64 {
-	bends := times(c.bends, weights)
-	floats.Scale(2/(c.radius*c.radius), bends)
+	sizes := times(c.sizes, weights)
+	floats.Scale(2/(c.radius*c.radius), sizes)
 	return func(v []float64) []float64 {
 		along := times(c.offsets, v)
-		floats.Mul(along, bends)
+		floats.Mul(along, sizes)
 		return times(c.offsets.T(), along)
 	}
 }
