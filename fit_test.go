@@ -138,17 +138,28 @@ func TestAbsoluteLossResistsOutliers(t *testing.T) {
 	}
 }
 
+// Without a start under a weaker penalty, units die before they find the product of
+// x1 and x2, and the objective stays near 0.14.
+func TestAGivenLambdaStartsWeaker(t *testing.T) {
+	train, _ := friedmanTables(t, 2)
+	for seed := range uint64(2) {
+		if got := fitTable(t, train, crease.Options{Lambda: new(0.004), Seed: seed}).Model.Training; got.Train.R2 < 0.92 {
+			t.Errorf("seed %d: %+v", seed, got)
+		}
+	}
+}
+
+// The exact fit passes through dozens of rows, whose side rounding decides.
 func TestQuantileCoverage(t *testing.T) {
 	t.Parallel()
-	train, _ := friedmanTables(t, 4)
-	outcomes := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: train, Loss: nn.Quantile{Level: 0.9}}).Outcomes
+	outcomes := fitTable(t, datasets.Diabetes(), crease.Options{Lambda: new(0.0005), Test: datasets.Diabetes(), Loss: nn.Quantile{Level: 0.9}}).Outcomes
 	covered := 0.0
 	for i, actual := range outcomes.Actual {
 		if actual <= outcomes.Predicted[i] {
 			covered++
 		}
 	}
-	if share := covered / float64(len(outcomes.Actual)); share < 0.87 || share > 0.93 {
+	if share := covered / float64(len(outcomes.Actual)); share < 0.885 || share > 0.915 {
 		t.Errorf("the 0.9 quantile covers %.3f of the rows", share)
 	}
 }

@@ -38,6 +38,9 @@ func TestChoiceAlongThePath(t *testing.T) {
 		if got := result.Model.Selected(); most > 0 && !slices.Equal(got, []string{"BMI", "BP", "S5"}) {
 			t.Errorf("%s: selects %v, but the lasso takes BMI, S5 and BP first", name, got)
 		}
+		if warns(result, "traced again") {
+			t.Errorf("%s: the model is not the lasso's own", name)
+		}
 	}
 }
 
@@ -101,8 +104,8 @@ func TestRestartsFindTheLowerMinimum(t *testing.T) {
 
 // From a random start, a deep sigmoid network collapses at all but the smallest λs.
 func TestDeepNetworksEscapeTheEmptyMinimum(t *testing.T) {
-	for _, lambda := range []*float64{nil, new(0.002)} {
-		if got := fitTable(t, datasets.Diabetes(), crease.Options{Hidden: []int{6, 5, 4}, Lambda: lambda}).Model.Training; got.Train.R2 < 0.48 {
+	for _, options := range []crease.Options{{Hidden: []int{6, 5, 4}}, {Hidden: []int{4, 4, 4, 4}, Lambda: new(0.002)}} {
+		if got := fitTable(t, datasets.Diabetes(), options).Model.Training; got.Train.R2 < 0.48 {
 			t.Errorf("%+v", got)
 		}
 	}

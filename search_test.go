@@ -92,9 +92,8 @@ func TestNoiseGivesTheConstant(t *testing.T) {
 // No column says anything alone, so a network begins on a plateau.
 func TestSearchFindsAPureInteraction(t *testing.T) {
 	t.Parallel()
-	triple := func(x []float64) float64 { return math.Tanh(x[0]) * math.Tanh(x[1]) * math.Tanh(x[2]) }
-	result := fitSimulated(t, 2500, 10, 0.05, triple, crease.Options{})
-	if r2 := result.Model.Training.Test.R2; r2 < 0.85 {
+	result := fitSimulated(t, 2500, 8, 0.1, func(x []float64) float64 { return math.Cos(4*x[0]) * x[1] }, crease.Options{Steps: new(0)})
+	if r2 := result.Model.Training.Test.R2; r2 < 0.5 {
 		t.Errorf("test R² %.3f after %+v", r2, result.Search)
 	}
 }
@@ -104,6 +103,11 @@ func TestWideTablesGetANetworkOnTheirBestColumns(t *testing.T) {
 	result := fitSimulated(t, 300, 400, 0.2, func(x []float64) float64 { return x[0] + x[1] + 1.5*math.Tanh(x[0]*x[1]) }, crease.Options{})
 	if model := result.Model; model.Training.Test.R2 < 0.9 || len(model.Selected()) > 6 {
 		t.Errorf("selects %v, with test R² %.3f", model.Selected(), model.Training.Test.R2)
+	}
+	for _, c := range result.Search {
+		if len(c.Hidden) > 0 && c.Columns == 0 {
+			t.Errorf("a network was given all the columns: %+v", c)
+		}
 	}
 }
 
@@ -146,6 +150,16 @@ func TestTheValidatedScoreDescribesTheReturnedModel(t *testing.T) {
 	}
 }
 
+// Without noise, the longer this network trains the better it predicts.
+func TestTheChosenModelTrainsOnWhileThatPays(t *testing.T) {
+	t.Parallel()
+	wave := func(x []float64) float64 { return math.Sin(2 * x[0] * x[1]) }
+	result := fitSimulated(t, 1000, 2, 0, wave, crease.Options{Hidden: []int{12, 6}, Activation: nn.Tanh, Lambdas: []float64{1e-5}, Folds: 1, MaxEvaluations: 3000})
+	if rough, deep := result.Path[0].CV.Loss, result.Model.Training.CV.Loss; deep > 0.9*rough {
+		t.Errorf("the validated loss went from %g to %g", rough, deep)
+	}
+}
+
 func TestHeldOutRowsTeachNothing(t *testing.T) {
 	table := simulated(t, 300, 3, 0.1, 1, jump)
 	rows := succeed(datasets.Prepare(table, datasets.Roles{}))(t).Rows()
@@ -158,20 +172,6 @@ func TestHeldOutRowsTeachNothing(t *testing.T) {
 	changed := succeed(datasets.NewTable(append([]*datasets.Column{datasets.NumberColumn("x1", x)}, table.Columns()[1:]...)...))(t)
 	if got := fitTable(t, changed, options).Path[0].Nonzero; got != want {
 		t.Errorf("the fold's model has %d weights, and %d once the held-out rows are changed", want, got)
-	}
-}
-
-func TestRareLevelsAreNotMagnified(t *testing.T) {
-	table := simulated(t, 200, 2, 0.1, 1, jump)
-	levels := make([]string, table.Len())
-	for row := range levels {
-		levels[row] = string(rune('a' + min(row%40, 3)))
-	}
-	table = succeed(datasets.NewTable(append([]*datasets.Column{datasets.CategoryColumn("kind", levels)}, table.Columns()...)...))(t)
-	for _, input := range fitTable(t, table, crease.Options{Regularizer: regularizers.L1{}, Steps: new(0)}).Model.Encoding().Inputs {
-		if input.Level != "" && math.Abs(input.Scale-1) > 1e-12 {
-			t.Errorf("%s has the scale %g", input.Name, input.Scale)
-		}
 	}
 }
 

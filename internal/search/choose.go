@@ -34,11 +34,6 @@ func clearlyBeats(at *point, other heldLoss, errors float64) bool {
 	return other.mean-at.loss.mean > errors*at.loss.standardError(&other)
 }
 
-func clearlyWorse(at *point, other heldLoss) bool {
-	const errors = 3 // A few useless weights already cost one or two.
-	return at.loss.mean-other.mean > errors*at.loss.standardError(&other)
-}
-
 func (v *validator) beatsConstant(at *point) bool {
 	return clearlyBeats(at, v.constant, constantErrors)
 }

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -56,10 +55,6 @@ func (c column) update(change func(values []float64)) {
 	}
 }
 
-func (c column) divide(by float64) {
-	c.update(func(values []float64) { floats.Scale(1/by, values) })
-}
-
 func (c column) mean() float64 {
 	sum := floats.Sum(c.values)
 	if c.sparse != nil {
@@ -76,39 +71,4 @@ func (c column) sorted() []float64 {
 	}
 	at, _ := slices.BinarySearch(values, c.sparse.Rest)
 	return slices.Insert(values, at, slices.Repeat([]float64{c.sparse.Rest}, c.rows-len(values))...)
-}
-
-// distanceFromMajority returns the root mean square distance of the other rows
-// from the value that at least half of them have, or 0 if there is no such value.
-func (c column) distanceFromMajority() float64 {
-	var usual float64
-	if c.sparse != nil {
-		usual = c.sparse.Rest
-	} else {
-		usual = majority(c.values)
-	}
-	others, squares := 0, 0.0
-	for _, v := range c.values {
-		if v != usual {
-			others, squares = others+1, squares+(v-usual)*(v-usual)
-		}
-	}
-	if others == 0 || 2*others > c.rows {
-		return 0
-	}
-	return math.Sqrt(squares / float64(others))
-}
-
-// majority returns the value that most entries have, if one does (Boyer and Moore).
-func majority(values []float64) (leader float64) {
-	lead := 0
-	for _, v := range values {
-		if lead == 0 {
-			leader = v
-		}
-		if lead--; v == leader {
-			lead += 2
-		}
-	}
-	return leader
 }

@@ -154,12 +154,9 @@ func (v *validator) honourMaxFeatures() error {
 	if best == nil || v.fewEnough(best.Features) {
 		return nil
 	}
-	c, share := best.path.candidate, keptGainNetwork
-	if len(c.Hidden) == 0 {
-		share = keptGainLinear
-	}
-	if own := leastLoss(v.eligible(best.path.points)); !v.Search && own != nil && own.Features == v.MaxFeatures &&
-		v.constant.mean-own.loss.mean >= share*(v.constant.mean-best.loss.mean) {
+	c, own := best.path.candidate, leastLoss(v.eligible(best.path.points))
+	if !v.Search && len(c.Hidden) == 0 && own != nil && own.Features == v.MaxFeatures &&
+		v.constant.mean-own.loss.mean >= keptGainLasso*(v.constant.mean-best.loss.mean) {
 		return nil
 	}
 	_, err := v.trace(confined(c, v.MaxFeatures, best.path), best.step)

@@ -21,7 +21,7 @@ type explorer struct {
 func (v *validator) explore() error {
 	e := &explorer{validator: v}
 	v.stage = "searching"
-	moves := []func() error{e.trySimple, e.tryFirstNetwork, e.tryClipping, e.trySteps, e.tryWider, e.tryPlainPenalty, e.tryReLU, e.trySmallerLambda, e.tryDense, e.tryFewerColumns, e.tryPlainOnFewer, e.tryThinner}
+	moves := []func() error{e.trySimple, e.tryFirstNetwork, e.trySteps, e.tryWider, e.tryPlainPenalty, e.tryReLU, e.trySmallerLambda, e.tryDense, e.tryFewerColumns, e.tryPlainOnFewer}
 	if v.monotone() {
 		moves = []func() error{e.trySimple, e.tryFewerColumns}
 	}
@@ -100,9 +100,10 @@ func (e *explorer) tryFirstNetwork() error {
 	}
 	p, err := e.trace(c, e.networkStep(c))
 	if p != nil && gateShift(c) > 0 && !e.beatsConstant(p.best()) {
-		// Gates can close before the network has found anything.
+		// Where no column says anything alone, a network begins on a plateau. Gates, or
+		// a penalty of the usual strength, can empty it before it has found anything.
 		c.Regularizer = e.Candidate.Regularizer
-		p, err = e.trace(c, e.networkStep(c)-strideDown)
+		p, err = e.trace(c, e.networkStep(c)-2*strideDown)
 	}
 	if p != nil {
 		e.network = e.smallestOfBest(p.points)
@@ -175,29 +176,6 @@ func (e *explorer) trySmallerLambda() error {
 		e.network = next
 	}
 	return nil
-}
-
-// tryThinner raises the chosen network's λ, going on from its weights, for as long
-// as it stays as good as the best.
-func (e *explorer) tryThinner() error {
-	at := e.choose()
-	if at == nil || at.path.convex {
-		return nil
-	}
-	at.path.load(at)
-	for best := leastLoss(e.eligible(e.allPoints())); at.Nonzero > 0 && e.equals(at, best); {
-		var err error
-		if at, err = e.visitNext(at, strideDown); at == nil {
-			return err
-		}
-		best = leastLoss([]*point{best, at})
-	}
-	return nil
-}
-
-func (e *explorer) tryClipping() error {
-	_, err := e.try(func(c *Candidate) { c.clipsTargets = e.network.path.learners[0].HasWildTargets() })
-	return err
 }
 
 // tryPlainPenalty does without gates, which suits a table whose columns all help a little.
@@ -386,5 +364,5 @@ func (e *explorer) affordable(c Candidate) bool {
 
 func (c Candidate) sameAs(other Candidate) bool {
 	return slices.Equal(c.Hidden, other.Hidden) && c.Activation == other.Activation && c.Steps == other.Steps &&
-		c.Regularizer.Name() == other.Regularizer.Name() && c.Columns == other.Columns && c.clipsTargets == other.clipsTargets
+		c.Regularizer.Name() == other.Regularizer.Name() && c.Columns == other.Columns
 }

@@ -39,7 +39,7 @@ func (v *validator) finish() (*learner, error) {
 	if !v.fewEnough(final.features()) {
 		v.warnf("the run ended before it found a model within Options.MaxFeatures %d", v.MaxFeatures)
 	} else if !v.Search && chosen.path.candidate.Columns > 0 {
-		v.warnf("the λ path has no good model within Options.MaxFeatures %d, so it was traced again on the columns that lasted longest", v.MaxFeatures)
+		v.warnf("to keep within Options.MaxFeatures %d, the λ path was traced again on the columns that lasted longest; the status refers to those alone", v.MaxFeatures)
 	}
 	return final, nil
 }

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -71,9 +70,6 @@ func (r *run) prepare(f *fold) {
 	if r.scaleByMedian {
 		r.rescaleByMedian(f)
 	}
-	if r.Search && r.Scaling != datasets.ScaleNone && f.remote == nil {
-		f.rescaleIndicators()
-	}
 	center, scale := targetUnits(f.encoding, 0)
 	f.loss = losses.Rescaled(r.loss, center, scale)
 	f.null = losses.Null(f.loss, r.Task.Outputs(), f.train.Truth())
@@ -92,23 +88,6 @@ func (r *run) rescaleByMedian(f *fold) {
 	}
 	f.encoding.Target.Center += f.encoding.Target.Scale * median
 	f.encoding.Target.Scale *= scale
-}
-
-// rescaleIndicators scales each input that has one value in most rows by how far
-// the other rows lie from it, so that an indicator spans 1. Its standard deviation
-// would make a rare level the cheapest thing for a model to learn by heart.
-func (f *fold) rescaleIndicators() {
-	for k := range f.encoding.Inputs {
-		distance := columnOf(f.train, k).distanceFromMajority()
-		if !(distance > 1) || math.IsInf(distance, 0) {
-			continue
-		}
-		f.encoding.Inputs[k].Scale *= distance
-		columnOf(f.train, k).divide(distance)
-		if f.held.Targets != nil {
-			columnOf(f.held, k).divide(distance)
-		}
-	}
 }
 
 // targetUnits returns what the numbered output is scaled by and then shifted by.

@@ -93,7 +93,7 @@ func (r *run) adopt(f *fold, c Candidate, from weights) (*learner, error) {
 // learnerBehind returns a learner that still needs a network.
 func (r *run) learnerBehind(f *fold, c Candidate, through front) (_ *learner, err error) {
 	l := &learner{candidate: c, fold: f, front: through, penalties: &r.penalties}
-	l.Trainer = training.Trainer{Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Clip: c.clipsTargets, Remote: f.trainer()}
+	l.Trainer = training.Trainer{Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Remote: f.trainer()}
 	l.passRows()
 	widths := slices.Concat([]int{len(through.inputs)}, c.Hidden, []int{r.Task.Outputs()})
 	// An oversized network must be refused before anything of its size is made.

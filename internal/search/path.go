@@ -120,8 +120,8 @@ func (v *validator) strides(p *path) (down, up, patience int) {
 
 func (v *validator) descend(p *path) error {
 	stride, _, patience := v.strides(p)
-	first := p.points[0]
-	latest, gainedAt, floor := first, first, first.step-longestPath
+	latest := p.points[0]
+	gainedAt, floor := latest, latest.step-longestPath
 	for gainedAt.step-latest.step < patience && latest.step > floor && !v.overBudget(p) {
 		var err error
 		if p.convex {
@@ -132,11 +132,7 @@ func (v *validator) descend(p *path) error {
 		if latest == nil {
 			return err
 		}
-		// A network may sit on a plateau, with a few weights and no gain, until λ is
-		// small enough for it to find what no straight line shows.
-		waiting := len(p.candidate.Hidden) > 0 && latest.step > first.step-longestPlateau &&
-			!v.beatsConstant(p.best()) && !clearlyWorse(latest, v.constant)
-		if latest.Nonzero == 0 || waiting || v.pays(latest, gainedAt) {
+		if latest.Nonzero == 0 || v.pays(latest, gainedAt) {
 			gainedAt = latest
 		}
 	}

@@ -76,8 +76,6 @@ type Candidate struct {
 	rankedBy *point
 	// steady marks a kind of model whose fit changes little with the rows: see choose.
 	steady bool
-	// clipsTargets is training.Trainer's Clip.
-	clipsTargets bool
 }
 
 // A Model is a trained network with the record of its fit.

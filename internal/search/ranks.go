@@ -3,7 +3,6 @@ package search
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/cluster"
 	"github.com/crease/crease/internal/training"
 	"github.com/crease/crease/nn"
@@ -43,9 +42,6 @@ func (r *run) encodeRemote() (f *fold, err error) {
 	// The sample has the least and the greatest target, and knows where they are.
 	if err := r.checkTargets(sample); err != nil {
 		return nil, err
-	}
-	if r.Search && r.Scaling != datasets.ScaleNone {
-		sample.rescaleIndicators()
 	}
 	e := sample.encoding
 	f = &fold{encoding: e, computed: map[step]stepValues{}, remote: &remote{r.Ranks, sample, len(e.Inputs)}}

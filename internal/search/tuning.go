@@ -28,8 +28,7 @@ const (
 	// A linear path goes down until this many steps have brought nothing.
 	patienceLinear, patienceLinearInSearch = 10, 6
 	// No path reaches further than this from its start.
-	// A network that has found nothing yet is given up after the second.
-	longestPath, longestPlateau = 8 * gridPerDecade, 3 * gridPerDecade / 2
+	longestPath = 8 * gridPerDecade
 	// Gates make a penalty about this many steps stronger than plain L1 at the same λ.
 	// The dense penalty is about denseSteps weaker.
 	gateSteps, denseSteps = 3, 6
@@ -131,10 +130,9 @@ const (
 	leastStepRows = 3
 )
 
-// With Options.MaxFeatures, a path's own model stands if it uses all the columns
-// allowed and keeps this share of the best one's gain. Users of a lasso expect its
-// own solution, shrunk as it is.
-const keptGainNetwork, keptGainLinear = 0.85, 0.5
+// Users of a lasso expect its own solution, shrunk as it is. With Options.MaxFeatures
+// that stands if it uses all the columns allowed and keeps this share of the best gain.
+const keptGainLasso = 0.5
 
 // mostInflation is how many median deviations a target's scale may be, under a
 // loss that resists outliers.

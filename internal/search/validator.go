@@ -85,18 +85,9 @@ func (v *validator) setUp() error {
 	return err
 }
 
-// traceOwnCandidate traces the path of the plan's candidate. If some targets are
-// wild it does so again with those clipped: either may predict better, as a long
-// tail may be real.
 func (v *validator) traceOwnCandidate() error {
 	v.stage = "choosing λ"
-	p, err := v.trace(v.Candidate, v.firstStep(v.Candidate))
-	if err != nil || p == nil || !p.learners[0].HasWildTargets() {
-		return err
-	}
-	clipped := v.Candidate
-	clipped.clipsTargets = true
-	_, err = v.trace(clipped, v.firstStep(clipped))
+	_, err := v.trace(v.Candidate, v.firstStep(v.Candidate))
 	return err
 }
 

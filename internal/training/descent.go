@@ -60,7 +60,7 @@ func (s *session) descend() (_ optim.State, done bool, err error) {
 // that is curved throughout, and on a table where few of the weights can be nonzero.
 func (t *Trainer) suitsDescent() bool {
 	traits := losses.TraitsOf(t.Loss)
-	return t.Remote == nil && t.Network.Layers() == 1 && t.Network.Widths[1] == 1 && t.Lower == nil && t.Upper == nil && !t.Clip &&
+	return t.Remote == nil && t.Network.Layers() == 1 && t.Network.Widths[1] == 1 && t.Lower == nil && t.Upper == nil &&
 		losses.IsSmooth(t.Loss) && !traits.CouplesRows && !losses.ResistsOutliers(t.Loss) && isWide(t.Data)
 }
 

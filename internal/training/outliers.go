@@ -29,13 +29,13 @@ func Spread(values []float64) float64 {
 	return distances[len(distances)/2]
 }
 
-// HasWildTargets reports whether some targets lie so far from the rest that the
+// hasWildTargets reports whether some targets lie so far from the rest that the
 // trainer would clip them to a fence on its way to a solution.
 //
 // Even under a loss that resists outliers, a network gains by spending units on
 // them, in proportion to their size. Clipping takes that prize away, yet changes
 // no slope of such a loss while the predictions stay inside the fence.
-func (t *Trainer) HasWildTargets() bool {
+func (t *Trainer) hasWildTargets() bool {
 	const fence = 3.5 // spreads from the median
 	if t.clipped == nil && t.Network.Layers() > 1 && losses.ResistsOutliers(t.Loss) {
 		median, reach := Median(t.Data.Targets), fence*t.targetSpread()

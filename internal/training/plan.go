@@ -41,7 +41,7 @@ func (s *session) plan() []stage {
 			stages = append(stages, cheap.loosely())
 		}
 	}
-	if by.clipping && !job.Rough {
+	if by.clipping {
 		cheap.smoothing = 0
 		stages = append(stages, cheap)
 	}
@@ -63,7 +63,7 @@ func (s *session) cheapen(st stage) (_ stage, by shortcuts) {
 	if few, ok := s.condensed(); ok {
 		st.data, by.condensing = few, true
 	}
-	if by.clipping = (s.Clip || s.job.Cold && !s.job.Rough) && s.HasWildTargets(); by.clipping {
+	if by.clipping = s.job.Cold && !s.job.Rough && s.hasWildTargets(); by.clipping {
 		st.data.Targets = s.clipped
 	}
 	if s.job.Rough && len(s.Network.Params) > denseParams && !st.penalty.AllRadial() {

@@ -27,8 +27,6 @@ type Trainer struct {
 	Threads int
 	// Remote, unless nil, holds the Data's inputs.
 	Remote Remote
-	// Clip extends the clipping of wild targets from cold starts to all jobs.
-	Clip bool
 	// Lower and Upper, unless nil, bound each of the Network's parameters.
 	Lower, Upper []float64
 	// Observe, unless nil, sees each iteration on the stated objective, with
@@ -42,7 +40,7 @@ type Trainer struct {
 	ran       string // the name of the method that ran last
 	whole     optim.Problem
 	wholeKey  problemKey
-	clipped   []float64 // see HasWildTargets
+	clipped   []float64 // see hasWildTargets
 	wild      bool
 	spread    float64   // see targetSpread
 	summary   nn.Data   // see condensed
