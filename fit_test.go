@@ -138,14 +138,17 @@ func TestAbsoluteLossResistsOutliers(t *testing.T) {
 	}
 }
 
-// Without a start under a weaker penalty, units die before they find the product of
-// x1 and x2, and the objective stays near 0.14.
+// Without a start under a weaker penalty, more units die before they have found a
+// use: the mean objective is then 0.139, against 0.123.
 func TestAGivenLambdaStartsWeaker(t *testing.T) {
-	train, _ := friedmanTables(t, 2)
-	for seed := range uint64(2) {
-		if got := fitTable(t, train, crease.Options{Lambda: new(0.004), Seed: seed}).Model.Training; got.Train.R2 < 0.92 {
-			t.Errorf("seed %d: %+v", seed, got)
-		}
+	const seeds = 6
+	train, _ := friedmanTables(t, 1)
+	mean := 0.0
+	for seed := range uint64(seeds) {
+		mean += fitTable(t, train, crease.Options{Lambda: new(0.004), Seed: seed}).Model.Training.Objective / seeds
+	}
+	if mean > 0.131 {
+		t.Errorf("the mean objective is %.4f", mean)
 	}
 }
 

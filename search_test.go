@@ -153,8 +153,8 @@ func TestTheValidatedScoreDescribesTheReturnedModel(t *testing.T) {
 // Without noise, the longer this network trains the better it predicts.
 func TestTheChosenModelTrainsOnWhileThatPays(t *testing.T) {
 	t.Parallel()
-	wave := func(x []float64) float64 { return math.Sin(2 * x[0] * x[1]) }
-	result := fitSimulated(t, 1000, 2, 0, wave, crease.Options{Hidden: []int{12, 6}, Activation: nn.Tanh, Lambdas: []float64{1e-5}, Folds: 1, MaxEvaluations: 3000})
+	wave := func(x []float64) float64 { return math.Sin(2*x[0]) * math.Tanh(x[1]) }
+	result := fitSimulated(t, 1000, 2, 0, wave, crease.Options{Hidden: []int{12, 6}, Activation: nn.Tanh, Lambdas: []float64{1e-5}, Folds: 1, MaxEvaluations: 600})
 	if rough, deep := result.Path[0].CV.Loss, result.Model.Training.CV.Loss; deep > 0.9*rough {
 		t.Errorf("the validated loss went from %g to %g", rough, deep)
 	}

@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/crease/crease/losses"
@@ -21,7 +22,11 @@ type explorer struct {
 func (v *validator) explore() error {
 	e := &explorer{validator: v}
 	v.stage = "searching"
-	moves := []func() error{e.trySimple, e.tryFirstNetwork, e.trySteps, e.tryWider, e.tryPlainPenalty, e.tryReLU, e.trySmallerLambda, e.tryDense, e.tryFewerColumns, e.tryPlainOnFewer}
+	moves := []func() error{
+		e.trySimple, e.tryFirstNetwork,
+		e.trySteps, e.tryWider, e.tryPlainPenalty, e.tryReLU, e.trySmallerLambda,
+		e.tryDense, e.tryFewerColumns, e.tryPlainOnFewer,
+	}
 	if v.monotone() {
 		moves = []func() error{e.trySimple, e.tryFewerColumns}
 	}
@@ -153,11 +158,6 @@ func (e *explorer) try(change func(c *Candidate)) (paid bool, err error) {
 // would only be more chances to fit noise.
 func (e *explorer) hasSignal() bool { return e.beatsConstant(leastLoss(e.allPoints())) }
 
-// canAfford reports whether the search has the work left for a fresh fit of a path.
-func (e *explorer) canAfford(p *path) bool {
-	return e.work+p.cost()*float64(coldEffort.limit(p.cost()))/2 <= e.budget()
-}
-
 // trainLoss returns a point's loss on the first fold's own rows, against a constant's.
 func (e *explorer) trainLoss(at *point) float64 {
 	l := *at.path.learners[0]
@@ -232,9 +232,9 @@ func (e *explorer) tryDense() error {
 }
 
 // tryWider adds a layer and then doubles both, while that pays. The last layer is
-// always wider than the outputs are many, so that classes need not share units.
+// at least as wide as the outputs, so that classes need not share units.
 func (e *explorer) tryWider() error {
-	for width := max(2*firstWidth, 1<<bitsFor(2*e.Task.Outputs())); ; width *= 2 {
+	for width := max(2*firstWidth, 1<<bits.Len(uint(2*e.Task.Outputs()-1))); ; width *= 2 {
 		// A network that is no better than a simple model has no use for more units.
 		if e.network == nil || !e.equals(e.network, e.simple) {
 			return nil
@@ -246,8 +246,7 @@ func (e *explorer) tryWider() error {
 	}
 }
 
-func bitsFor(n int) int { return int(math.Ceil(math.Log2(float64(n)))) }
-
+// tryReLU is for a thorough search alone, since such a network seldom converges.
 func (e *explorer) tryReLU() error {
 	_, err := e.try(func(c *Candidate) {
 		if e.Thorough {
@@ -308,58 +307,6 @@ func (e *explorer) tryPlainOnFewer() error {
 	e.allow(fewerShare)
 	_, err := e.trace(c, at.step)
 	return err
-}
-
-// allow gives the next part of the search a share of the budget, whatever the
-// earlier parts have spent or left.
-func (e *explorer) allow(share float64) { e.work = (1 - share) * e.budget() }
-
-func (e *explorer) columns() int { return len(e.whole.encoding.Features) }
-
-// budget returns the work that the search may spend on comparing candidates.
-func (v *validator) budget() float64 {
-	work := min(max(workPerRow*float64(len(v.rows.Train)), leastSearchWork), mostSearchWork)
-	if v.Thorough {
-		return thoroughFactor * work
-	}
-	return work
-}
-
-// affordableSteps returns how many steps the candidate's columns can have.
-func (e *explorer) affordableSteps(c Candidate, steps int) int {
-	inputs := e.inputs(c)
-	if e.columns() > wideColumns && (c.Columns == 0 || c.Columns > wideColumns) {
-		steps = wideSteps
-	}
-	// The model's first layer is stored whole, however few weights it has.
-	for steps >= wideSteps && (inputs*(steps+1)*len(e.rows.Train) > mostSteppedCells || inputs*(steps+1)*len(e.whole.encoding.Inputs) > nn.MaxParams/2) {
-		steps /= 2
-	}
-	if steps < wideSteps {
-		return 0
-	}
-	return steps
-}
-
-// inputs returns about how many encoded inputs a candidate takes.
-func (e *explorer) inputs(c Candidate) int {
-	all := len(e.whole.encoding.Inputs)
-	if c.Columns == 0 {
-		return all
-	}
-	return min(all, c.Columns*all/e.columns()+1)
-}
-
-// affordable reports whether the run's methods can take a candidate's model to
-// the end in reasonable time.
-func (e *explorer) affordable(c Candidate) bool {
-	widths := slices.Concat([]int{e.inputs(c) * (c.Steps + 1)}, c.Hidden, []int{e.Task.Outputs()})
-	params := (&nn.Network{Widths: widths}).Offset(len(widths) - 1)
-	penalty, err := regularizers.Build(c.Regularizer, regularizers.Layout{Widths: []int{2, 2, 1}}, 1)
-	if err != nil || !losses.IsSmooth(e.loss) || !penalty.AllRadial() {
-		return params <= mostDenseParams && params*e.Task.Outputs()*len(e.rows.Train) <= nn.MaxJacobian
-	}
-	return params <= mostParams
 }
 
 func (c Candidate) sameAs(other Candidate) bool {

@@ -34,7 +34,7 @@ const (
 	gateSteps, denseSteps = 3, 6
 )
 
-// What counts as better. Both are shares of the yardstick, which see.
+// What counts as better. A share is one of the yardstick in choose.go.
 const (
 	// leastGain is what a change must gain for the search to go on that way.
 	leastGain = 0.015
@@ -92,12 +92,15 @@ const (
 	mostCuts = 4
 	// A change of the network is fitted at no more than this many λs.
 	mostCorrections = 4
-	thoroughFactor  = 6
+	// A thorough search has this many times the budget. With its averaging, that makes
+	// up to ten times the time.
+	thoroughFactor = 6
 	// averaged is how many networks a thorough search averages.
 	averaged = 5
 	// sampleRows is the most rows on which a search compares its candidates.
 	sampleRows = 30_000
 
+	// firstWidth is that of the network from which the search sets out.
 	firstWidth = 16
 	// A network's steps double from the default while the table has so many rows for each.
 	defaultSteps, mostFirstSteps, rowsPerStep = 8, 32, 35
