@@ -7,7 +7,8 @@
 //
 // A run with a given λ is one learner (single.go). Any other traces the path of
 // one candidate (path.go) or of several (explore.go), chooses a point
-// (choose.go) and trains its model on all the rows (finish.go). tuning.go holds
+// (choose.go), tests how long to train it (deepen.go) and trains its model on all
+// the rows (finish.go). tuning.go holds
 // every constant, and ranks.go what differs when the rows are on several machines.
 package search
 
