@@ -16,7 +16,8 @@ import (
 // constant memory. Numbers become doubles, dates timestamps, booleans booleans
 // and categories text, each by the first table's kind. A missing cell is null.
 type ParquetWriter struct {
-	w       io.Writer
+	w io.Writer
+	//lint:ignore SA1019 The generic writer needs a Go type for its rows, and these columns are known only at run time.
 	out     *parquet.Writer // Made for the first table.
 	names   []string
 	kinds   []Kind

@@ -8,8 +8,8 @@
 // A run with a given λ is one learner (single.go). Any other traces the path of
 // one candidate (path.go) or of several (explore.go), chooses a point
 // (choose.go), tests how long to train it (deepen.go) and trains its model on all
-// the rows (finish.go). tuning.go holds
-// every constant, and ranks.go what differs when the rows are on several machines.
+// the rows (finish.go). tuning.go holds the constants, and ranks.go what differs
+// when the rows are on several machines.
 package search
 
 import (
