@@ -76,6 +76,9 @@ func FitMatrix(ctx context.Context, x mat.Matrix, target Target, options *Option
 	if err != nil {
 		return nil, err
 	}
+	if row := slices.IndexFunc(target.Values, func(v float64) bool { return v != math.Trunc(v) }); row >= 0 && roles.Task == datasets.Classification {
+		return nil, fmt.Errorf("row %d of Target.Values is %g, but a class must be a whole number; for amounts, change Options.Loss", row, target.Values[row])
+	}
 	data, err := datasets.Prepare(table, roles)
 	if err != nil {
 		return nil, err

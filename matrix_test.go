@@ -88,6 +88,7 @@ func TestFitMatrixNamesWhatIsWrong(t *testing.T) {
 		"0 values in Target.Values":     {},
 		"row 9 of Target.Weights":       {target: crease.Target{Values: y, Weights: append(slices.Clone(y[1:]), math.NaN())}},
 		"must not be negative":          {crease.Target{Values: append(slices.Clone(y[1:]), -1)}, crease.Options{Loss: losses.Poisson{}}},
+		"a class must be a whole":       {crease.Target{Values: y}, crease.Options{Loss: losses.Logistic{}}},
 		"Options.Lambdas":               {crease.Target{Values: y}, crease.Options{Lambdas: []float64{0.1, 0}}},
 		"Options.Splits has row 3":      {crease.Target{Values: y}, crease.Options{Splits: []datasets.Split{{Train: []int{1, 3}, Test: []int{3}}}}},
 		`there is no Options.Effort "x`: {crease.Target{Values: y}, crease.Options{Effort: "x"}},

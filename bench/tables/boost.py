@@ -37,12 +37,13 @@ def main() -> None:
     known = xgb.DMatrix(inputs[:rows], labels[:rows], nthread=1)
     tried = []
     for depth in DEPTHS:
+        settings["max_depth"] = depth
         scores = xgb.cv(
-            {**settings, "max_depth": depth}, known, MOST_ROUNDS, FOLDS,
+            settings, known, MOST_ROUNDS, FOLDS,
             stratified=classes, early_stopping_rounds=PATIENCE)
         tried.append((scores.iloc[-1, 2], depth, len(scores)))
-    _, depth, rounds = min(tried)
-    model = xgb.train({**settings, "max_depth": depth}, known, rounds)
+    _, settings["max_depth"], rounds = min(tried)
+    model = xgb.train(settings, known, rounds)
     seconds = time.process_time() - began
 
     predicted = model.predict(xgb.DMatrix(inputs[rows:]))
