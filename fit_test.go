@@ -132,6 +132,10 @@ func TestAbsoluteLossResistsOutliers(t *testing.T) {
 	}
 	train = withColumn(t, train, "y", targets)
 	robust := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: test, Loss: nn.Absolute{}}).Model.Training.Test.R2
+	// An additive model reaches only 0.88, so the search must find a network on the five columns.
+	if searched := fitTable(t, train, crease.Options{Test: test, Loss: nn.Absolute{}}).Model.Training.Test.R2; searched < 0.91 {
+		t.Errorf("test R² %.3f after a search", searched)
+	}
 	squared := fitTable(t, train, crease.Options{Effort: crease.Quick, Test: test}).Model.Training.Test.R2
 	if robust < 0.85 || robust < squared+0.2 {
 		t.Errorf("test R² %.3f with the absolute loss and %.3f with the squared", robust, squared)

@@ -125,9 +125,13 @@ func (r *Result) ModelAt(ctx context.Context, lambda float64) (*Model, error) {
 }
 
 func newResult(plan *search.Plan, o *search.Outcome) *Result {
+	dataWarnings := plan.Data.Warnings
+	if plan.Lambda != nil && plan.TestFraction == 0 {
+		dataWarnings = plan.Data.ColumnWarnings
+	}
 	r := &Result{
 		Model: trainedModel(plan, o.Model), Baseline: o.Baseline, History: o.Model.History,
-		Data: plan.Data, Warnings: slices.Concat(plan.Data.Warnings(), o.Warnings), Evaluations: o.Evaluations, Comparison: contenders(plan, o.Comparison), plan: plan,
+		Data: plan.Data, Warnings: slices.Concat(dataWarnings(), o.Warnings), Evaluations: o.Evaluations, Comparison: contenders(plan, o.Comparison), plan: plan,
 	}
 	r.sample = newRowSample(r.Model, (*datasets.Matrix)(&o.Train))
 	if unseen := cmp.Or(o.Held, o.Tested); unseen != nil {

@@ -15,7 +15,13 @@ import (
 // the target away, and rows that are copies of others. Nothing is changed because
 // of them. Each call looks through the rows again.
 func (d *Dataset) Warnings() []string {
-	return slices.Concat(d.doubts, d.doubtfulTotals(), d.placeholders(), d.leaks(), d.duplicates())
+	return append(d.ColumnWarnings(), d.duplicates()...)
+}
+
+// ColumnWarnings is [Dataset.Warnings] without the search for duplicate rows, which
+// takes longest and matters only to a score on held-out rows.
+func (d *Dataset) ColumnWarnings() []string {
+	return slices.Concat(d.doubts, d.doubtfulTotals(), d.placeholders(), d.leaks())
 }
 
 // placeholders warns of numbers that seem to stand for a missing value.

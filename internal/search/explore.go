@@ -290,7 +290,8 @@ func (e *explorer) tryFewerColumns() error {
 }
 
 // tryPlainOnFewer goes back to the first network once columns have been cut: steps
-// and width may have won only because noise held the small network back.
+// and width may have won only because noise held the small network back. So may a
+// simple model under a loss with kinks, where the network had no gates.
 func (e *explorer) tryPlainOnFewer() error {
 	at := e.choose()
 	if at == nil || e.network == nil {
@@ -301,7 +302,8 @@ func (e *explorer) tryPlainOnFewer() error {
 	if c.Hidden, c.Activation = []int{max(firstWidth, e.Task.Outputs())}, nn.Tanh; e.OpenSteps {
 		c.Steps = 0
 	}
-	if was.Columns == 0 || len(was.Hidden) == 0 || c.sameAs(was) || !e.affordable(c) {
+	c.steady = false
+	if was.Columns == 0 || len(was.Hidden) == 0 && losses.IsSmooth(e.loss) || c.sameAs(was) || !e.affordable(c) {
 		return nil
 	}
 	e.allow(fewerShare)
