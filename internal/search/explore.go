@@ -248,11 +248,10 @@ func (e *explorer) tryWider() error {
 
 // tryReLU is for a thorough search alone, since such a network seldom converges.
 func (e *explorer) tryReLU() error {
-	_, err := e.try(func(c *Candidate) {
-		if e.Thorough {
-			c.Activation = nn.ReLU
-		}
-	})
+	if !e.Thorough {
+		return nil
+	}
+	_, err := e.try(func(c *Candidate) { c.Activation = nn.ReLU })
 	return err
 }
 

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -9,16 +8,14 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/trained"
 	"github.com/crease/crease/internal/training"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 )
 
-// A Scorecard holds a model's outputs beside the truth, in the targets' own units.
-type Scorecard struct {
-	Outputs [][]float64
-	losses.Truth
-}
+// A Scorecard is that of package trained, but for its Loss, which the run supplies.
+type Scorecard struct{ trained.Scorecard }
 
 // newScorecard takes a network's outputs on some data, and keeps both.
 func newScorecard(e *datasets.Encoding, outputs [][]float64, data nn.Data) *Scorecard {
@@ -29,7 +26,7 @@ func newScorecard(e *datasets.Encoding, outputs [][]float64, data nn.Data) *Scor
 		}
 		return values
 	}
-	c := &Scorecard{slices.Clone(outputs), data.Truth()}
+	c := &Scorecard{trained.Scorecard{Outputs: slices.Clone(outputs), Truth: data.Truth()}}
 	c.Targets, c.MoreTargets = inOwnUnits(0, c.Targets), slices.Clone(c.MoreTargets)
 	for k := range outputs {
 		c.Outputs[k] = inOwnUnits(k, outputs[k])
@@ -56,22 +53,11 @@ func scoreConstant(e *datasets.Encoding, constant []float64, data nn.Data) *Scor
 	return newScorecard(e, outputs, data)
 }
 
-// columns returns every column of the scorecard, for changing all alike.
-func (c *Scorecard) columns() []*[]float64 {
-	all := []*[]float64{&c.Targets, &c.Weights, &c.Offsets}
-	for _, group := range [][][]float64{c.Outputs, c.MoreTargets} {
-		for k := range group {
-			all = append(all, &group[k])
-		}
-	}
-	return all
-}
-
 // transformed returns a scorecard of each column after a change.
 func (c *Scorecard) transformed(change func(values []float64) []float64) *Scorecard {
 	made := *c
 	made.Outputs, made.MoreTargets = slices.Clone(c.Outputs), slices.Clone(c.MoreTargets)
-	for _, values := range made.columns() {
+	for _, values := range made.Columns() {
 		if *values != nil {
 			*values = change(*values)
 		}
@@ -83,26 +69,16 @@ func (c *Scorecard) transformed(change func(values []float64) []float64) *Scorec
 func pooled(cards []*Scorecard) *Scorecard {
 	all := cards[0].transformed(slices.Clip[[]float64])
 	for _, card := range cards[1:] {
-		more := card.columns()
-		for k, values := range all.columns() {
+		more := card.Columns()
+		for k, values := range all.Columns() {
 			*values = append(*values, *more[k]...)
 		}
 	}
 	return all
 }
 
-func (c *Scorecard) weight() float64 {
-	if c.Weights == nil {
-		return float64(len(c.Targets))
-	}
-	return floats.Sum(c.Weights)
-}
-
 func (r *run) measure(c *Scorecard) (losses.Metrics, error) {
-	if c.weight() == 0 {
-		return losses.Metrics{}, errors.New("no row has both a known target and a positive weight")
-	}
-	return losses.Measure(r.loss, c.Outputs, c.Truth)
+	return trained.Scorecard{Loss: r.loss, Outputs: c.Outputs, Truth: c.Truth}.Metrics()
 }
 
 // A heldLoss is the loss on held-out rows by which models are compared.
@@ -130,14 +106,14 @@ func (r *run) heldLoss(cards []*Scorecard, e *datasets.Encoding) (h heldLoss, er
 		for k := range cuts {
 			rows := len(card.Targets)
 			part := card.transformed(func(values []float64) []float64 { return values[k*rows/cuts : (k+1)*rows/cuts] })
-			if part.weight() == 0 {
+			if part.Weight() == 0 {
 				continue
 			}
 			loss, err := losses.Mean(r.loss, part.Outputs, part.Truth)
 			if err != nil {
 				return h, err
 			}
-			h.parts, weights = append(h.parts, loss), append(weights, part.weight())
+			h.parts, weights = append(h.parts, loss), append(weights, part.Weight())
 		}
 	}
 	if h.mean = stat.Mean(h.parts, weights); math.IsNaN(h.mean) {

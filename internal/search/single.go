@@ -62,7 +62,7 @@ func (r *run) tryRestarts(l *learner, best *Model, approach []float64) (_ *Model
 // tryStart trains from the numbered random start, by way of the given smaller λs.
 // Of that model and the best so far it returns the lower, and leaves it in the learner.
 func (r *run) tryStart(l *learner, best *Model, attempt int, approach []float64) (*Model, error) {
-	former, gain := l.Network, r.gain(l)
+	former := *l
 	if err := r.restart(l, attempt); err != nil {
 		return nil, err
 	}
@@ -86,9 +86,9 @@ func (r *run) tryStart(l *learner, best *Model, attempt int, approach []float64)
 		return nil, err
 	}
 	// An empty network can have the lowest objective, and none of the validated score.
-	collapsed := r.Lambda == nil && r.gain(l) < gain/2
+	collapsed := r.Lambda == nil && r.gain(l) < r.gain(&former)/2
 	if next.State.Objective >= best.State.Objective || !r.fewEnough(l.features()) || collapsed {
-		l.Network = former
+		l.Network = former.Network
 		return best, nil
 	}
 	next.StoppedEarly = best.StoppedEarly && next.State.Status == optim.Budget

@@ -31,9 +31,9 @@ func (m *Model) Scorecard(outputs [][]float64, encoded losses.Truth) Scorecard {
 	return card
 }
 
-// columns returns the address of each of the card's columns. The weights and the
+// Columns returns the address of each of the card's columns. The weights and the
 // offsets, which may be nil, come last.
-func (c *Scorecard) columns() (columns []*[]float64) {
+func (c *Scorecard) Columns() (columns []*[]float64) {
 	for k := range c.Outputs {
 		columns = append(columns, &c.Outputs[k])
 	}
@@ -46,7 +46,7 @@ func (c *Scorecard) columns() (columns []*[]float64) {
 // Select returns a copy of some rows.
 func (c Scorecard) Select(rows []int) Scorecard {
 	c.Outputs, c.MoreTargets = slices.Clone(c.Outputs), slices.Clone(c.MoreTargets)
-	for _, column := range c.columns() {
+	for _, column := range c.Columns() {
 		*column = gather(*column, rows)
 	}
 	return c
@@ -66,7 +66,8 @@ func gather(column []float64, rows []int) []float64 {
 // ErrNothingToScore is the error of a scorecard that has no row that counts.
 var ErrNothingToScore = errors.New("no row has both a known target and a positive weight")
 
-func (c Scorecard) weight() float64 {
+// Weight returns the sum of the rows' weights.
+func (c Scorecard) Weight() float64 {
 	if c.Weights == nil {
 		return float64(len(c.Targets))
 	}
@@ -75,7 +76,7 @@ func (c Scorecard) weight() float64 {
 
 // MeanLoss returns the weighted mean loss.
 func (c Scorecard) MeanLoss() (float64, error) {
-	if c.weight() == 0 {
+	if c.Weight() == 0 {
 		return 0, ErrNothingToScore
 	}
 	return losses.Mean(c.Loss, c.Outputs, c.Truth)
@@ -83,7 +84,7 @@ func (c Scorecard) MeanLoss() (float64, error) {
 
 // Metrics returns all the scores.
 func (c Scorecard) Metrics() (losses.Metrics, error) {
-	if c.weight() == 0 {
+	if c.Weight() == 0 {
 		return losses.Metrics{}, ErrNothingToScore
 	}
 	return losses.Measure(c.Loss, c.Outputs, c.Truth)

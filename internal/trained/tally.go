@@ -37,7 +37,7 @@ func meanScores(m *losses.Metrics) []*float64 {
 // Add takes in further rows of the same model.
 func (t *Tally) Add(card Scorecard) error {
 	card.Weights = card.rowWeights()
-	if weight := card.weight(); weight > 0 {
+	if weight := card.Weight(); weight > 0 {
 		metrics, err := card.Metrics()
 		if err != nil {
 			return err
@@ -80,7 +80,7 @@ func (t *Tally) addToSample(card Scorecard) {
 	if t.random == nil {
 		t.sample, t.random = card.Select(nil), rand.New(rand.NewPCG(0, 0))
 	}
-	kept, added := t.sample.columns(), card.columns()
+	kept, added := t.sample.Columns(), card.Columns()
 	for i := range card.Targets {
 		place := t.rows
 		if t.rows++; place >= tallyRows {
