@@ -17,8 +17,11 @@ func (n *Network) Prune() (pruned *Network, keptInputs []int) {
 		return &Network{[]int{0, len(biases)}, n.Activation, slices.Clone(biases)}, kept[0]
 	}
 	pruned = &Network{Widths: []int{len(kept[0])}, Activation: n.Activation}
+	for _, units := range kept[1:] {
+		pruned.Widths = append(pruned.Widths, len(units))
+	}
+	pruned.Params = make([]float64, 0, pruned.Offset(last))
 	for l := range last {
-		pruned.Widths = append(pruned.Widths, len(kept[l+1]))
 		block, biasRow := blockOf(folded, folded.Params, l), n.Widths[l]
 		for _, i := range slices.Concat(kept[l], []int{biasRow}) {
 			for _, j := range kept[l+1] {
@@ -36,8 +39,10 @@ func (n *Network) foldConstantUnits() {
 		weights, biases := n.Layer(l)
 		nextWeights, nextBiases := n.Layer(l + 1)
 		fed := make([]bool, len(biases))
-		for i, weight := range weights {
-			fed[i%len(fed)] = fed[i%len(fed)] || weight != 0
+		for j := range fed {
+			for i := j; i < len(weights) && !fed[j]; i += len(fed) {
+				fed[j] = weights[i] != 0
+			}
 		}
 		for j, bias := range biases {
 			if fed[j] {

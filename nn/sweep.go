@@ -1,17 +1,11 @@
 package nn
 
-import (
-	"sync"
-	"sync/atomic"
-
-	"github.com/crease/crease/internal/finite"
-	"github.com/crease/crease/internal/kernel"
-)
+import "github.com/crease/crease/internal/kernel"
 
 const (
-	// Work is counted in the multiply-adds of the forward pass. Less than these
-	// would not repay merging a chunk's result, or waking another thread.
-	chunkWork, threadWork = 1 << 19, 1 << 20
+	// Work is counted in the multiply-adds of the forward pass. Less than this would
+	// not repay merging a chunk's result.
+	chunkWork = 1 << 19
 	// unitWork is the work of an activation.
 	unitWork = 16
 	// Merging the gradient of over cachedParams costs as much as fifty rows. A chunk
@@ -31,45 +25,28 @@ type worker[T kernel.Float] struct {
 	tangents tangents[T]
 	packed   tile[T]       // one that the sweeper does not keep
 	column   kernel.Matrix // scratch for the Jacobian
-	start    func()        // bound once, because a go statement with arguments allocates
 }
 
 // A tileJob does the part of a sweep for the worker's tile. It returns a term of
 // the total and adds to sum.
 type tileJob[T kernel.Float] func(sum []float64, w *worker[T]) (float64, error)
 
-// A partial is the result of a chunk.
-type partial struct {
-	sum   []float64
-	total compensatedSum
-	err   error
-}
-
-// A sweeper takes rows of the data through a job, tile by tile. Threads claim
-// chunks of consecutive tiles, and the chunks' results are added in their own
-// order, whoever finishes first. It runs one sweep at a time.
+// A sweeper takes rows of the data through a job, tile by tile. Threads share the
+// work in chunks of consecutive tiles. It runs one sweep at a time.
 type sweeper[T kernel.Float] struct {
 	network *Network // of the dense inputs
 	data    Data
 	sparse  *sparseInputs
 	scale   float64 // turns a row's weight into its share of the mean
 	threads int
-	workers []*worker[T]
+	chunks  chunkSum
 	packed  []tile[T] // all the data, if it is small
 
 	// The sweep under way.
 	job                 tileJob[T]
 	rows                span
 	tileRows, chunkRows int
-	claimed             atomic.Int64
-	helpers             sync.WaitGroup
-
-	merging  sync.Mutex
-	result   partial
-	merged   int        // chunks already in result
-	finished []*partial // by chunk, while they wait for their turn
-	spare    []*partial
-	split    []float64 // the result's sum, if there are sparse inputs
+	split               []float64 // the result's sum, if there are sparse inputs
 }
 
 // sweep runs job on the listed rows, or on all if samples is nil. It overwrites
@@ -88,33 +65,16 @@ func (s *sweeper[T]) sweep(job tileJob[T], sum []float64, samples []int) (float6
 
 // sweepTiles is sweep for a sum that is laid out as the tiles need it.
 func (s *sweeper[T]) sweepTiles(job tileJob[T], sum []float64, samples []int) (float64, error) {
-	chunks, threads := s.plan(samples)
-	clear(sum)
-	s.job, s.result, s.merged = job, partial{sum: sum}, 0
-	s.claimed.Store(0)
-	for len(s.workers) < threads {
-		s.workers = append(s.workers, s.newWorker())
+	chunks := s.plan(samples)
+	for len(s.chunks.threads) < min(s.threads, chunks) {
+		s.addWorker()
 	}
-	if chunks == 1 {
-		s.runChunk(&s.result, s.workers[0], 0)
-		return s.result.total.value(), s.result.err
-	}
-	s.finished = s.finished[:0]
-	for range chunks {
-		s.finished = append(s.finished, nil)
-	}
-	s.helpers.Add(threads - 1)
-	for _, w := range s.workers[1:threads] {
-		go w.start()
-	}
-	s.work(s.workers[0])
-	s.helpers.Wait()
-	return s.result.total.value(), s.result.err
+	s.job = job
+	return s.chunks.add(sum, chunks)
 }
 
-// plan divides the rows into chunks, which do not depend on the threads, and says
-// how many threads are worth using.
-func (s *sweeper[T]) plan(samples []int) (chunks, threads int) {
+// plan divides the rows into chunks, which do not depend on the threads.
+func (s *sweeper[T]) plan(samples []int) (chunks int) {
 	s.rows = span{count: len(s.data.Targets)}
 	if samples != nil {
 		s.rows = span{count: len(samples), samples: samples}
@@ -138,8 +98,7 @@ func (s *sweeper[T]) plan(samples []int) (chunks, threads int) {
 	if samples == nil && s.packed == nil && len(s.data.Inputs)+2 <= maxPacked*kernel.LanesOf[T]()/s.rows.count {
 		s.packAll()
 	}
-	chunks = (s.rows.count + s.chunkRows - 1) / s.chunkRows
-	return chunks, max(min(s.threads, chunks, s.rows.count/(threadWork/rowWork+1)), 1)
+	return (s.rows.count + s.chunkRows - 1) / s.chunkRows
 }
 
 // packAll lays the tiles end to end, in the order in which the kernels read them.
@@ -167,35 +126,16 @@ func (s *sweeper[T]) tile(w *worker[T], first int) *tile[T] {
 	return &w.packed
 }
 
-func (s *sweeper[T]) newWorker() *worker[T] {
+func (s *sweeper[T]) addWorker() {
 	w := &worker[T]{packed: tile[T]{data: &s.data, sparse: s.sparse}}
 	w.reshape(s.network)
-	w.start = func() {
-		defer s.helpers.Done()
-		s.work(w)
-	}
-	return w
-}
-
-// work runs chunks until none is left.
-func (s *sweeper[T]) work(w *worker[T]) {
-	for {
-		chunk := int(s.claimed.Add(1)) - 1
-		if chunk >= len(s.finished) {
-			return
+	s.chunks.addThread(func(p *partial, chunk int) {
+		if kernel.LanesOf[T]() == kernel.Lanes {
+			s.runTiles(p, w, chunk)
+		} else {
+			kernel.WithoutSubnormals(func() { s.runTiles(p, w, chunk) })
 		}
-		p := s.newPartial(chunk)
-		s.runChunk(p, w, chunk)
-		s.merge(p, chunk)
-	}
-}
-
-func (s *sweeper[T]) runChunk(p *partial, w *worker[T], chunk int) {
-	if kernel.LanesOf[T]() == kernel.Lanes {
-		s.runTiles(p, w, chunk)
-	} else {
-		kernel.WithoutSubnormals(func() { s.runTiles(p, w, chunk) })
-	}
+	})
 }
 
 func (s *sweeper[T]) runTiles(p *partial, w *worker[T], chunk int) {
@@ -206,64 +146,4 @@ func (s *sweeper[T]) runTiles(p *partial, w *worker[T], chunk int) {
 		term, p.err = s.job(p.sum, w)
 		p.total.add(term)
 	}
-}
-
-// newPartial returns a result of zero. The first chunk works in the sweep's own,
-// to which no other is added before it has finished.
-func (s *sweeper[T]) newPartial(chunk int) *partial {
-	if chunk == 0 {
-		return &s.result
-	}
-	s.merging.Lock()
-	var p *partial
-	if last := len(s.spare) - 1; last >= 0 {
-		p, s.spare = s.spare[last], s.spare[:last]
-	} else {
-		p = new(partial)
-	}
-	s.merging.Unlock()
-	size := len(s.result.sum)
-	if cap(p.sum) < size {
-		p.sum = kernel.Aligned(size)
-	}
-	*p = partial{sum: p.sum[:size]}
-	clear(p.sum)
-	return p
-}
-
-// merge files a chunk's result, and adds all those whose turn has come.
-func (s *sweeper[T]) merge(p *partial, chunk int) {
-	s.merging.Lock()
-	defer s.merging.Unlock()
-	s.finished[chunk] = p
-	for ; s.merged < len(s.finished) && s.finished[s.merged] != nil; s.merged++ {
-		next, sum := s.finished[s.merged], s.result.sum
-		if next == &s.result {
-			continue
-		}
-		kernel.AddScaled(sum, 1, next.sum)
-		s.result.total.add(next.total.value())
-		if s.result.err == nil {
-			s.result.err = next.err
-		}
-		s.spare = append(s.spare, next)
-	}
-}
-
-// A compensatedSum adds numbers with an error that does not grow with their
-// count, so that an optimizer can trust the last digits of a large mean.
-type compensatedSum struct{ sum, lost float64 }
-
-func (c *compensatedSum) add(v float64) {
-	next := c.sum + v
-	added := next - c.sum
-	c.lost += (c.sum - (next - added)) + (v - added)
-	c.sum = next
-}
-
-func (c compensatedSum) value() float64 {
-	if finite.Not(c.sum) {
-		return c.sum
-	}
-	return c.sum + c.lost
 }

@@ -19,6 +19,15 @@ func outerBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups int, 
 func addScaledAVX2(dst []float64, a []float64, b []float64, factor float64)
 
 //go:noescape
+func addAbsSlopesAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func shrinkAtKinksAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func stopAtKinksAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
 func dotAVX2(total *float64, a []float64, b []float64)
 
 //go:noescape

@@ -115,6 +115,172 @@ by2end:
 	VZEROUPPER
 	RET
 
+// func addAbsSlopesAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX
+TEXT ·addAbsSlopesAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by2:
+	CMPQ         CX, $0x08
+	JLT          by2end
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
+	VMOVUPD      (SI), Y4
+	VMOVUPD      32(SI), Y5
+	VBROADCASTSD constant0<>+0(SB), Y6
+	VANDPD       Y6, Y4, Y4
+	VANDPD       Y6, Y5, Y5
+	VBROADCASTSD constant1<>+0(SB), Y6
+	VANDPD       Y6, Y2, Y7
+	VANDPD       Y6, Y3, Y6
+	VORPD        Y7, Y4, Y4
+	VORPD        Y6, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VCMPPD       $0x04, Y6, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x04, Y6, Y3, Y3
+	VANDPD       Y5, Y3, Y3
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
+	JMP          by2
+
+by2end:
+	VZEROUPPER
+	RET
+
+DATA constant0<>+0(SB)/8, $0x7fffffffffffffff
+GLOBL constant0<>(SB), RODATA|NOPTR, $8
+
+DATA constant1<>+0(SB)/8, $0x8000000000000000
+GLOBL constant1<>(SB), RODATA|NOPTR, $8
+
+// func shrinkAtKinksAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX
+TEXT ·shrinkAtKinksAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by2:
+	CMPQ         CX, $0x08
+	JLT          by2end
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
+	VMOVUPD      (SI), Y4
+	VMOVUPD      32(SI), Y5
+	VXORPD       Y6, Y6, Y6
+	VCMPPD       $0x04, Y6, Y2, Y2
+	VANDPD       Y4, Y2, Y2
+	VCMPPD       $0x04, Y6, Y3, Y3
+	VANDPD       Y5, Y3, Y3
+	VXORPD       Y2, Y4, Y2
+	VXORPD       Y3, Y5, Y3
+	VBROADCASTSD constant0<>+0(SB), Y4
+	VANDPD       Y4, Y0, Y5
+	VANDPD       Y4, Y1, Y4
+	VMINPD       Y2, Y5, Y2
+	VMINPD       Y3, Y4, Y3
+	VBROADCASTSD constant0<>+0(SB), Y4
+	VANDPD       Y4, Y2, Y2
+	VANDPD       Y4, Y3, Y3
+	VBROADCASTSD constant1<>+0(SB), Y4
+	VANDPD       Y4, Y0, Y5
+	VANDPD       Y4, Y1, Y4
+	VORPD        Y5, Y2, Y2
+	VORPD        Y4, Y3, Y3
+	VSUBPD       Y2, Y0, Y0
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
+	JMP          by2
+
+by2end:
+	VZEROUPPER
+	RET
+
+// func stopAtKinksAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX2
+TEXT ·stopAtKinksAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by2:
+	CMPQ         CX, $0x08
+	JLT          by2end
+	VMOVUPD      (DX), Y0
+	VMOVUPD      32(DX), Y1
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
+	VMOVUPD      (SI), Y4
+	VMOVUPD      32(SI), Y5
+	VXORPD       Y0, Y2, Y6
+	VXORPD       Y1, Y3, Y7
+	VBROADCASTSD constant1<>+0(SB), Y8
+	VANDPD       Y8, Y6, Y6
+	VANDPD       Y8, Y7, Y7
+	VPSRLQ       $0x01, Y6, Y6
+	VPSRLQ       $0x01, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VCMPPD       $0x04, Y8, Y6, Y6
+	VANDPD       Y0, Y6, Y6
+	VCMPPD       $0x04, Y8, Y7, Y7
+	VANDPD       Y1, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VCMPPD       $0x04, Y8, Y2, Y2
+	VANDPD       Y6, Y2, Y2
+	VCMPPD       $0x04, Y8, Y3, Y3
+	VANDPD       Y7, Y3, Y3
+	VBROADCASTSD constant2<>+0(SB), Y6
+	VMAXPD       Y4, Y6, Y4
+	VMAXPD       Y5, Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VCMPPD       $0x04, Y6, Y4, Y4
+	VANDPD       Y2, Y4, Y4
+	VCMPPD       $0x04, Y6, Y5, Y2
+	VANDPD       Y3, Y2, Y2
+	VXORPD       Y4, Y0, Y0
+	VXORPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
+	JMP          by2
+
+by2end:
+	VZEROUPPER
+	RET
+
+DATA constant2<>+0(SB)/8, $0x0000000000000000
+GLOBL constant2<>(SB), RODATA|NOPTR, $8
+
 // func dotAVX2(total *float64, a []float64, b []float64)
 // Requires: AVX, FMA3
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
@@ -2499,53 +2665,43 @@ by2:
 	JLT          by2end
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
-	VBROADCASTSD constant0<>+0(SB), Y2
+	VBROADCASTSD constant1<>+0(SB), Y2
 	VXORPD       Y2, Y0, Y0
 	VXORPD       Y2, Y1, Y1
-	VBROADCASTSD constant1<>+0(SB), Y2
+	VBROADCASTSD constant3<>+0(SB), Y2
 	VMAXPD       Y0, Y2, Y0
 	VMAXPD       Y1, Y2, Y1
-	VBROADCASTSD constant2<>+0(SB), Y2
+	VBROADCASTSD constant4<>+0(SB), Y2
 	VMINPD       Y0, Y2, Y0
 	VMINPD       Y1, Y2, Y1
-	VBROADCASTSD constant3<>+0(SB), Y2
-	VBROADCASTSD constant4<>+0(SB), Y3
+	VBROADCASTSD constant5<>+0(SB), Y2
+	VBROADCASTSD constant6<>+0(SB), Y3
 	VMOVAPD      Y0, Y4
 	VFMADD213PD  Y2, Y3, Y4
 	VMOVAPD      Y1, Y5
 	VFMADD213PD  Y2, Y3, Y5
 	VSUBPD       Y2, Y4, Y3
 	VSUBPD       Y2, Y5, Y2
-	VBROADCASTSD constant5<>+0(SB), Y4
+	VBROADCASTSD constant7<>+0(SB), Y4
 	VMOVAPD      Y3, Y5
 	VFMADD213PD  Y0, Y4, Y5
 	VMOVAPD      Y2, Y0
 	VFMADD213PD  Y1, Y4, Y0
-	VBROADCASTSD constant6<>+0(SB), Y1
+	VBROADCASTSD constant8<>+0(SB), Y1
 	VMOVAPD      Y3, Y4
 	VFMADD213PD  Y5, Y1, Y4
 	VMOVAPD      Y2, Y5
 	VFMADD213PD  Y0, Y1, Y5
-	VBROADCASTSD constant7<>+0(SB), Y0
-	VBROADCASTSD constant8<>+0(SB), Y1
+	VBROADCASTSD constant9<>+0(SB), Y0
+	VBROADCASTSD constant10<>+0(SB), Y1
 	VMOVAPD      Y4, Y6
 	VFMADD213PD  Y1, Y0, Y6
 	VMOVAPD      Y5, Y7
 	VFMADD213PD  Y1, Y0, Y7
-	VBROADCASTSD constant9<>+0(SB), Y0
+	VBROADCASTSD constant11<>+0(SB), Y0
 	VMOVAPD      Y6, Y1
 	VFMADD213PD  Y0, Y4, Y1
 	VMOVAPD      Y7, Y6
-	VFMADD213PD  Y0, Y5, Y6
-	VBROADCASTSD constant10<>+0(SB), Y0
-	VMOVAPD      Y1, Y1
-	VFMADD213PD  Y0, Y4, Y1
-	VMOVAPD      Y6, Y6
-	VFMADD213PD  Y0, Y5, Y6
-	VBROADCASTSD constant11<>+0(SB), Y0
-	VMOVAPD      Y1, Y1
-	VFMADD213PD  Y0, Y4, Y1
-	VMOVAPD      Y6, Y6
 	VFMADD213PD  Y0, Y5, Y6
 	VBROADCASTSD constant12<>+0(SB), Y0
 	VMOVAPD      Y1, Y1
@@ -2587,12 +2743,22 @@ by2:
 	VFMADD213PD  Y0, Y4, Y1
 	VMOVAPD      Y6, Y6
 	VFMADD213PD  Y0, Y5, Y6
+	VBROADCASTSD constant20<>+0(SB), Y0
+	VMOVAPD      Y1, Y1
+	VFMADD213PD  Y0, Y4, Y1
+	VMOVAPD      Y6, Y6
+	VFMADD213PD  Y0, Y5, Y6
+	VBROADCASTSD constant21<>+0(SB), Y0
+	VMOVAPD      Y1, Y1
+	VFMADD213PD  Y0, Y4, Y1
+	VMOVAPD      Y6, Y6
+	VFMADD213PD  Y0, Y5, Y6
 	VMULPD       Y1, Y4, Y0
 	VMULPD       Y6, Y5, Y1
-	VBROADCASTSD constant19<>+0(SB), Y4
+	VBROADCASTSD constant21<>+0(SB), Y4
 	VADDPD       Y4, Y0, Y0
 	VADDPD       Y4, Y1, Y1
-	VBROADCASTSD constant20<>+0(SB), Y5
+	VBROADCASTSD constant22<>+0(SB), Y5
 	VADDPD       Y5, Y3, Y3
 	VADDPD       Y5, Y2, Y2
 	VPSLLQ       $0x34, Y3, Y3
@@ -2614,68 +2780,65 @@ by2end:
 	VZEROUPPER
 	RET
 
-DATA constant0<>+0(SB)/8, $0x8000000000000000
-GLOBL constant0<>(SB), RODATA|NOPTR, $8
-
-DATA constant1<>+0(SB)/8, $0xc044000000000000
-GLOBL constant1<>(SB), RODATA|NOPTR, $8
-
-DATA constant2<>+0(SB)/8, $0x40862f3333333333
-GLOBL constant2<>(SB), RODATA|NOPTR, $8
-
-DATA constant3<>+0(SB)/8, $0x4338000000000000
+DATA constant3<>+0(SB)/8, $0xc044000000000000
 GLOBL constant3<>(SB), RODATA|NOPTR, $8
 
-DATA constant4<>+0(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+0(SB)/8, $0x40862f3333333333
 GLOBL constant4<>(SB), RODATA|NOPTR, $8
 
-DATA constant5<>+0(SB)/8, $0xbfe62e42fefa39ef
+DATA constant5<>+0(SB)/8, $0x4338000000000000
 GLOBL constant5<>(SB), RODATA|NOPTR, $8
 
-DATA constant6<>+0(SB)/8, $0xbc7abc9e3b39803f
+DATA constant6<>+0(SB)/8, $0x3ff71547652b82fe
 GLOBL constant6<>(SB), RODATA|NOPTR, $8
 
-DATA constant7<>+0(SB)/8, $0x3de6124613a86d09
+DATA constant7<>+0(SB)/8, $0xbfe62e42fefa39ef
 GLOBL constant7<>(SB), RODATA|NOPTR, $8
 
-DATA constant8<>+0(SB)/8, $0x3e21eed8eff8d898
+DATA constant8<>+0(SB)/8, $0xbc7abc9e3b39803f
 GLOBL constant8<>(SB), RODATA|NOPTR, $8
 
-DATA constant9<>+0(SB)/8, $0x3e5ae64567f544e4
+DATA constant9<>+0(SB)/8, $0x3de6124613a86d09
 GLOBL constant9<>(SB), RODATA|NOPTR, $8
 
-DATA constant10<>+0(SB)/8, $0x3e927e4fb7789f5c
+DATA constant10<>+0(SB)/8, $0x3e21eed8eff8d898
 GLOBL constant10<>(SB), RODATA|NOPTR, $8
 
-DATA constant11<>+0(SB)/8, $0x3ec71de3a556c734
+DATA constant11<>+0(SB)/8, $0x3e5ae64567f544e4
 GLOBL constant11<>(SB), RODATA|NOPTR, $8
 
-DATA constant12<>+0(SB)/8, $0x3efa01a01a01a01a
+DATA constant12<>+0(SB)/8, $0x3e927e4fb7789f5c
 GLOBL constant12<>(SB), RODATA|NOPTR, $8
 
-DATA constant13<>+0(SB)/8, $0x3f2a01a01a01a01a
+DATA constant13<>+0(SB)/8, $0x3ec71de3a556c734
 GLOBL constant13<>(SB), RODATA|NOPTR, $8
 
-DATA constant14<>+0(SB)/8, $0x3f56c16c16c16c17
+DATA constant14<>+0(SB)/8, $0x3efa01a01a01a01a
 GLOBL constant14<>(SB), RODATA|NOPTR, $8
 
-DATA constant15<>+0(SB)/8, $0x3f81111111111111
+DATA constant15<>+0(SB)/8, $0x3f2a01a01a01a01a
 GLOBL constant15<>(SB), RODATA|NOPTR, $8
 
-DATA constant16<>+0(SB)/8, $0x3fa5555555555555
+DATA constant16<>+0(SB)/8, $0x3f56c16c16c16c17
 GLOBL constant16<>(SB), RODATA|NOPTR, $8
 
-DATA constant17<>+0(SB)/8, $0x3fc5555555555555
+DATA constant17<>+0(SB)/8, $0x3f81111111111111
 GLOBL constant17<>(SB), RODATA|NOPTR, $8
 
-DATA constant18<>+0(SB)/8, $0x3fe0000000000000
+DATA constant18<>+0(SB)/8, $0x3fa5555555555555
 GLOBL constant18<>(SB), RODATA|NOPTR, $8
 
-DATA constant19<>+0(SB)/8, $0x3ff0000000000000
+DATA constant19<>+0(SB)/8, $0x3fc5555555555555
 GLOBL constant19<>(SB), RODATA|NOPTR, $8
 
-DATA constant20<>+0(SB)/8, $0x43380000000003ff
+DATA constant20<>+0(SB)/8, $0x3fe0000000000000
 GLOBL constant20<>(SB), RODATA|NOPTR, $8
+
+DATA constant21<>+0(SB)/8, $0x3ff0000000000000
+GLOBL constant21<>(SB), RODATA|NOPTR, $8
+
+DATA constant22<>+0(SB)/8, $0x43380000000003ff
+GLOBL constant22<>(SB), RODATA|NOPTR, $8
 
 // func tanhAVX2(dst []float64, x []float64)
 // Requires: AVX, AVX2, FMA3
@@ -2691,50 +2854,40 @@ by2:
 	VMOVUPD      32(DX), Y1
 	VADDPD       Y0, Y0, Y2
 	VADDPD       Y1, Y1, Y3
-	VBROADCASTSD constant0<>+0(SB), Y4
+	VBROADCASTSD constant1<>+0(SB), Y4
 	VORPD        Y4, Y2, Y2
 	VORPD        Y4, Y3, Y3
-	VBROADCASTSD constant1<>+0(SB), Y4
+	VBROADCASTSD constant3<>+0(SB), Y4
 	VMAXPD       Y2, Y4, Y2
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD constant3<>+0(SB), Y4
-	VBROADCASTSD constant4<>+0(SB), Y5
+	VBROADCASTSD constant5<>+0(SB), Y4
+	VBROADCASTSD constant6<>+0(SB), Y5
 	VMOVAPD      Y2, Y6
 	VFMADD213PD  Y4, Y5, Y6
 	VMOVAPD      Y3, Y7
 	VFMADD213PD  Y4, Y5, Y7
 	VSUBPD       Y4, Y6, Y5
 	VSUBPD       Y4, Y7, Y4
-	VBROADCASTSD constant5<>+0(SB), Y6
+	VBROADCASTSD constant7<>+0(SB), Y6
 	VMOVAPD      Y5, Y7
 	VFMADD213PD  Y2, Y6, Y7
 	VMOVAPD      Y4, Y2
 	VFMADD213PD  Y3, Y6, Y2
-	VBROADCASTSD constant6<>+0(SB), Y3
+	VBROADCASTSD constant8<>+0(SB), Y3
 	VMOVAPD      Y5, Y6
 	VFMADD213PD  Y7, Y3, Y6
 	VMOVAPD      Y4, Y7
 	VFMADD213PD  Y2, Y3, Y7
-	VBROADCASTSD constant7<>+0(SB), Y2
-	VBROADCASTSD constant8<>+0(SB), Y3
+	VBROADCASTSD constant9<>+0(SB), Y2
+	VBROADCASTSD constant10<>+0(SB), Y3
 	VMOVAPD      Y6, Y8
 	VFMADD213PD  Y3, Y2, Y8
 	VMOVAPD      Y7, Y9
 	VFMADD213PD  Y3, Y2, Y9
-	VBROADCASTSD constant9<>+0(SB), Y2
+	VBROADCASTSD constant11<>+0(SB), Y2
 	VMOVAPD      Y8, Y3
 	VFMADD213PD  Y2, Y6, Y3
 	VMOVAPD      Y9, Y8
-	VFMADD213PD  Y2, Y7, Y8
-	VBROADCASTSD constant10<>+0(SB), Y2
-	VMOVAPD      Y3, Y3
-	VFMADD213PD  Y2, Y6, Y3
-	VMOVAPD      Y8, Y8
-	VFMADD213PD  Y2, Y7, Y8
-	VBROADCASTSD constant11<>+0(SB), Y2
-	VMOVAPD      Y3, Y3
-	VFMADD213PD  Y2, Y6, Y3
-	VMOVAPD      Y8, Y8
 	VFMADD213PD  Y2, Y7, Y8
 	VBROADCASTSD constant12<>+0(SB), Y2
 	VMOVAPD      Y3, Y3
@@ -2776,29 +2929,39 @@ by2:
 	VFMADD213PD  Y2, Y6, Y3
 	VMOVAPD      Y8, Y8
 	VFMADD213PD  Y2, Y7, Y8
+	VBROADCASTSD constant20<>+0(SB), Y2
+	VMOVAPD      Y3, Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VMOVAPD      Y8, Y8
+	VFMADD213PD  Y2, Y7, Y8
+	VBROADCASTSD constant21<>+0(SB), Y2
+	VMOVAPD      Y3, Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VMOVAPD      Y8, Y8
+	VFMADD213PD  Y2, Y7, Y8
 	VMULPD       Y3, Y6, Y2
 	VMULPD       Y8, Y7, Y3
-	VBROADCASTSD constant20<>+0(SB), Y6
+	VBROADCASTSD constant22<>+0(SB), Y6
 	VADDPD       Y6, Y5, Y5
 	VADDPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y5, Y5
 	VPSLLQ       $0x34, Y4, Y4
-	VBROADCASTSD constant19<>+0(SB), Y6
+	VBROADCASTSD constant21<>+0(SB), Y6
 	VSUBPD       Y6, Y5, Y7
 	VSUBPD       Y6, Y4, Y6
 	VMOVAPD      Y2, Y2
 	VFMADD213PD  Y7, Y5, Y2
 	VMOVAPD      Y3, Y3
 	VFMADD213PD  Y6, Y4, Y3
-	VBROADCASTSD constant21<>+0(SB), Y4
+	VBROADCASTSD constant23<>+0(SB), Y4
 	VADDPD       Y4, Y2, Y5
 	VADDPD       Y4, Y3, Y4
 	VDIVPD       Y5, Y2, Y2
 	VDIVPD       Y4, Y3, Y3
-	VBROADCASTSD constant22<>+0(SB), Y4
+	VBROADCASTSD constant0<>+0(SB), Y4
 	VANDPD       Y4, Y2, Y2
 	VANDPD       Y4, Y3, Y3
-	VBROADCASTSD constant0<>+0(SB), Y4
+	VBROADCASTSD constant1<>+0(SB), Y4
 	VANDPD       Y4, Y0, Y0
 	VANDPD       Y4, Y1, Y1
 	VORPD        Y0, Y2, Y0
@@ -2814,11 +2977,8 @@ by2end:
 	VZEROUPPER
 	RET
 
-DATA constant21<>+0(SB)/8, $0x4000000000000000
-GLOBL constant21<>(SB), RODATA|NOPTR, $8
-
-DATA constant22<>+0(SB)/8, $0x7fffffffffffffff
-GLOBL constant22<>(SB), RODATA|NOPTR, $8
+DATA constant23<>+0(SB)/8, $0x4000000000000000
+GLOBL constant23<>(SB), RODATA|NOPTR, $8
 
 // func softplusAVX2(dst []float64, x []float64)
 // Requires: AVX, AVX2, FMA3
@@ -2832,53 +2992,43 @@ by2:
 	JLT          by2end
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
-	VBROADCASTSD constant0<>+0(SB), Y2
+	VBROADCASTSD constant1<>+0(SB), Y2
 	VORPD        Y2, Y0, Y3
 	VORPD        Y2, Y1, Y2
-	VBROADCASTSD constant23<>+0(SB), Y4
+	VBROADCASTSD constant24<>+0(SB), Y4
 	VMAXPD       Y3, Y4, Y3
 	VMAXPD       Y2, Y4, Y2
-	VBROADCASTSD constant2<>+0(SB), Y4
+	VBROADCASTSD constant4<>+0(SB), Y4
 	VMINPD       Y3, Y4, Y3
 	VMINPD       Y2, Y4, Y2
-	VBROADCASTSD constant3<>+0(SB), Y4
-	VBROADCASTSD constant4<>+0(SB), Y5
+	VBROADCASTSD constant5<>+0(SB), Y4
+	VBROADCASTSD constant6<>+0(SB), Y5
 	VMOVAPD      Y3, Y6
 	VFMADD213PD  Y4, Y5, Y6
 	VMOVAPD      Y2, Y7
 	VFMADD213PD  Y4, Y5, Y7
 	VSUBPD       Y4, Y6, Y5
 	VSUBPD       Y4, Y7, Y4
-	VBROADCASTSD constant5<>+0(SB), Y6
+	VBROADCASTSD constant7<>+0(SB), Y6
 	VMOVAPD      Y5, Y7
 	VFMADD213PD  Y3, Y6, Y7
 	VMOVAPD      Y4, Y3
 	VFMADD213PD  Y2, Y6, Y3
-	VBROADCASTSD constant6<>+0(SB), Y2
+	VBROADCASTSD constant8<>+0(SB), Y2
 	VMOVAPD      Y5, Y6
 	VFMADD213PD  Y7, Y2, Y6
 	VMOVAPD      Y4, Y7
 	VFMADD213PD  Y3, Y2, Y7
-	VBROADCASTSD constant7<>+0(SB), Y2
-	VBROADCASTSD constant8<>+0(SB), Y3
+	VBROADCASTSD constant9<>+0(SB), Y2
+	VBROADCASTSD constant10<>+0(SB), Y3
 	VMOVAPD      Y6, Y8
 	VFMADD213PD  Y3, Y2, Y8
 	VMOVAPD      Y7, Y9
 	VFMADD213PD  Y3, Y2, Y9
-	VBROADCASTSD constant9<>+0(SB), Y2
+	VBROADCASTSD constant11<>+0(SB), Y2
 	VMOVAPD      Y8, Y3
 	VFMADD213PD  Y2, Y6, Y3
 	VMOVAPD      Y9, Y8
-	VFMADD213PD  Y2, Y7, Y8
-	VBROADCASTSD constant10<>+0(SB), Y2
-	VMOVAPD      Y3, Y3
-	VFMADD213PD  Y2, Y6, Y3
-	VMOVAPD      Y8, Y8
-	VFMADD213PD  Y2, Y7, Y8
-	VBROADCASTSD constant11<>+0(SB), Y2
-	VMOVAPD      Y3, Y3
-	VFMADD213PD  Y2, Y6, Y3
-	VMOVAPD      Y8, Y8
 	VFMADD213PD  Y2, Y7, Y8
 	VBROADCASTSD constant12<>+0(SB), Y2
 	VMOVAPD      Y3, Y3
@@ -2920,20 +3070,30 @@ by2:
 	VFMADD213PD  Y2, Y6, Y3
 	VMOVAPD      Y8, Y8
 	VFMADD213PD  Y2, Y7, Y8
+	VBROADCASTSD constant20<>+0(SB), Y2
+	VMOVAPD      Y3, Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VMOVAPD      Y8, Y8
+	VFMADD213PD  Y2, Y7, Y8
+	VBROADCASTSD constant21<>+0(SB), Y2
+	VMOVAPD      Y3, Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VMOVAPD      Y8, Y8
+	VFMADD213PD  Y2, Y7, Y8
 	VMULPD       Y3, Y6, Y2
 	VMULPD       Y8, Y7, Y3
-	VBROADCASTSD constant19<>+0(SB), Y6
+	VBROADCASTSD constant21<>+0(SB), Y6
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y6, Y3, Y3
-	VBROADCASTSD constant3<>+0(SB), Y6
-	VBROADCASTSD constant18<>+0(SB), Y7
+	VBROADCASTSD constant5<>+0(SB), Y6
+	VBROADCASTSD constant20<>+0(SB), Y7
 	VMOVAPD      Y5, Y8
 	VFMADD213PD  Y6, Y7, Y8
 	VMOVAPD      Y4, Y9
 	VFMADD213PD  Y6, Y7, Y9
 	VSUBPD       Y6, Y8, Y7
 	VSUBPD       Y6, Y9, Y6
-	VBROADCASTSD constant20<>+0(SB), Y8
+	VBROADCASTSD constant22<>+0(SB), Y8
 	VADDPD       Y8, Y7, Y9
 	VADDPD       Y8, Y6, Y8
 	VPSLLQ       $0x34, Y9, Y9
@@ -2942,25 +3102,25 @@ by2:
 	VMULPD       Y8, Y3, Y3
 	VSUBPD       Y7, Y5, Y5
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constant20<>+0(SB), Y6
+	VBROADCASTSD constant22<>+0(SB), Y6
 	VADDPD       Y6, Y5, Y5
 	VADDPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y5, Y5
 	VPSLLQ       $0x34, Y4, Y4
 	VMULPD       Y5, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	VBROADCASTSD constant24<>+0(SB), Y4
+	VBROADCASTSD constant25<>+0(SB), Y4
 	VMOVAPD      Y2, Y5
 	VFMADD213PD  Y4, Y4, Y5
 	VMOVAPD      Y3, Y6
 	VFMADD213PD  Y4, Y4, Y6
-	VBROADCASTSD constant25<>+0(SB), Y4
+	VBROADCASTSD constant26<>+0(SB), Y4
 	VANDPD       Y4, Y5, Y5
 	VANDPD       Y4, Y6, Y4
-	VBROADCASTSD constant26<>+0(SB), Y6
+	VBROADCASTSD constant27<>+0(SB), Y6
 	VPSUBQ       Y5, Y6, Y7
 	VPSUBQ       Y4, Y6, Y6
-	VBROADCASTSD constant19<>+0(SB), Y8
+	VBROADCASTSD constant21<>+0(SB), Y8
 	VSUBPD       Y8, Y7, Y9
 	VSUBPD       Y8, Y6, Y8
 	VMOVAPD      Y2, Y2
@@ -2969,34 +3129,29 @@ by2:
 	VFMADD213PD  Y8, Y6, Y3
 	VPSRLQ       $0x34, Y5, Y5
 	VPSRLQ       $0x34, Y4, Y4
-	VBROADCASTSD constant3<>+0(SB), Y6
+	VBROADCASTSD constant5<>+0(SB), Y6
 	VORPD        Y6, Y5, Y5
 	VORPD        Y6, Y4, Y4
-	VBROADCASTSD constant20<>+0(SB), Y6
+	VBROADCASTSD constant22<>+0(SB), Y6
 	VSUBPD       Y6, Y5, Y5
 	VSUBPD       Y6, Y4, Y4
-	VBROADCASTSD constant21<>+0(SB), Y6
+	VBROADCASTSD constant23<>+0(SB), Y6
 	VADDPD       Y6, Y2, Y7
 	VADDPD       Y6, Y3, Y6
 	VDIVPD       Y7, Y2, Y7
 	VDIVPD       Y6, Y3, Y6
 	VMULPD       Y7, Y7, Y8
 	VMULPD       Y6, Y6, Y9
-	VBROADCASTSD constant27<>+0(SB), Y10
-	VBROADCASTSD constant28<>+0(SB), Y11
+	VBROADCASTSD constant28<>+0(SB), Y10
+	VBROADCASTSD constant29<>+0(SB), Y11
 	VMOVAPD      Y8, Y12
 	VFMADD213PD  Y11, Y10, Y12
 	VMOVAPD      Y9, Y13
 	VFMADD213PD  Y11, Y10, Y13
-	VBROADCASTSD constant29<>+0(SB), Y10
+	VBROADCASTSD constant30<>+0(SB), Y10
 	VMOVAPD      Y12, Y11
 	VFMADD213PD  Y10, Y8, Y11
 	VMOVAPD      Y13, Y12
-	VFMADD213PD  Y10, Y9, Y12
-	VBROADCASTSD constant30<>+0(SB), Y10
-	VMOVAPD      Y11, Y11
-	VFMADD213PD  Y10, Y8, Y11
-	VMOVAPD      Y12, Y12
 	VFMADD213PD  Y10, Y9, Y12
 	VBROADCASTSD constant31<>+0(SB), Y10
 	VMOVAPD      Y11, Y11
@@ -3029,6 +3184,11 @@ by2:
 	VMOVAPD      Y12, Y12
 	VFMADD213PD  Y10, Y9, Y12
 	VBROADCASTSD constant37<>+0(SB), Y10
+	VMOVAPD      Y11, Y11
+	VFMADD213PD  Y10, Y8, Y11
+	VMOVAPD      Y12, Y12
+	VFMADD213PD  Y10, Y9, Y12
+	VBROADCASTSD constant38<>+0(SB), Y10
 	VMULPD       Y11, Y8, Y8
 	VMULPD       Y12, Y9, Y9
 	VSUBPD       Y2, Y8, Y8
@@ -3041,7 +3201,7 @@ by2:
 	VFMADD213PD  Y7, Y10, Y3
 	VMOVAPD      Y4, Y4
 	VFMADD213PD  Y2, Y10, Y4
-	VBROADCASTSD constant38<>+0(SB), Y2
+	VBROADCASTSD constant2<>+0(SB), Y2
 	VMAXPD       Y0, Y2, Y0
 	VMAXPD       Y1, Y2, Y1
 	VADDPD       Y0, Y3, Y0
@@ -3057,52 +3217,49 @@ by2end:
 	VZEROUPPER
 	RET
 
-DATA constant23<>+0(SB)/8, $0xc087500000000000
-GLOBL constant23<>(SB), RODATA|NOPTR, $8
-
-DATA constant24<>+0(SB)/8, $0x3ff6a09e667f3bcd
+DATA constant24<>+0(SB)/8, $0xc087500000000000
 GLOBL constant24<>(SB), RODATA|NOPTR, $8
 
-DATA constant25<>+0(SB)/8, $0x7ff0000000000000
+DATA constant25<>+0(SB)/8, $0x3ff6a09e667f3bcd
 GLOBL constant25<>(SB), RODATA|NOPTR, $8
 
-DATA constant26<>+0(SB)/8, $0x7fe0000000000000
+DATA constant26<>+0(SB)/8, $0x7ff0000000000000
 GLOBL constant26<>(SB), RODATA|NOPTR, $8
 
-DATA constant27<>+0(SB)/8, $0x3fb8618618618618
+DATA constant27<>+0(SB)/8, $0x7fe0000000000000
 GLOBL constant27<>(SB), RODATA|NOPTR, $8
 
-DATA constant28<>+0(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+0(SB)/8, $0x3fb8618618618618
 GLOBL constant28<>(SB), RODATA|NOPTR, $8
 
-DATA constant29<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+0(SB)/8, $0x3fbaf286bca1af28
 GLOBL constant29<>(SB), RODATA|NOPTR, $8
 
-DATA constant30<>+0(SB)/8, $0x3fc1111111111111
+DATA constant30<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
 GLOBL constant30<>(SB), RODATA|NOPTR, $8
 
-DATA constant31<>+0(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+0(SB)/8, $0x3fc1111111111111
 GLOBL constant31<>(SB), RODATA|NOPTR, $8
 
-DATA constant32<>+0(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+0(SB)/8, $0x3fc3b13b13b13b14
 GLOBL constant32<>(SB), RODATA|NOPTR, $8
 
-DATA constant33<>+0(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+0(SB)/8, $0x3fc745d1745d1746
 GLOBL constant33<>(SB), RODATA|NOPTR, $8
 
-DATA constant34<>+0(SB)/8, $0x3fd2492492492492
+DATA constant34<>+0(SB)/8, $0x3fcc71c71c71c71c
 GLOBL constant34<>(SB), RODATA|NOPTR, $8
 
-DATA constant35<>+0(SB)/8, $0x3fd999999999999a
+DATA constant35<>+0(SB)/8, $0x3fd2492492492492
 GLOBL constant35<>(SB), RODATA|NOPTR, $8
 
-DATA constant36<>+0(SB)/8, $0x3fe5555555555555
+DATA constant36<>+0(SB)/8, $0x3fd999999999999a
 GLOBL constant36<>(SB), RODATA|NOPTR, $8
 
-DATA constant37<>+0(SB)/8, $0x3fe62e42fefa39ef
+DATA constant37<>+0(SB)/8, $0x3fe5555555555555
 GLOBL constant37<>(SB), RODATA|NOPTR, $8
 
-DATA constant38<>+0(SB)/8, $0x0000000000000000
+DATA constant38<>+0(SB)/8, $0x3fe62e42fefa39ef
 GLOBL constant38<>(SB), RODATA|NOPTR, $8
 
 // func reluAVX2(dst []float64, x []float64)
@@ -3117,7 +3274,7 @@ by2:
 	JLT          by2end
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
-	VBROADCASTSD constant38<>+0(SB), Y2
+	VBROADCASTSD constant2<>+0(SB), Y2
 	VMAXPD       Y0, Y2, Y0
 	VMAXPD       Y1, Y2, Y1
 	VMOVUPD      Y0, (AX)
@@ -3143,50 +3300,40 @@ by2:
 	JLT          by2end
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
-	VBROADCASTSD constant23<>+0(SB), Y2
+	VBROADCASTSD constant24<>+0(SB), Y2
 	VMAXPD       Y0, Y2, Y0
 	VMAXPD       Y1, Y2, Y1
-	VBROADCASTSD constant2<>+0(SB), Y2
+	VBROADCASTSD constant4<>+0(SB), Y2
 	VMINPD       Y0, Y2, Y0
 	VMINPD       Y1, Y2, Y1
-	VBROADCASTSD constant3<>+0(SB), Y2
-	VBROADCASTSD constant4<>+0(SB), Y3
+	VBROADCASTSD constant5<>+0(SB), Y2
+	VBROADCASTSD constant6<>+0(SB), Y3
 	VMOVAPD      Y0, Y4
 	VFMADD213PD  Y2, Y3, Y4
 	VMOVAPD      Y1, Y5
 	VFMADD213PD  Y2, Y3, Y5
 	VSUBPD       Y2, Y4, Y3
 	VSUBPD       Y2, Y5, Y2
-	VBROADCASTSD constant5<>+0(SB), Y4
+	VBROADCASTSD constant7<>+0(SB), Y4
 	VMOVAPD      Y3, Y5
 	VFMADD213PD  Y0, Y4, Y5
 	VMOVAPD      Y2, Y0
 	VFMADD213PD  Y1, Y4, Y0
-	VBROADCASTSD constant6<>+0(SB), Y1
+	VBROADCASTSD constant8<>+0(SB), Y1
 	VMOVAPD      Y3, Y4
 	VFMADD213PD  Y5, Y1, Y4
 	VMOVAPD      Y2, Y5
 	VFMADD213PD  Y0, Y1, Y5
-	VBROADCASTSD constant7<>+0(SB), Y0
-	VBROADCASTSD constant8<>+0(SB), Y1
+	VBROADCASTSD constant9<>+0(SB), Y0
+	VBROADCASTSD constant10<>+0(SB), Y1
 	VMOVAPD      Y4, Y6
 	VFMADD213PD  Y1, Y0, Y6
 	VMOVAPD      Y5, Y7
 	VFMADD213PD  Y1, Y0, Y7
-	VBROADCASTSD constant9<>+0(SB), Y0
+	VBROADCASTSD constant11<>+0(SB), Y0
 	VMOVAPD      Y6, Y1
 	VFMADD213PD  Y0, Y4, Y1
 	VMOVAPD      Y7, Y6
-	VFMADD213PD  Y0, Y5, Y6
-	VBROADCASTSD constant10<>+0(SB), Y0
-	VMOVAPD      Y1, Y1
-	VFMADD213PD  Y0, Y4, Y1
-	VMOVAPD      Y6, Y6
-	VFMADD213PD  Y0, Y5, Y6
-	VBROADCASTSD constant11<>+0(SB), Y0
-	VMOVAPD      Y1, Y1
-	VFMADD213PD  Y0, Y4, Y1
-	VMOVAPD      Y6, Y6
 	VFMADD213PD  Y0, Y5, Y6
 	VBROADCASTSD constant12<>+0(SB), Y0
 	VMOVAPD      Y1, Y1
@@ -3228,20 +3375,30 @@ by2:
 	VFMADD213PD  Y0, Y4, Y1
 	VMOVAPD      Y6, Y6
 	VFMADD213PD  Y0, Y5, Y6
+	VBROADCASTSD constant20<>+0(SB), Y0
+	VMOVAPD      Y1, Y1
+	VFMADD213PD  Y0, Y4, Y1
+	VMOVAPD      Y6, Y6
+	VFMADD213PD  Y0, Y5, Y6
+	VBROADCASTSD constant21<>+0(SB), Y0
+	VMOVAPD      Y1, Y1
+	VFMADD213PD  Y0, Y4, Y1
+	VMOVAPD      Y6, Y6
+	VFMADD213PD  Y0, Y5, Y6
 	VMULPD       Y1, Y4, Y0
 	VMULPD       Y6, Y5, Y1
-	VBROADCASTSD constant19<>+0(SB), Y4
+	VBROADCASTSD constant21<>+0(SB), Y4
 	VADDPD       Y4, Y0, Y0
 	VADDPD       Y4, Y1, Y1
-	VBROADCASTSD constant3<>+0(SB), Y4
-	VBROADCASTSD constant18<>+0(SB), Y5
+	VBROADCASTSD constant5<>+0(SB), Y4
+	VBROADCASTSD constant20<>+0(SB), Y5
 	VMOVAPD      Y3, Y6
 	VFMADD213PD  Y4, Y5, Y6
 	VMOVAPD      Y2, Y7
 	VFMADD213PD  Y4, Y5, Y7
 	VSUBPD       Y4, Y6, Y5
 	VSUBPD       Y4, Y7, Y4
-	VBROADCASTSD constant20<>+0(SB), Y6
+	VBROADCASTSD constant22<>+0(SB), Y6
 	VADDPD       Y6, Y5, Y7
 	VADDPD       Y6, Y4, Y6
 	VPSLLQ       $0x34, Y7, Y7
@@ -3250,7 +3407,7 @@ by2:
 	VMULPD       Y6, Y1, Y1
 	VSUBPD       Y5, Y3, Y3
 	VSUBPD       Y4, Y2, Y2
-	VBROADCASTSD constant20<>+0(SB), Y4
+	VBROADCASTSD constant22<>+0(SB), Y4
 	VADDPD       Y4, Y3, Y3
 	VADDPD       Y4, Y2, Y2
 	VPSLLQ       $0x34, Y3, Y3
@@ -3280,18 +3437,18 @@ by2:
 	JLT          by2end
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
-	VBROADCASTSD constant24<>+0(SB), Y2
+	VBROADCASTSD constant25<>+0(SB), Y2
 	VMOVAPD      Y0, Y3
 	VFMADD213PD  Y2, Y2, Y3
 	VMOVAPD      Y1, Y4
 	VFMADD213PD  Y2, Y2, Y4
-	VBROADCASTSD constant25<>+0(SB), Y2
+	VBROADCASTSD constant26<>+0(SB), Y2
 	VANDPD       Y2, Y3, Y3
 	VANDPD       Y2, Y4, Y2
-	VBROADCASTSD constant26<>+0(SB), Y4
+	VBROADCASTSD constant27<>+0(SB), Y4
 	VPSUBQ       Y3, Y4, Y5
 	VPSUBQ       Y2, Y4, Y4
-	VBROADCASTSD constant19<>+0(SB), Y6
+	VBROADCASTSD constant21<>+0(SB), Y6
 	VSUBPD       Y6, Y5, Y7
 	VSUBPD       Y6, Y4, Y6
 	VMOVAPD      Y0, Y0
@@ -3300,34 +3457,29 @@ by2:
 	VFMADD213PD  Y6, Y4, Y1
 	VPSRLQ       $0x34, Y3, Y3
 	VPSRLQ       $0x34, Y2, Y2
-	VBROADCASTSD constant3<>+0(SB), Y4
+	VBROADCASTSD constant5<>+0(SB), Y4
 	VORPD        Y4, Y3, Y3
 	VORPD        Y4, Y2, Y2
-	VBROADCASTSD constant20<>+0(SB), Y4
+	VBROADCASTSD constant22<>+0(SB), Y4
 	VSUBPD       Y4, Y3, Y3
 	VSUBPD       Y4, Y2, Y2
-	VBROADCASTSD constant21<>+0(SB), Y4
+	VBROADCASTSD constant23<>+0(SB), Y4
 	VADDPD       Y4, Y0, Y5
 	VADDPD       Y4, Y1, Y4
 	VDIVPD       Y5, Y0, Y5
 	VDIVPD       Y4, Y1, Y4
 	VMULPD       Y5, Y5, Y6
 	VMULPD       Y4, Y4, Y7
-	VBROADCASTSD constant27<>+0(SB), Y8
-	VBROADCASTSD constant28<>+0(SB), Y9
+	VBROADCASTSD constant28<>+0(SB), Y8
+	VBROADCASTSD constant29<>+0(SB), Y9
 	VMOVAPD      Y6, Y10
 	VFMADD213PD  Y9, Y8, Y10
 	VMOVAPD      Y7, Y11
 	VFMADD213PD  Y9, Y8, Y11
-	VBROADCASTSD constant29<>+0(SB), Y8
+	VBROADCASTSD constant30<>+0(SB), Y8
 	VMOVAPD      Y10, Y9
 	VFMADD213PD  Y8, Y6, Y9
 	VMOVAPD      Y11, Y10
-	VFMADD213PD  Y8, Y7, Y10
-	VBROADCASTSD constant30<>+0(SB), Y8
-	VMOVAPD      Y9, Y9
-	VFMADD213PD  Y8, Y6, Y9
-	VMOVAPD      Y10, Y10
 	VFMADD213PD  Y8, Y7, Y10
 	VBROADCASTSD constant31<>+0(SB), Y8
 	VMOVAPD      Y9, Y9
@@ -3360,6 +3512,11 @@ by2:
 	VMOVAPD      Y10, Y10
 	VFMADD213PD  Y8, Y7, Y10
 	VBROADCASTSD constant37<>+0(SB), Y8
+	VMOVAPD      Y9, Y9
+	VFMADD213PD  Y8, Y6, Y9
+	VMOVAPD      Y10, Y10
+	VFMADD213PD  Y8, Y7, Y10
+	VBROADCASTSD constant38<>+0(SB), Y8
 	VMULPD       Y9, Y6, Y6
 	VMULPD       Y10, Y7, Y7
 	VSUBPD       Y0, Y6, Y6
@@ -3398,7 +3555,7 @@ by2:
 	VMOVUPD      32(DX), Y1
 	VMOVUPD      (BX), Y2
 	VMOVUPD      32(BX), Y3
-	VBROADCASTSD constant19<>+0(SB), Y4
+	VBROADCASTSD constant21<>+0(SB), Y4
 	VSUBPD       Y2, Y4, Y5
 	VSUBPD       Y3, Y4, Y4
 	VMULPD       Y5, Y2, Y2
@@ -3432,10 +3589,10 @@ by2:
 	VMOVUPD      32(DX), Y1
 	VMOVUPD      (BX), Y2
 	VMOVUPD      32(BX), Y3
-	VBROADCASTSD constant0<>+0(SB), Y4
+	VBROADCASTSD constant1<>+0(SB), Y4
 	VXORPD       Y4, Y2, Y5
 	VXORPD       Y4, Y3, Y4
-	VBROADCASTSD constant19<>+0(SB), Y6
+	VBROADCASTSD constant21<>+0(SB), Y6
 	VMOVAPD      Y5, Y5
 	VFMADD213PD  Y6, Y2, Y5
 	VMOVAPD      Y4, Y2
@@ -3469,50 +3626,40 @@ by2:
 	VMOVUPD      32(DX), Y1
 	VMOVUPD      (BX), Y2
 	VMOVUPD      32(BX), Y3
-	VBROADCASTSD constant0<>+0(SB), Y4
+	VBROADCASTSD constant1<>+0(SB), Y4
 	VXORPD       Y4, Y2, Y2
 	VXORPD       Y4, Y3, Y3
-	VBROADCASTSD constant1<>+0(SB), Y4
+	VBROADCASTSD constant3<>+0(SB), Y4
 	VMAXPD       Y2, Y4, Y2
 	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD constant3<>+0(SB), Y4
-	VBROADCASTSD constant4<>+0(SB), Y5
+	VBROADCASTSD constant5<>+0(SB), Y4
+	VBROADCASTSD constant6<>+0(SB), Y5
 	VMOVAPD      Y2, Y6
 	VFMADD213PD  Y4, Y5, Y6
 	VMOVAPD      Y3, Y7
 	VFMADD213PD  Y4, Y5, Y7
 	VSUBPD       Y4, Y6, Y5
 	VSUBPD       Y4, Y7, Y4
-	VBROADCASTSD constant5<>+0(SB), Y6
+	VBROADCASTSD constant7<>+0(SB), Y6
 	VMOVAPD      Y5, Y7
 	VFMADD213PD  Y2, Y6, Y7
 	VMOVAPD      Y4, Y2
 	VFMADD213PD  Y3, Y6, Y2
-	VBROADCASTSD constant6<>+0(SB), Y3
+	VBROADCASTSD constant8<>+0(SB), Y3
 	VMOVAPD      Y5, Y6
 	VFMADD213PD  Y7, Y3, Y6
 	VMOVAPD      Y4, Y7
 	VFMADD213PD  Y2, Y3, Y7
-	VBROADCASTSD constant7<>+0(SB), Y2
-	VBROADCASTSD constant8<>+0(SB), Y3
+	VBROADCASTSD constant9<>+0(SB), Y2
+	VBROADCASTSD constant10<>+0(SB), Y3
 	VMOVAPD      Y6, Y8
 	VFMADD213PD  Y3, Y2, Y8
 	VMOVAPD      Y7, Y9
 	VFMADD213PD  Y3, Y2, Y9
-	VBROADCASTSD constant9<>+0(SB), Y2
+	VBROADCASTSD constant11<>+0(SB), Y2
 	VMOVAPD      Y8, Y3
 	VFMADD213PD  Y2, Y6, Y3
 	VMOVAPD      Y9, Y8
-	VFMADD213PD  Y2, Y7, Y8
-	VBROADCASTSD constant10<>+0(SB), Y2
-	VMOVAPD      Y3, Y3
-	VFMADD213PD  Y2, Y6, Y3
-	VMOVAPD      Y8, Y8
-	VFMADD213PD  Y2, Y7, Y8
-	VBROADCASTSD constant11<>+0(SB), Y2
-	VMOVAPD      Y3, Y3
-	VFMADD213PD  Y2, Y6, Y3
-	VMOVAPD      Y8, Y8
 	VFMADD213PD  Y2, Y7, Y8
 	VBROADCASTSD constant12<>+0(SB), Y2
 	VMOVAPD      Y3, Y3
@@ -3554,21 +3701,31 @@ by2:
 	VFMADD213PD  Y2, Y6, Y3
 	VMOVAPD      Y8, Y8
 	VFMADD213PD  Y2, Y7, Y8
+	VBROADCASTSD constant20<>+0(SB), Y2
+	VMOVAPD      Y3, Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VMOVAPD      Y8, Y8
+	VFMADD213PD  Y2, Y7, Y8
+	VBROADCASTSD constant21<>+0(SB), Y2
+	VMOVAPD      Y3, Y3
+	VFMADD213PD  Y2, Y6, Y3
+	VMOVAPD      Y8, Y8
+	VFMADD213PD  Y2, Y7, Y8
 	VMULPD       Y3, Y6, Y2
 	VMULPD       Y8, Y7, Y3
-	VBROADCASTSD constant20<>+0(SB), Y6
+	VBROADCASTSD constant22<>+0(SB), Y6
 	VADDPD       Y6, Y5, Y5
 	VADDPD       Y6, Y4, Y4
 	VPSLLQ       $0x34, Y5, Y5
 	VPSLLQ       $0x34, Y4, Y4
-	VBROADCASTSD constant19<>+0(SB), Y6
+	VBROADCASTSD constant21<>+0(SB), Y6
 	VSUBPD       Y6, Y5, Y7
 	VSUBPD       Y6, Y4, Y6
 	VMOVAPD      Y2, Y2
 	VFMADD213PD  Y7, Y5, Y2
 	VMOVAPD      Y3, Y3
 	VFMADD213PD  Y6, Y4, Y3
-	VBROADCASTSD constant0<>+0(SB), Y4
+	VBROADCASTSD constant1<>+0(SB), Y4
 	VXORPD       Y4, Y2, Y2
 	VXORPD       Y4, Y3, Y3
 	VMULPD       Y2, Y0, Y0
@@ -5772,7 +5929,7 @@ by2:
 	VFMADD213PS  Y7, Y10, Y3
 	VMOVAPD      Y4, Y4
 	VFMADD213PS  Y2, Y10, Y4
-	VBROADCASTSS constant38<>+0(SB), Y2
+	VBROADCASTSS constant2<>+0(SB), Y2
 	VMAXPS       Y0, Y2, Y0
 	VMAXPS       Y1, Y2, Y1
 	VADDPS       Y0, Y3, Y0
@@ -5830,7 +5987,7 @@ by2:
 	JLT          by2end
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
-	VBROADCASTSS constant38<>+0(SB), Y2
+	VBROADCASTSS constant2<>+0(SB), Y2
 	VMAXPS       Y0, Y2, Y0
 	VMAXPS       Y1, Y2, Y1
 	VMOVUPD      Y0, (AX)

@@ -19,6 +19,15 @@ func outerBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups int
 func addScaledAVX512(dst []float64, a []float64, b []float64, factor float64)
 
 //go:noescape
+func addAbsSlopesAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func shrinkAtKinksAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func stopAtKinksAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
 func dotAVX512(total *float64, a []float64, b []float64)
 
 //go:noescape

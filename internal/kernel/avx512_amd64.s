@@ -135,6 +135,331 @@ by1end:
 	VZEROUPPER
 	RET
 
+// func addAbsSlopesAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addAbsSlopesAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by4:
+	CMPQ         CX, $0x20
+	JLT          by4end
+	VMOVUPD      (DX), Z0
+	VMOVUPD      64(DX), Z1
+	VMOVUPD      128(DX), Z2
+	VMOVUPD      192(DX), Z3
+	VMOVUPD      (BX), Z4
+	VMOVUPD      64(BX), Z5
+	VMOVUPD      128(BX), Z6
+	VMOVUPD      192(BX), Z7
+	VMOVUPD      (SI), Z8
+	VMOVUPD      64(SI), Z9
+	VMOVUPD      128(SI), Z10
+	VMOVUPD      192(SI), Z11
+	VBROADCASTSD constant0<>+0(SB), Z12
+	VANDPD       Z12, Z8, Z8
+	VANDPD       Z12, Z9, Z9
+	VANDPD       Z12, Z10, Z10
+	VANDPD       Z12, Z11, Z11
+	VBROADCASTSD constant1<>+0(SB), Z12
+	VANDPD       Z12, Z4, Z13
+	VANDPD       Z12, Z5, Z14
+	VANDPD       Z12, Z6, Z15
+	VANDPD       Z12, Z7, Z12
+	VORPD        Z13, Z8, Z8
+	VORPD        Z14, Z9, Z9
+	VORPD        Z15, Z10, Z10
+	VORPD        Z12, Z11, Z11
+	VXORPD       Z12, Z12, Z12
+	VCMPPD       $0x04, Z12, Z4, K1
+	VMOVAPD.Z    Z8, K1, Z4
+	VCMPPD       $0x04, Z12, Z5, K1
+	VMOVAPD.Z    Z9, K1, Z5
+	VCMPPD       $0x04, Z12, Z6, K1
+	VMOVAPD.Z    Z10, K1, Z6
+	VCMPPD       $0x04, Z12, Z7, K1
+	VMOVAPD.Z    Z11, K1, Z7
+	VADDPD       Z4, Z0, Z0
+	VADDPD       Z5, Z1, Z1
+	VADDPD       Z6, Z2, Z2
+	VADDPD       Z7, Z3, Z3
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
+	ADDQ         $0x00000100, AX
+	SUBQ         $0x20, CX
+	JMP          by4
+
+by4end:
+by1:
+	CMPQ         CX, $0x08
+	JLT          by1end
+	VMOVUPD      (DX), Z0
+	VMOVUPD      (BX), Z1
+	VMOVUPD      (SI), Z2
+	VBROADCASTSD constant0<>+0(SB), Z3
+	VANDPD       Z3, Z2, Z2
+	VBROADCASTSD constant1<>+0(SB), Z3
+	VANDPD       Z3, Z1, Z3
+	VORPD        Z3, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VCMPPD       $0x04, Z3, Z1, K1
+	VMOVAPD.Z    Z2, K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
+	JMP          by1
+
+by1end:
+	VZEROUPPER
+	RET
+
+DATA constant0<>+0(SB)/8, $0x7fffffffffffffff
+GLOBL constant0<>(SB), RODATA|NOPTR, $8
+
+DATA constant1<>+0(SB)/8, $0x8000000000000000
+GLOBL constant1<>(SB), RODATA|NOPTR, $8
+
+// func shrinkAtKinksAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·shrinkAtKinksAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by4:
+	CMPQ         CX, $0x20
+	JLT          by4end
+	VMOVUPD      (DX), Z0
+	VMOVUPD      64(DX), Z1
+	VMOVUPD      128(DX), Z2
+	VMOVUPD      192(DX), Z3
+	VMOVUPD      (BX), Z4
+	VMOVUPD      64(BX), Z5
+	VMOVUPD      128(BX), Z6
+	VMOVUPD      192(BX), Z7
+	VMOVUPD      (SI), Z8
+	VMOVUPD      64(SI), Z9
+	VMOVUPD      128(SI), Z10
+	VMOVUPD      192(SI), Z11
+	VXORPD       Z12, Z12, Z12
+	VCMPPD       $0x04, Z12, Z4, K1
+	VMOVAPD.Z    Z8, K1, Z4
+	VCMPPD       $0x04, Z12, Z5, K1
+	VMOVAPD.Z    Z9, K1, Z5
+	VCMPPD       $0x04, Z12, Z6, K1
+	VMOVAPD.Z    Z10, K1, Z6
+	VCMPPD       $0x04, Z12, Z7, K1
+	VMOVAPD.Z    Z11, K1, Z7
+	VXORPD       Z4, Z8, Z4
+	VXORPD       Z5, Z9, Z5
+	VXORPD       Z6, Z10, Z6
+	VXORPD       Z7, Z11, Z7
+	VBROADCASTSD constant0<>+0(SB), Z8
+	VANDPD       Z8, Z0, Z9
+	VANDPD       Z8, Z1, Z10
+	VANDPD       Z8, Z2, Z11
+	VANDPD       Z8, Z3, Z8
+	VMINPD       Z4, Z9, Z4
+	VMINPD       Z5, Z10, Z5
+	VMINPD       Z6, Z11, Z6
+	VMINPD       Z7, Z8, Z7
+	VBROADCASTSD constant0<>+0(SB), Z8
+	VANDPD       Z8, Z4, Z4
+	VANDPD       Z8, Z5, Z5
+	VANDPD       Z8, Z6, Z6
+	VANDPD       Z8, Z7, Z7
+	VBROADCASTSD constant1<>+0(SB), Z8
+	VANDPD       Z8, Z0, Z9
+	VANDPD       Z8, Z1, Z10
+	VANDPD       Z8, Z2, Z11
+	VANDPD       Z8, Z3, Z8
+	VORPD        Z9, Z4, Z4
+	VORPD        Z10, Z5, Z5
+	VORPD        Z11, Z6, Z6
+	VORPD        Z8, Z7, Z7
+	VSUBPD       Z4, Z0, Z0
+	VSUBPD       Z5, Z1, Z1
+	VSUBPD       Z6, Z2, Z2
+	VSUBPD       Z7, Z3, Z3
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
+	ADDQ         $0x00000100, AX
+	SUBQ         $0x20, CX
+	JMP          by4
+
+by4end:
+by1:
+	CMPQ         CX, $0x08
+	JLT          by1end
+	VMOVUPD      (DX), Z0
+	VMOVUPD      (BX), Z1
+	VMOVUPD      (SI), Z2
+	VXORPD       Z3, Z3, Z3
+	VCMPPD       $0x04, Z3, Z1, K1
+	VMOVAPD.Z    Z2, K1, Z1
+	VXORPD       Z1, Z2, Z1
+	VBROADCASTSD constant0<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z2
+	VMINPD       Z1, Z2, Z1
+	VBROADCASTSD constant0<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VBROADCASTSD constant1<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z2
+	VORPD        Z2, Z1, Z1
+	VSUBPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
+	JMP          by1
+
+by1end:
+	VZEROUPPER
+	RET
+
+// func stopAtKinksAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·stopAtKinksAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by4:
+	CMPQ         CX, $0x20
+	JLT          by4end
+	VMOVUPD      (DX), Z0
+	VMOVUPD      64(DX), Z1
+	VMOVUPD      128(DX), Z2
+	VMOVUPD      192(DX), Z3
+	VMOVUPD      (BX), Z4
+	VMOVUPD      64(BX), Z5
+	VMOVUPD      128(BX), Z6
+	VMOVUPD      192(BX), Z7
+	VMOVUPD      (SI), Z8
+	VMOVUPD      64(SI), Z9
+	VMOVUPD      128(SI), Z10
+	VMOVUPD      192(SI), Z11
+	VXORPD       Z0, Z4, Z12
+	VXORPD       Z1, Z5, Z13
+	VXORPD       Z2, Z6, Z14
+	VXORPD       Z3, Z7, Z15
+	VBROADCASTSD constant1<>+0(SB), Z16
+	VANDPD       Z16, Z12, Z12
+	VANDPD       Z16, Z13, Z13
+	VANDPD       Z16, Z14, Z14
+	VANDPD       Z16, Z15, Z15
+	VPSRLQ       $0x01, Z12, Z12
+	VPSRLQ       $0x01, Z13, Z13
+	VPSRLQ       $0x01, Z14, Z14
+	VPSRLQ       $0x01, Z15, Z15
+	VXORPD       Z16, Z16, Z16
+	VCMPPD       $0x04, Z16, Z12, K1
+	VMOVAPD.Z    Z0, K1, Z12
+	VCMPPD       $0x04, Z16, Z13, K1
+	VMOVAPD.Z    Z1, K1, Z13
+	VCMPPD       $0x04, Z16, Z14, K1
+	VMOVAPD.Z    Z2, K1, Z14
+	VCMPPD       $0x04, Z16, Z15, K1
+	VMOVAPD.Z    Z3, K1, Z15
+	VXORPD       Z16, Z16, Z16
+	VCMPPD       $0x04, Z16, Z4, K1
+	VMOVAPD.Z    Z12, K1, Z4
+	VCMPPD       $0x04, Z16, Z5, K1
+	VMOVAPD.Z    Z13, K1, Z5
+	VCMPPD       $0x04, Z16, Z6, K1
+	VMOVAPD.Z    Z14, K1, Z6
+	VCMPPD       $0x04, Z16, Z7, K1
+	VMOVAPD.Z    Z15, K1, Z7
+	VBROADCASTSD constant2<>+0(SB), Z12
+	VMAXPD       Z8, Z12, Z8
+	VMAXPD       Z9, Z12, Z9
+	VMAXPD       Z10, Z12, Z10
+	VMAXPD       Z11, Z12, Z11
+	VXORPD       Z12, Z12, Z12
+	VCMPPD       $0x04, Z12, Z8, K1
+	VMOVAPD.Z    Z4, K1, Z4
+	VCMPPD       $0x04, Z12, Z9, K1
+	VMOVAPD.Z    Z5, K1, Z5
+	VCMPPD       $0x04, Z12, Z10, K1
+	VMOVAPD.Z    Z6, K1, Z6
+	VCMPPD       $0x04, Z12, Z11, K1
+	VMOVAPD.Z    Z7, K1, Z7
+	VXORPD       Z4, Z0, Z0
+	VXORPD       Z5, Z1, Z1
+	VXORPD       Z6, Z2, Z2
+	VXORPD       Z7, Z3, Z3
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	ADDQ         $0x00000100, DX
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, SI
+	ADDQ         $0x00000100, AX
+	SUBQ         $0x20, CX
+	JMP          by4
+
+by4end:
+by1:
+	CMPQ         CX, $0x08
+	JLT          by1end
+	VMOVUPD      (DX), Z0
+	VMOVUPD      (BX), Z1
+	VMOVUPD      (SI), Z2
+	VXORPD       Z0, Z1, Z3
+	VBROADCASTSD constant1<>+0(SB), Z4
+	VANDPD       Z4, Z3, Z3
+	VPSRLQ       $0x01, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VCMPPD       $0x04, Z4, Z3, K1
+	VMOVAPD.Z    Z0, K1, Z3
+	VXORPD       Z4, Z4, Z4
+	VCMPPD       $0x04, Z4, Z1, K1
+	VMOVAPD.Z    Z3, K1, Z1
+	VBROADCASTSD constant2<>+0(SB), Z3
+	VMAXPD       Z2, Z3, Z2
+	VXORPD       Z3, Z3, Z3
+	VCMPPD       $0x04, Z3, Z2, K1
+	VMOVAPD.Z    Z1, K1, Z1
+	VXORPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)
+	ADDQ         $0x00000040, DX
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, SI
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
+	JMP          by1
+
+by1end:
+	VZEROUPPER
+	RET
+
+DATA constant2<>+0(SB)/8, $0x0000000000000000
+GLOBL constant2<>(SB), RODATA|NOPTR, $8
+
 // func dotAVX512(total *float64, a []float64, b []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -5173,23 +5498,23 @@ by4:
 	VMOVUPD      64(DX), Z1
 	VMOVUPD      128(DX), Z2
 	VMOVUPD      192(DX), Z3
-	VBROADCASTSD constant0<>+0(SB), Z4
+	VBROADCASTSD constant1<>+0(SB), Z4
 	VXORPD       Z4, Z0, Z0
 	VXORPD       Z4, Z1, Z1
 	VXORPD       Z4, Z2, Z2
 	VXORPD       Z4, Z3, Z3
-	VBROADCASTSD constant1<>+0(SB), Z4
+	VBROADCASTSD constant3<>+0(SB), Z4
 	VMAXPD       Z0, Z4, Z0
 	VMAXPD       Z1, Z4, Z1
 	VMAXPD       Z2, Z4, Z2
 	VMAXPD       Z3, Z4, Z3
-	VBROADCASTSD constant2<>+0(SB), Z4
+	VBROADCASTSD constant4<>+0(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constant3<>+0(SB), Z4
-	VBROADCASTSD constant4<>+0(SB), Z5
+	VBROADCASTSD constant5<>+0(SB), Z4
+	VBROADCASTSD constant6<>+0(SB), Z5
 	VMOVAPD      Z0, Z6
 	VFMADD213PD  Z4, Z5, Z6
 	VMOVAPD      Z1, Z7
@@ -5202,7 +5527,7 @@ by4:
 	VSUBPD       Z4, Z7, Z6
 	VSUBPD       Z4, Z8, Z7
 	VSUBPD       Z4, Z9, Z4
-	VBROADCASTSD constant5<>+0(SB), Z8
+	VBROADCASTSD constant7<>+0(SB), Z8
 	VMOVAPD      Z5, Z9
 	VFMADD213PD  Z0, Z8, Z9
 	VMOVAPD      Z6, Z0
@@ -5211,7 +5536,7 @@ by4:
 	VFMADD213PD  Z2, Z8, Z1
 	VMOVAPD      Z4, Z2
 	VFMADD213PD  Z3, Z8, Z2
-	VBROADCASTSD constant6<>+0(SB), Z3
+	VBROADCASTSD constant8<>+0(SB), Z3
 	VMOVAPD      Z5, Z8
 	VFMADD213PD  Z9, Z3, Z8
 	VMOVAPD      Z6, Z9
@@ -5220,8 +5545,8 @@ by4:
 	VFMADD213PD  Z1, Z3, Z0
 	VMOVAPD      Z4, Z1
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constant7<>+0(SB), Z2
-	VBROADCASTSD constant8<>+0(SB), Z3
+	VBROADCASTSD constant9<>+0(SB), Z2
+	VBROADCASTSD constant10<>+0(SB), Z3
 	VMOVAPD      Z8, Z10
 	VFMADD213PD  Z3, Z2, Z10
 	VMOVAPD      Z9, Z11
@@ -5230,7 +5555,7 @@ by4:
 	VFMADD213PD  Z3, Z2, Z12
 	VMOVAPD      Z1, Z13
 	VFMADD213PD  Z3, Z2, Z13
-	VBROADCASTSD constant9<>+0(SB), Z2
+	VBROADCASTSD constant11<>+0(SB), Z2
 	VMOVAPD      Z10, Z3
 	VFMADD213PD  Z2, Z8, Z3
 	VMOVAPD      Z11, Z10
@@ -5238,24 +5563,6 @@ by4:
 	VMOVAPD      Z12, Z11
 	VFMADD213PD  Z2, Z0, Z11
 	VMOVAPD      Z13, Z12
-	VFMADD213PD  Z2, Z1, Z12
-	VBROADCASTSD constant10<>+0(SB), Z2
-	VMOVAPD      Z3, Z3
-	VFMADD213PD  Z2, Z8, Z3
-	VMOVAPD      Z10, Z10
-	VFMADD213PD  Z2, Z9, Z10
-	VMOVAPD      Z11, Z11
-	VFMADD213PD  Z2, Z0, Z11
-	VMOVAPD      Z12, Z12
-	VFMADD213PD  Z2, Z1, Z12
-	VBROADCASTSD constant11<>+0(SB), Z2
-	VMOVAPD      Z3, Z3
-	VFMADD213PD  Z2, Z8, Z3
-	VMOVAPD      Z10, Z10
-	VFMADD213PD  Z2, Z9, Z10
-	VMOVAPD      Z11, Z11
-	VFMADD213PD  Z2, Z0, Z11
-	VMOVAPD      Z12, Z12
 	VFMADD213PD  Z2, Z1, Z12
 	VBROADCASTSD constant12<>+0(SB), Z2
 	VMOVAPD      Z3, Z3
@@ -5329,16 +5636,34 @@ by4:
 	VFMADD213PD  Z2, Z0, Z11
 	VMOVAPD      Z12, Z12
 	VFMADD213PD  Z2, Z1, Z12
+	VBROADCASTSD constant20<>+0(SB), Z2
+	VMOVAPD      Z3, Z3
+	VFMADD213PD  Z2, Z8, Z3
+	VMOVAPD      Z10, Z10
+	VFMADD213PD  Z2, Z9, Z10
+	VMOVAPD      Z11, Z11
+	VFMADD213PD  Z2, Z0, Z11
+	VMOVAPD      Z12, Z12
+	VFMADD213PD  Z2, Z1, Z12
+	VBROADCASTSD constant21<>+0(SB), Z2
+	VMOVAPD      Z3, Z3
+	VFMADD213PD  Z2, Z8, Z3
+	VMOVAPD      Z10, Z10
+	VFMADD213PD  Z2, Z9, Z10
+	VMOVAPD      Z11, Z11
+	VFMADD213PD  Z2, Z0, Z11
+	VMOVAPD      Z12, Z12
+	VFMADD213PD  Z2, Z1, Z12
 	VMULPD       Z3, Z8, Z2
 	VMULPD       Z10, Z9, Z3
 	VMULPD       Z11, Z0, Z0
 	VMULPD       Z12, Z1, Z1
-	VBROADCASTSD constant19<>+0(SB), Z8
+	VBROADCASTSD constant21<>+0(SB), Z8
 	VADDPD       Z8, Z2, Z2
 	VADDPD       Z8, Z3, Z3
 	VADDPD       Z8, Z0, Z0
 	VADDPD       Z8, Z1, Z1
-	VBROADCASTSD constant20<>+0(SB), Z9
+	VBROADCASTSD constant22<>+0(SB), Z9
 	VADDPD       Z9, Z5, Z5
 	VADDPD       Z9, Z6, Z6
 	VADDPD       Z9, Z7, Z7
@@ -5373,35 +5698,29 @@ by1:
 	CMPQ         CX, $0x08
 	JLT          by1end
 	VMOVUPD      (DX), Z0
-	VBROADCASTSD constant0<>+0(SB), Z1
-	VXORPD       Z1, Z0, Z0
 	VBROADCASTSD constant1<>+0(SB), Z1
-	VMAXPD       Z0, Z1, Z0
-	VBROADCASTSD constant2<>+0(SB), Z1
-	VMINPD       Z0, Z1, Z0
+	VXORPD       Z1, Z0, Z0
 	VBROADCASTSD constant3<>+0(SB), Z1
-	VBROADCASTSD constant4<>+0(SB), Z2
+	VMAXPD       Z0, Z1, Z0
+	VBROADCASTSD constant4<>+0(SB), Z1
+	VMINPD       Z0, Z1, Z0
+	VBROADCASTSD constant5<>+0(SB), Z1
+	VBROADCASTSD constant6<>+0(SB), Z2
 	VMOVAPD      Z0, Z3
 	VFMADD213PD  Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
-	VBROADCASTSD constant5<>+0(SB), Z2
+	VBROADCASTSD constant7<>+0(SB), Z2
 	VMOVAPD      Z1, Z3
 	VFMADD213PD  Z0, Z2, Z3
-	VBROADCASTSD constant6<>+0(SB), Z0
+	VBROADCASTSD constant8<>+0(SB), Z0
 	VMOVAPD      Z1, Z2
 	VFMADD213PD  Z3, Z0, Z2
-	VBROADCASTSD constant7<>+0(SB), Z0
-	VBROADCASTSD constant8<>+0(SB), Z3
+	VBROADCASTSD constant9<>+0(SB), Z0
+	VBROADCASTSD constant10<>+0(SB), Z3
 	VMOVAPD      Z2, Z4
 	VFMADD213PD  Z3, Z0, Z4
-	VBROADCASTSD constant9<>+0(SB), Z0
-	VMOVAPD      Z4, Z3
-	VFMADD213PD  Z0, Z2, Z3
-	VBROADCASTSD constant10<>+0(SB), Z0
-	VMOVAPD      Z3, Z3
-	VFMADD213PD  Z0, Z2, Z3
 	VBROADCASTSD constant11<>+0(SB), Z0
-	VMOVAPD      Z3, Z3
+	VMOVAPD      Z4, Z3
 	VFMADD213PD  Z0, Z2, Z3
 	VBROADCASTSD constant12<>+0(SB), Z0
 	VMOVAPD      Z3, Z3
@@ -5427,10 +5746,16 @@ by1:
 	VBROADCASTSD constant19<>+0(SB), Z0
 	VMOVAPD      Z3, Z3
 	VFMADD213PD  Z0, Z2, Z3
+	VBROADCASTSD constant20<>+0(SB), Z0
+	VMOVAPD      Z3, Z3
+	VFMADD213PD  Z0, Z2, Z3
+	VBROADCASTSD constant21<>+0(SB), Z0
+	VMOVAPD      Z3, Z3
+	VFMADD213PD  Z0, Z2, Z3
 	VMULPD       Z3, Z2, Z0
-	VBROADCASTSD constant19<>+0(SB), Z2
+	VBROADCASTSD constant21<>+0(SB), Z2
 	VADDPD       Z2, Z0, Z0
-	VBROADCASTSD constant20<>+0(SB), Z3
+	VBROADCASTSD constant22<>+0(SB), Z3
 	VADDPD       Z3, Z1, Z1
 	VPSLLQ       $0x34, Z1, Z1
 	VMOVAPD      Z0, Z0
@@ -5446,68 +5771,65 @@ by1end:
 	VZEROUPPER
 	RET
 
-DATA constant0<>+0(SB)/8, $0x8000000000000000
-GLOBL constant0<>(SB), RODATA|NOPTR, $8
-
-DATA constant1<>+0(SB)/8, $0xc044000000000000
-GLOBL constant1<>(SB), RODATA|NOPTR, $8
-
-DATA constant2<>+0(SB)/8, $0x40862f3333333333
-GLOBL constant2<>(SB), RODATA|NOPTR, $8
-
-DATA constant3<>+0(SB)/8, $0x4338000000000000
+DATA constant3<>+0(SB)/8, $0xc044000000000000
 GLOBL constant3<>(SB), RODATA|NOPTR, $8
 
-DATA constant4<>+0(SB)/8, $0x3ff71547652b82fe
+DATA constant4<>+0(SB)/8, $0x40862f3333333333
 GLOBL constant4<>(SB), RODATA|NOPTR, $8
 
-DATA constant5<>+0(SB)/8, $0xbfe62e42fefa39ef
+DATA constant5<>+0(SB)/8, $0x4338000000000000
 GLOBL constant5<>(SB), RODATA|NOPTR, $8
 
-DATA constant6<>+0(SB)/8, $0xbc7abc9e3b39803f
+DATA constant6<>+0(SB)/8, $0x3ff71547652b82fe
 GLOBL constant6<>(SB), RODATA|NOPTR, $8
 
-DATA constant7<>+0(SB)/8, $0x3de6124613a86d09
+DATA constant7<>+0(SB)/8, $0xbfe62e42fefa39ef
 GLOBL constant7<>(SB), RODATA|NOPTR, $8
 
-DATA constant8<>+0(SB)/8, $0x3e21eed8eff8d898
+DATA constant8<>+0(SB)/8, $0xbc7abc9e3b39803f
 GLOBL constant8<>(SB), RODATA|NOPTR, $8
 
-DATA constant9<>+0(SB)/8, $0x3e5ae64567f544e4
+DATA constant9<>+0(SB)/8, $0x3de6124613a86d09
 GLOBL constant9<>(SB), RODATA|NOPTR, $8
 
-DATA constant10<>+0(SB)/8, $0x3e927e4fb7789f5c
+DATA constant10<>+0(SB)/8, $0x3e21eed8eff8d898
 GLOBL constant10<>(SB), RODATA|NOPTR, $8
 
-DATA constant11<>+0(SB)/8, $0x3ec71de3a556c734
+DATA constant11<>+0(SB)/8, $0x3e5ae64567f544e4
 GLOBL constant11<>(SB), RODATA|NOPTR, $8
 
-DATA constant12<>+0(SB)/8, $0x3efa01a01a01a01a
+DATA constant12<>+0(SB)/8, $0x3e927e4fb7789f5c
 GLOBL constant12<>(SB), RODATA|NOPTR, $8
 
-DATA constant13<>+0(SB)/8, $0x3f2a01a01a01a01a
+DATA constant13<>+0(SB)/8, $0x3ec71de3a556c734
 GLOBL constant13<>(SB), RODATA|NOPTR, $8
 
-DATA constant14<>+0(SB)/8, $0x3f56c16c16c16c17
+DATA constant14<>+0(SB)/8, $0x3efa01a01a01a01a
 GLOBL constant14<>(SB), RODATA|NOPTR, $8
 
-DATA constant15<>+0(SB)/8, $0x3f81111111111111
+DATA constant15<>+0(SB)/8, $0x3f2a01a01a01a01a
 GLOBL constant15<>(SB), RODATA|NOPTR, $8
 
-DATA constant16<>+0(SB)/8, $0x3fa5555555555555
+DATA constant16<>+0(SB)/8, $0x3f56c16c16c16c17
 GLOBL constant16<>(SB), RODATA|NOPTR, $8
 
-DATA constant17<>+0(SB)/8, $0x3fc5555555555555
+DATA constant17<>+0(SB)/8, $0x3f81111111111111
 GLOBL constant17<>(SB), RODATA|NOPTR, $8
 
-DATA constant18<>+0(SB)/8, $0x3fe0000000000000
+DATA constant18<>+0(SB)/8, $0x3fa5555555555555
 GLOBL constant18<>(SB), RODATA|NOPTR, $8
 
-DATA constant19<>+0(SB)/8, $0x3ff0000000000000
+DATA constant19<>+0(SB)/8, $0x3fc5555555555555
 GLOBL constant19<>(SB), RODATA|NOPTR, $8
 
-DATA constant20<>+0(SB)/8, $0x43380000000003ff
+DATA constant20<>+0(SB)/8, $0x3fe0000000000000
 GLOBL constant20<>(SB), RODATA|NOPTR, $8
+
+DATA constant21<>+0(SB)/8, $0x3ff0000000000000
+GLOBL constant21<>(SB), RODATA|NOPTR, $8
+
+DATA constant22<>+0(SB)/8, $0x43380000000003ff
+GLOBL constant22<>(SB), RODATA|NOPTR, $8
 
 // func tanhAVX512(dst []float64, x []float64)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -5527,18 +5849,18 @@ by4:
 	VADDPD       Z1, Z1, Z5
 	VADDPD       Z2, Z2, Z6
 	VADDPD       Z3, Z3, Z7
-	VBROADCASTSD constant0<>+0(SB), Z8
+	VBROADCASTSD constant1<>+0(SB), Z8
 	VORPD        Z8, Z4, Z4
 	VORPD        Z8, Z5, Z5
 	VORPD        Z8, Z6, Z6
 	VORPD        Z8, Z7, Z7
-	VBROADCASTSD constant1<>+0(SB), Z8
+	VBROADCASTSD constant3<>+0(SB), Z8
 	VMAXPD       Z4, Z8, Z4
 	VMAXPD       Z5, Z8, Z5
 	VMAXPD       Z6, Z8, Z6
 	VMAXPD       Z7, Z8, Z7
-	VBROADCASTSD constant3<>+0(SB), Z8
-	VBROADCASTSD constant4<>+0(SB), Z9
+	VBROADCASTSD constant5<>+0(SB), Z8
+	VBROADCASTSD constant6<>+0(SB), Z9
 	VMOVAPD      Z4, Z10
 	VFMADD213PD  Z8, Z9, Z10
 	VMOVAPD      Z5, Z11
@@ -5551,7 +5873,7 @@ by4:
 	VSUBPD       Z8, Z11, Z10
 	VSUBPD       Z8, Z12, Z11
 	VSUBPD       Z8, Z13, Z8
-	VBROADCASTSD constant5<>+0(SB), Z12
+	VBROADCASTSD constant7<>+0(SB), Z12
 	VMOVAPD      Z9, Z13
 	VFMADD213PD  Z4, Z12, Z13
 	VMOVAPD      Z10, Z4
@@ -5560,7 +5882,7 @@ by4:
 	VFMADD213PD  Z6, Z12, Z5
 	VMOVAPD      Z8, Z6
 	VFMADD213PD  Z7, Z12, Z6
-	VBROADCASTSD constant6<>+0(SB), Z7
+	VBROADCASTSD constant8<>+0(SB), Z7
 	VMOVAPD      Z9, Z12
 	VFMADD213PD  Z13, Z7, Z12
 	VMOVAPD      Z10, Z13
@@ -5569,8 +5891,8 @@ by4:
 	VFMADD213PD  Z5, Z7, Z4
 	VMOVAPD      Z8, Z5
 	VFMADD213PD  Z6, Z7, Z5
-	VBROADCASTSD constant7<>+0(SB), Z6
-	VBROADCASTSD constant8<>+0(SB), Z7
+	VBROADCASTSD constant9<>+0(SB), Z6
+	VBROADCASTSD constant10<>+0(SB), Z7
 	VMOVAPD      Z12, Z14
 	VFMADD213PD  Z7, Z6, Z14
 	VMOVAPD      Z13, Z15
@@ -5579,7 +5901,7 @@ by4:
 	VFMADD213PD  Z7, Z6, Z16
 	VMOVAPD      Z5, Z17
 	VFMADD213PD  Z7, Z6, Z17
-	VBROADCASTSD constant9<>+0(SB), Z6
+	VBROADCASTSD constant11<>+0(SB), Z6
 	VMOVAPD      Z14, Z7
 	VFMADD213PD  Z6, Z12, Z7
 	VMOVAPD      Z15, Z14
@@ -5587,24 +5909,6 @@ by4:
 	VMOVAPD      Z16, Z15
 	VFMADD213PD  Z6, Z4, Z15
 	VMOVAPD      Z17, Z16
-	VFMADD213PD  Z6, Z5, Z16
-	VBROADCASTSD constant10<>+0(SB), Z6
-	VMOVAPD      Z7, Z7
-	VFMADD213PD  Z6, Z12, Z7
-	VMOVAPD      Z14, Z14
-	VFMADD213PD  Z6, Z13, Z14
-	VMOVAPD      Z15, Z15
-	VFMADD213PD  Z6, Z4, Z15
-	VMOVAPD      Z16, Z16
-	VFMADD213PD  Z6, Z5, Z16
-	VBROADCASTSD constant11<>+0(SB), Z6
-	VMOVAPD      Z7, Z7
-	VFMADD213PD  Z6, Z12, Z7
-	VMOVAPD      Z14, Z14
-	VFMADD213PD  Z6, Z13, Z14
-	VMOVAPD      Z15, Z15
-	VFMADD213PD  Z6, Z4, Z15
-	VMOVAPD      Z16, Z16
 	VFMADD213PD  Z6, Z5, Z16
 	VBROADCASTSD constant12<>+0(SB), Z6
 	VMOVAPD      Z7, Z7
@@ -5678,11 +5982,29 @@ by4:
 	VFMADD213PD  Z6, Z4, Z15
 	VMOVAPD      Z16, Z16
 	VFMADD213PD  Z6, Z5, Z16
+	VBROADCASTSD constant20<>+0(SB), Z6
+	VMOVAPD      Z7, Z7
+	VFMADD213PD  Z6, Z12, Z7
+	VMOVAPD      Z14, Z14
+	VFMADD213PD  Z6, Z13, Z14
+	VMOVAPD      Z15, Z15
+	VFMADD213PD  Z6, Z4, Z15
+	VMOVAPD      Z16, Z16
+	VFMADD213PD  Z6, Z5, Z16
+	VBROADCASTSD constant21<>+0(SB), Z6
+	VMOVAPD      Z7, Z7
+	VFMADD213PD  Z6, Z12, Z7
+	VMOVAPD      Z14, Z14
+	VFMADD213PD  Z6, Z13, Z14
+	VMOVAPD      Z15, Z15
+	VFMADD213PD  Z6, Z4, Z15
+	VMOVAPD      Z16, Z16
+	VFMADD213PD  Z6, Z5, Z16
 	VMULPD       Z7, Z12, Z6
 	VMULPD       Z14, Z13, Z7
 	VMULPD       Z15, Z4, Z4
 	VMULPD       Z16, Z5, Z5
-	VBROADCASTSD constant20<>+0(SB), Z12
+	VBROADCASTSD constant22<>+0(SB), Z12
 	VADDPD       Z12, Z9, Z9
 	VADDPD       Z12, Z10, Z10
 	VADDPD       Z12, Z11, Z11
@@ -5691,7 +6013,7 @@ by4:
 	VPSLLQ       $0x34, Z10, Z10
 	VPSLLQ       $0x34, Z11, Z11
 	VPSLLQ       $0x34, Z8, Z8
-	VBROADCASTSD constant19<>+0(SB), Z12
+	VBROADCASTSD constant21<>+0(SB), Z12
 	VSUBPD       Z12, Z9, Z13
 	VSUBPD       Z12, Z10, Z14
 	VSUBPD       Z12, Z11, Z15
@@ -5704,7 +6026,7 @@ by4:
 	VFMADD213PD  Z15, Z11, Z4
 	VMOVAPD      Z5, Z5
 	VFMADD213PD  Z12, Z8, Z5
-	VBROADCASTSD constant21<>+0(SB), Z8
+	VBROADCASTSD constant23<>+0(SB), Z8
 	VADDPD       Z8, Z6, Z9
 	VADDPD       Z8, Z7, Z10
 	VADDPD       Z8, Z4, Z11
@@ -5713,12 +6035,12 @@ by4:
 	VDIVPD       Z10, Z7, Z7
 	VDIVPD       Z11, Z4, Z4
 	VDIVPD       Z8, Z5, Z5
-	VBROADCASTSD constant22<>+0(SB), Z8
+	VBROADCASTSD constant0<>+0(SB), Z8
 	VANDPD       Z8, Z6, Z6
 	VANDPD       Z8, Z7, Z7
 	VANDPD       Z8, Z4, Z4
 	VANDPD       Z8, Z5, Z5
-	VBROADCASTSD constant0<>+0(SB), Z8
+	VBROADCASTSD constant1<>+0(SB), Z8
 	VANDPD       Z8, Z0, Z0
 	VANDPD       Z8, Z1, Z1
 	VANDPD       Z8, Z2, Z2
@@ -5742,33 +6064,27 @@ by1:
 	JLT          by1end
 	VMOVUPD      (DX), Z0
 	VADDPD       Z0, Z0, Z1
-	VBROADCASTSD constant0<>+0(SB), Z2
-	VORPD        Z2, Z1, Z1
 	VBROADCASTSD constant1<>+0(SB), Z2
-	VMAXPD       Z1, Z2, Z1
+	VORPD        Z2, Z1, Z1
 	VBROADCASTSD constant3<>+0(SB), Z2
-	VBROADCASTSD constant4<>+0(SB), Z3
+	VMAXPD       Z1, Z2, Z1
+	VBROADCASTSD constant5<>+0(SB), Z2
+	VBROADCASTSD constant6<>+0(SB), Z3
 	VMOVAPD      Z1, Z4
 	VFMADD213PD  Z2, Z3, Z4
 	VSUBPD       Z2, Z4, Z2
-	VBROADCASTSD constant5<>+0(SB), Z3
+	VBROADCASTSD constant7<>+0(SB), Z3
 	VMOVAPD      Z2, Z4
 	VFMADD213PD  Z1, Z3, Z4
-	VBROADCASTSD constant6<>+0(SB), Z1
+	VBROADCASTSD constant8<>+0(SB), Z1
 	VMOVAPD      Z2, Z3
 	VFMADD213PD  Z4, Z1, Z3
-	VBROADCASTSD constant7<>+0(SB), Z1
-	VBROADCASTSD constant8<>+0(SB), Z4
+	VBROADCASTSD constant9<>+0(SB), Z1
+	VBROADCASTSD constant10<>+0(SB), Z4
 	VMOVAPD      Z3, Z5
 	VFMADD213PD  Z4, Z1, Z5
-	VBROADCASTSD constant9<>+0(SB), Z1
-	VMOVAPD      Z5, Z4
-	VFMADD213PD  Z1, Z3, Z4
-	VBROADCASTSD constant10<>+0(SB), Z1
-	VMOVAPD      Z4, Z4
-	VFMADD213PD  Z1, Z3, Z4
 	VBROADCASTSD constant11<>+0(SB), Z1
-	VMOVAPD      Z4, Z4
+	VMOVAPD      Z5, Z4
 	VFMADD213PD  Z1, Z3, Z4
 	VBROADCASTSD constant12<>+0(SB), Z1
 	VMOVAPD      Z4, Z4
@@ -5794,20 +6110,26 @@ by1:
 	VBROADCASTSD constant19<>+0(SB), Z1
 	VMOVAPD      Z4, Z4
 	VFMADD213PD  Z1, Z3, Z4
+	VBROADCASTSD constant20<>+0(SB), Z1
+	VMOVAPD      Z4, Z4
+	VFMADD213PD  Z1, Z3, Z4
+	VBROADCASTSD constant21<>+0(SB), Z1
+	VMOVAPD      Z4, Z4
+	VFMADD213PD  Z1, Z3, Z4
 	VMULPD       Z4, Z3, Z1
-	VBROADCASTSD constant20<>+0(SB), Z3
+	VBROADCASTSD constant22<>+0(SB), Z3
 	VADDPD       Z3, Z2, Z2
 	VPSLLQ       $0x34, Z2, Z2
-	VBROADCASTSD constant19<>+0(SB), Z3
+	VBROADCASTSD constant21<>+0(SB), Z3
 	VSUBPD       Z3, Z2, Z3
 	VMOVAPD      Z1, Z1
 	VFMADD213PD  Z3, Z2, Z1
-	VBROADCASTSD constant21<>+0(SB), Z2
+	VBROADCASTSD constant23<>+0(SB), Z2
 	VADDPD       Z2, Z1, Z2
 	VDIVPD       Z2, Z1, Z1
-	VBROADCASTSD constant22<>+0(SB), Z2
-	VANDPD       Z2, Z1, Z1
 	VBROADCASTSD constant0<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VBROADCASTSD constant1<>+0(SB), Z2
 	VANDPD       Z2, Z0, Z0
 	VORPD        Z0, Z1, Z0
 	VMOVUPD      Z0, (AX)
@@ -5820,11 +6142,8 @@ by1end:
 	VZEROUPPER
 	RET
 
-DATA constant21<>+0(SB)/8, $0x4000000000000000
-GLOBL constant21<>(SB), RODATA|NOPTR, $8
-
-DATA constant22<>+0(SB)/8, $0x7fffffffffffffff
-GLOBL constant22<>(SB), RODATA|NOPTR, $8
+DATA constant23<>+0(SB)/8, $0x4000000000000000
+GLOBL constant23<>(SB), RODATA|NOPTR, $8
 
 // func softplusAVX512(dst []float64, x []float64)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -5840,23 +6159,23 @@ by4:
 	VMOVUPD      64(DX), Z1
 	VMOVUPD      128(DX), Z2
 	VMOVUPD      192(DX), Z3
-	VBROADCASTSD constant0<>+0(SB), Z4
+	VBROADCASTSD constant1<>+0(SB), Z4
 	VORPD        Z4, Z0, Z5
 	VORPD        Z4, Z1, Z6
 	VORPD        Z4, Z2, Z7
 	VORPD        Z4, Z3, Z4
-	VBROADCASTSD constant23<>+0(SB), Z8
+	VBROADCASTSD constant24<>+0(SB), Z8
 	VMAXPD       Z5, Z8, Z5
 	VMAXPD       Z6, Z8, Z6
 	VMAXPD       Z7, Z8, Z7
 	VMAXPD       Z4, Z8, Z4
-	VBROADCASTSD constant2<>+0(SB), Z8
+	VBROADCASTSD constant4<>+0(SB), Z8
 	VMINPD       Z5, Z8, Z5
 	VMINPD       Z6, Z8, Z6
 	VMINPD       Z7, Z8, Z7
 	VMINPD       Z4, Z8, Z4
-	VBROADCASTSD constant3<>+0(SB), Z8
-	VBROADCASTSD constant4<>+0(SB), Z9
+	VBROADCASTSD constant5<>+0(SB), Z8
+	VBROADCASTSD constant6<>+0(SB), Z9
 	VMOVAPD      Z5, Z10
 	VFMADD213PD  Z8, Z9, Z10
 	VMOVAPD      Z6, Z11
@@ -5869,7 +6188,7 @@ by4:
 	VSUBPD       Z8, Z11, Z10
 	VSUBPD       Z8, Z12, Z11
 	VSUBPD       Z8, Z13, Z8
-	VBROADCASTSD constant5<>+0(SB), Z12
+	VBROADCASTSD constant7<>+0(SB), Z12
 	VMOVAPD      Z9, Z13
 	VFMADD213PD  Z5, Z12, Z13
 	VMOVAPD      Z10, Z5
@@ -5878,7 +6197,7 @@ by4:
 	VFMADD213PD  Z7, Z12, Z6
 	VMOVAPD      Z8, Z7
 	VFMADD213PD  Z4, Z12, Z7
-	VBROADCASTSD constant6<>+0(SB), Z4
+	VBROADCASTSD constant8<>+0(SB), Z4
 	VMOVAPD      Z9, Z12
 	VFMADD213PD  Z13, Z4, Z12
 	VMOVAPD      Z10, Z13
@@ -5887,8 +6206,8 @@ by4:
 	VFMADD213PD  Z6, Z4, Z5
 	VMOVAPD      Z8, Z6
 	VFMADD213PD  Z7, Z4, Z6
-	VBROADCASTSD constant7<>+0(SB), Z4
-	VBROADCASTSD constant8<>+0(SB), Z7
+	VBROADCASTSD constant9<>+0(SB), Z4
+	VBROADCASTSD constant10<>+0(SB), Z7
 	VMOVAPD      Z12, Z14
 	VFMADD213PD  Z7, Z4, Z14
 	VMOVAPD      Z13, Z15
@@ -5897,7 +6216,7 @@ by4:
 	VFMADD213PD  Z7, Z4, Z16
 	VMOVAPD      Z6, Z17
 	VFMADD213PD  Z7, Z4, Z17
-	VBROADCASTSD constant9<>+0(SB), Z4
+	VBROADCASTSD constant11<>+0(SB), Z4
 	VMOVAPD      Z14, Z7
 	VFMADD213PD  Z4, Z12, Z7
 	VMOVAPD      Z15, Z14
@@ -5905,24 +6224,6 @@ by4:
 	VMOVAPD      Z16, Z15
 	VFMADD213PD  Z4, Z5, Z15
 	VMOVAPD      Z17, Z16
-	VFMADD213PD  Z4, Z6, Z16
-	VBROADCASTSD constant10<>+0(SB), Z4
-	VMOVAPD      Z7, Z7
-	VFMADD213PD  Z4, Z12, Z7
-	VMOVAPD      Z14, Z14
-	VFMADD213PD  Z4, Z13, Z14
-	VMOVAPD      Z15, Z15
-	VFMADD213PD  Z4, Z5, Z15
-	VMOVAPD      Z16, Z16
-	VFMADD213PD  Z4, Z6, Z16
-	VBROADCASTSD constant11<>+0(SB), Z4
-	VMOVAPD      Z7, Z7
-	VFMADD213PD  Z4, Z12, Z7
-	VMOVAPD      Z14, Z14
-	VFMADD213PD  Z4, Z13, Z14
-	VMOVAPD      Z15, Z15
-	VFMADD213PD  Z4, Z5, Z15
-	VMOVAPD      Z16, Z16
 	VFMADD213PD  Z4, Z6, Z16
 	VBROADCASTSD constant12<>+0(SB), Z4
 	VMOVAPD      Z7, Z7
@@ -5996,11 +6297,29 @@ by4:
 	VFMADD213PD  Z4, Z5, Z15
 	VMOVAPD      Z16, Z16
 	VFMADD213PD  Z4, Z6, Z16
+	VBROADCASTSD constant20<>+0(SB), Z4
+	VMOVAPD      Z7, Z7
+	VFMADD213PD  Z4, Z12, Z7
+	VMOVAPD      Z14, Z14
+	VFMADD213PD  Z4, Z13, Z14
+	VMOVAPD      Z15, Z15
+	VFMADD213PD  Z4, Z5, Z15
+	VMOVAPD      Z16, Z16
+	VFMADD213PD  Z4, Z6, Z16
+	VBROADCASTSD constant21<>+0(SB), Z4
+	VMOVAPD      Z7, Z7
+	VFMADD213PD  Z4, Z12, Z7
+	VMOVAPD      Z14, Z14
+	VFMADD213PD  Z4, Z13, Z14
+	VMOVAPD      Z15, Z15
+	VFMADD213PD  Z4, Z5, Z15
+	VMOVAPD      Z16, Z16
+	VFMADD213PD  Z4, Z6, Z16
 	VMULPD       Z7, Z12, Z4
 	VMULPD       Z14, Z13, Z7
 	VMULPD       Z15, Z5, Z5
 	VMULPD       Z16, Z6, Z6
-	VBROADCASTSD constant19<>+0(SB), Z12
+	VBROADCASTSD constant21<>+0(SB), Z12
 	VADDPD       Z12, Z4, Z4
 	VADDPD       Z12, Z7, Z7
 	VADDPD       Z12, Z5, Z5
@@ -6009,7 +6328,7 @@ by4:
 	VSCALEFPD    Z10, Z7, Z7
 	VSCALEFPD    Z11, Z5, Z5
 	VSCALEFPD    Z8, Z6, Z6
-	VBROADCASTSD constant24<>+0(SB), Z8
+	VBROADCASTSD constant25<>+0(SB), Z8
 	VMOVAPD      Z4, Z9
 	VFMADD213PD  Z8, Z8, Z9
 	VMOVAPD      Z7, Z10
@@ -6018,17 +6337,17 @@ by4:
 	VFMADD213PD  Z8, Z8, Z11
 	VMOVAPD      Z6, Z12
 	VFMADD213PD  Z8, Z8, Z12
-	VBROADCASTSD constant25<>+0(SB), Z8
+	VBROADCASTSD constant26<>+0(SB), Z8
 	VANDPD       Z8, Z9, Z9
 	VANDPD       Z8, Z10, Z10
 	VANDPD       Z8, Z11, Z11
 	VANDPD       Z8, Z12, Z8
-	VBROADCASTSD constant26<>+0(SB), Z12
+	VBROADCASTSD constant27<>+0(SB), Z12
 	VPSUBQ       Z9, Z12, Z13
 	VPSUBQ       Z10, Z12, Z14
 	VPSUBQ       Z11, Z12, Z15
 	VPSUBQ       Z8, Z12, Z12
-	VBROADCASTSD constant19<>+0(SB), Z16
+	VBROADCASTSD constant21<>+0(SB), Z16
 	VSUBPD       Z16, Z13, Z17
 	VSUBPD       Z16, Z14, Z18
 	VSUBPD       Z16, Z15, Z19
@@ -6045,17 +6364,17 @@ by4:
 	VPSRLQ       $0x34, Z10, Z10
 	VPSRLQ       $0x34, Z11, Z11
 	VPSRLQ       $0x34, Z8, Z8
-	VBROADCASTSD constant3<>+0(SB), Z12
+	VBROADCASTSD constant5<>+0(SB), Z12
 	VORPD        Z12, Z9, Z9
 	VORPD        Z12, Z10, Z10
 	VORPD        Z12, Z11, Z11
 	VORPD        Z12, Z8, Z8
-	VBROADCASTSD constant20<>+0(SB), Z12
+	VBROADCASTSD constant22<>+0(SB), Z12
 	VSUBPD       Z12, Z9, Z9
 	VSUBPD       Z12, Z10, Z10
 	VSUBPD       Z12, Z11, Z11
 	VSUBPD       Z12, Z8, Z8
-	VBROADCASTSD constant21<>+0(SB), Z12
+	VBROADCASTSD constant23<>+0(SB), Z12
 	VADDPD       Z12, Z4, Z13
 	VADDPD       Z12, Z7, Z14
 	VADDPD       Z12, Z5, Z15
@@ -6068,8 +6387,8 @@ by4:
 	VMULPD       Z14, Z14, Z17
 	VMULPD       Z15, Z15, Z18
 	VMULPD       Z12, Z12, Z19
-	VBROADCASTSD constant27<>+0(SB), Z20
-	VBROADCASTSD constant28<>+0(SB), Z21
+	VBROADCASTSD constant28<>+0(SB), Z20
+	VBROADCASTSD constant29<>+0(SB), Z21
 	VMOVAPD      Z16, Z22
 	VFMADD213PD  Z21, Z20, Z22
 	VMOVAPD      Z17, Z23
@@ -6078,7 +6397,7 @@ by4:
 	VFMADD213PD  Z21, Z20, Z24
 	VMOVAPD      Z19, Z25
 	VFMADD213PD  Z21, Z20, Z25
-	VBROADCASTSD constant29<>+0(SB), Z20
+	VBROADCASTSD constant30<>+0(SB), Z20
 	VMOVAPD      Z22, Z21
 	VFMADD213PD  Z20, Z16, Z21
 	VMOVAPD      Z23, Z22
@@ -6086,15 +6405,6 @@ by4:
 	VMOVAPD      Z24, Z23
 	VFMADD213PD  Z20, Z18, Z23
 	VMOVAPD      Z25, Z24
-	VFMADD213PD  Z20, Z19, Z24
-	VBROADCASTSD constant30<>+0(SB), Z20
-	VMOVAPD      Z21, Z21
-	VFMADD213PD  Z20, Z16, Z21
-	VMOVAPD      Z22, Z22
-	VFMADD213PD  Z20, Z17, Z22
-	VMOVAPD      Z23, Z23
-	VFMADD213PD  Z20, Z18, Z23
-	VMOVAPD      Z24, Z24
 	VFMADD213PD  Z20, Z19, Z24
 	VBROADCASTSD constant31<>+0(SB), Z20
 	VMOVAPD      Z21, Z21
@@ -6151,6 +6461,15 @@ by4:
 	VMOVAPD      Z24, Z24
 	VFMADD213PD  Z20, Z19, Z24
 	VBROADCASTSD constant37<>+0(SB), Z20
+	VMOVAPD      Z21, Z21
+	VFMADD213PD  Z20, Z16, Z21
+	VMOVAPD      Z22, Z22
+	VFMADD213PD  Z20, Z17, Z22
+	VMOVAPD      Z23, Z23
+	VFMADD213PD  Z20, Z18, Z23
+	VMOVAPD      Z24, Z24
+	VFMADD213PD  Z20, Z19, Z24
+	VBROADCASTSD constant38<>+0(SB), Z20
 	VMULPD       Z21, Z16, Z16
 	VMULPD       Z22, Z17, Z17
 	VMULPD       Z23, Z18, Z18
@@ -6175,7 +6494,7 @@ by4:
 	VFMADD213PD  Z7, Z20, Z4
 	VMOVAPD      Z8, Z7
 	VFMADD213PD  Z5, Z20, Z7
-	VBROADCASTSD constant38<>+0(SB), Z5
+	VBROADCASTSD constant2<>+0(SB), Z5
 	VMAXPD       Z0, Z5, Z0
 	VMAXPD       Z1, Z5, Z1
 	VMAXPD       Z2, Z5, Z2
@@ -6198,35 +6517,29 @@ by1:
 	CMPQ         CX, $0x08
 	JLT          by1end
 	VMOVUPD      (DX), Z0
-	VBROADCASTSD constant0<>+0(SB), Z1
+	VBROADCASTSD constant1<>+0(SB), Z1
 	VORPD        Z1, Z0, Z1
-	VBROADCASTSD constant23<>+0(SB), Z2
+	VBROADCASTSD constant24<>+0(SB), Z2
 	VMAXPD       Z1, Z2, Z1
-	VBROADCASTSD constant2<>+0(SB), Z2
+	VBROADCASTSD constant4<>+0(SB), Z2
 	VMINPD       Z1, Z2, Z1
-	VBROADCASTSD constant3<>+0(SB), Z2
-	VBROADCASTSD constant4<>+0(SB), Z3
+	VBROADCASTSD constant5<>+0(SB), Z2
+	VBROADCASTSD constant6<>+0(SB), Z3
 	VMOVAPD      Z1, Z4
 	VFMADD213PD  Z2, Z3, Z4
 	VSUBPD       Z2, Z4, Z2
-	VBROADCASTSD constant5<>+0(SB), Z3
+	VBROADCASTSD constant7<>+0(SB), Z3
 	VMOVAPD      Z2, Z4
 	VFMADD213PD  Z1, Z3, Z4
-	VBROADCASTSD constant6<>+0(SB), Z1
+	VBROADCASTSD constant8<>+0(SB), Z1
 	VMOVAPD      Z2, Z3
 	VFMADD213PD  Z4, Z1, Z3
-	VBROADCASTSD constant7<>+0(SB), Z1
-	VBROADCASTSD constant8<>+0(SB), Z4
+	VBROADCASTSD constant9<>+0(SB), Z1
+	VBROADCASTSD constant10<>+0(SB), Z4
 	VMOVAPD      Z3, Z5
 	VFMADD213PD  Z4, Z1, Z5
-	VBROADCASTSD constant9<>+0(SB), Z1
-	VMOVAPD      Z5, Z4
-	VFMADD213PD  Z1, Z3, Z4
-	VBROADCASTSD constant10<>+0(SB), Z1
-	VMOVAPD      Z4, Z4
-	VFMADD213PD  Z1, Z3, Z4
 	VBROADCASTSD constant11<>+0(SB), Z1
-	VMOVAPD      Z4, Z4
+	VMOVAPD      Z5, Z4
 	VFMADD213PD  Z1, Z3, Z4
 	VBROADCASTSD constant12<>+0(SB), Z1
 	VMOVAPD      Z4, Z4
@@ -6252,39 +6565,42 @@ by1:
 	VBROADCASTSD constant19<>+0(SB), Z1
 	VMOVAPD      Z4, Z4
 	VFMADD213PD  Z1, Z3, Z4
+	VBROADCASTSD constant20<>+0(SB), Z1
+	VMOVAPD      Z4, Z4
+	VFMADD213PD  Z1, Z3, Z4
+	VBROADCASTSD constant21<>+0(SB), Z1
+	VMOVAPD      Z4, Z4
+	VFMADD213PD  Z1, Z3, Z4
 	VMULPD       Z4, Z3, Z1
-	VBROADCASTSD constant19<>+0(SB), Z3
+	VBROADCASTSD constant21<>+0(SB), Z3
 	VADDPD       Z3, Z1, Z1
 	VSCALEFPD    Z2, Z1, Z1
-	VBROADCASTSD constant24<>+0(SB), Z2
+	VBROADCASTSD constant25<>+0(SB), Z2
 	VMOVAPD      Z1, Z3
 	VFMADD213PD  Z2, Z2, Z3
-	VBROADCASTSD constant25<>+0(SB), Z2
+	VBROADCASTSD constant26<>+0(SB), Z2
 	VANDPD       Z2, Z3, Z2
-	VBROADCASTSD constant26<>+0(SB), Z3
+	VBROADCASTSD constant27<>+0(SB), Z3
 	VPSUBQ       Z2, Z3, Z3
-	VBROADCASTSD constant19<>+0(SB), Z4
+	VBROADCASTSD constant21<>+0(SB), Z4
 	VSUBPD       Z4, Z3, Z4
 	VMOVAPD      Z1, Z1
 	VFMADD213PD  Z4, Z3, Z1
 	VPSRLQ       $0x34, Z2, Z2
-	VBROADCASTSD constant3<>+0(SB), Z3
+	VBROADCASTSD constant5<>+0(SB), Z3
 	VORPD        Z3, Z2, Z2
-	VBROADCASTSD constant20<>+0(SB), Z3
+	VBROADCASTSD constant22<>+0(SB), Z3
 	VSUBPD       Z3, Z2, Z2
-	VBROADCASTSD constant21<>+0(SB), Z3
+	VBROADCASTSD constant23<>+0(SB), Z3
 	VADDPD       Z3, Z1, Z3
 	VDIVPD       Z3, Z1, Z3
 	VMULPD       Z3, Z3, Z4
-	VBROADCASTSD constant27<>+0(SB), Z5
-	VBROADCASTSD constant28<>+0(SB), Z6
+	VBROADCASTSD constant28<>+0(SB), Z5
+	VBROADCASTSD constant29<>+0(SB), Z6
 	VMOVAPD      Z4, Z7
 	VFMADD213PD  Z6, Z5, Z7
-	VBROADCASTSD constant29<>+0(SB), Z5
-	VMOVAPD      Z7, Z6
-	VFMADD213PD  Z5, Z4, Z6
 	VBROADCASTSD constant30<>+0(SB), Z5
-	VMOVAPD      Z6, Z6
+	VMOVAPD      Z7, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VBROADCASTSD constant31<>+0(SB), Z5
 	VMOVAPD      Z6, Z6
@@ -6305,13 +6621,16 @@ by1:
 	VMOVAPD      Z6, Z6
 	VFMADD213PD  Z5, Z4, Z6
 	VBROADCASTSD constant37<>+0(SB), Z5
+	VMOVAPD      Z6, Z6
+	VFMADD213PD  Z5, Z4, Z6
+	VBROADCASTSD constant38<>+0(SB), Z5
 	VMULPD       Z6, Z4, Z4
 	VSUBPD       Z1, Z4, Z4
 	VMOVAPD      Z3, Z3
 	VFMADD213PD  Z1, Z4, Z3
 	VMOVAPD      Z2, Z1
 	VFMADD213PD  Z3, Z5, Z1
-	VBROADCASTSD constant38<>+0(SB), Z2
+	VBROADCASTSD constant2<>+0(SB), Z2
 	VMAXPD       Z0, Z2, Z0
 	VADDPD       Z0, Z1, Z0
 	VMOVUPD      Z0, (AX)
@@ -6324,52 +6643,49 @@ by1end:
 	VZEROUPPER
 	RET
 
-DATA constant23<>+0(SB)/8, $0xc087500000000000
-GLOBL constant23<>(SB), RODATA|NOPTR, $8
-
-DATA constant24<>+0(SB)/8, $0x3ff6a09e667f3bcd
+DATA constant24<>+0(SB)/8, $0xc087500000000000
 GLOBL constant24<>(SB), RODATA|NOPTR, $8
 
-DATA constant25<>+0(SB)/8, $0x7ff0000000000000
+DATA constant25<>+0(SB)/8, $0x3ff6a09e667f3bcd
 GLOBL constant25<>(SB), RODATA|NOPTR, $8
 
-DATA constant26<>+0(SB)/8, $0x7fe0000000000000
+DATA constant26<>+0(SB)/8, $0x7ff0000000000000
 GLOBL constant26<>(SB), RODATA|NOPTR, $8
 
-DATA constant27<>+0(SB)/8, $0x3fb8618618618618
+DATA constant27<>+0(SB)/8, $0x7fe0000000000000
 GLOBL constant27<>(SB), RODATA|NOPTR, $8
 
-DATA constant28<>+0(SB)/8, $0x3fbaf286bca1af28
+DATA constant28<>+0(SB)/8, $0x3fb8618618618618
 GLOBL constant28<>(SB), RODATA|NOPTR, $8
 
-DATA constant29<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant29<>+0(SB)/8, $0x3fbaf286bca1af28
 GLOBL constant29<>(SB), RODATA|NOPTR, $8
 
-DATA constant30<>+0(SB)/8, $0x3fc1111111111111
+DATA constant30<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
 GLOBL constant30<>(SB), RODATA|NOPTR, $8
 
-DATA constant31<>+0(SB)/8, $0x3fc3b13b13b13b14
+DATA constant31<>+0(SB)/8, $0x3fc1111111111111
 GLOBL constant31<>(SB), RODATA|NOPTR, $8
 
-DATA constant32<>+0(SB)/8, $0x3fc745d1745d1746
+DATA constant32<>+0(SB)/8, $0x3fc3b13b13b13b14
 GLOBL constant32<>(SB), RODATA|NOPTR, $8
 
-DATA constant33<>+0(SB)/8, $0x3fcc71c71c71c71c
+DATA constant33<>+0(SB)/8, $0x3fc745d1745d1746
 GLOBL constant33<>(SB), RODATA|NOPTR, $8
 
-DATA constant34<>+0(SB)/8, $0x3fd2492492492492
+DATA constant34<>+0(SB)/8, $0x3fcc71c71c71c71c
 GLOBL constant34<>(SB), RODATA|NOPTR, $8
 
-DATA constant35<>+0(SB)/8, $0x3fd999999999999a
+DATA constant35<>+0(SB)/8, $0x3fd2492492492492
 GLOBL constant35<>(SB), RODATA|NOPTR, $8
 
-DATA constant36<>+0(SB)/8, $0x3fe5555555555555
+DATA constant36<>+0(SB)/8, $0x3fd999999999999a
 GLOBL constant36<>(SB), RODATA|NOPTR, $8
 
-DATA constant37<>+0(SB)/8, $0x3fe62e42fefa39ef
+DATA constant37<>+0(SB)/8, $0x3fe5555555555555
 GLOBL constant37<>(SB), RODATA|NOPTR, $8
 
-DATA constant38<>+0(SB)/8, $0x0000000000000000
+DATA constant38<>+0(SB)/8, $0x3fe62e42fefa39ef
 GLOBL constant38<>(SB), RODATA|NOPTR, $8
 
 // func reluAVX512(dst []float64, x []float64)
@@ -6386,7 +6702,7 @@ by4:
 	VMOVUPD      64(DX), Z1
 	VMOVUPD      128(DX), Z2
 	VMOVUPD      192(DX), Z3
-	VBROADCASTSD constant38<>+0(SB), Z4
+	VBROADCASTSD constant2<>+0(SB), Z4
 	VMAXPD       Z0, Z4, Z0
 	VMAXPD       Z1, Z4, Z1
 	VMAXPD       Z2, Z4, Z2
@@ -6405,7 +6721,7 @@ by1:
 	CMPQ         CX, $0x08
 	JLT          by1end
 	VMOVUPD      (DX), Z0
-	VBROADCASTSD constant38<>+0(SB), Z1
+	VBROADCASTSD constant2<>+0(SB), Z1
 	VMAXPD       Z0, Z1, Z0
 	VMOVUPD      Z0, (AX)
 	ADDQ         $0x00000040, DX
@@ -6431,18 +6747,18 @@ by4:
 	VMOVUPD      64(DX), Z1
 	VMOVUPD      128(DX), Z2
 	VMOVUPD      192(DX), Z3
-	VBROADCASTSD constant23<>+0(SB), Z4
+	VBROADCASTSD constant24<>+0(SB), Z4
 	VMAXPD       Z0, Z4, Z0
 	VMAXPD       Z1, Z4, Z1
 	VMAXPD       Z2, Z4, Z2
 	VMAXPD       Z3, Z4, Z3
-	VBROADCASTSD constant2<>+0(SB), Z4
+	VBROADCASTSD constant4<>+0(SB), Z4
 	VMINPD       Z0, Z4, Z0
 	VMINPD       Z1, Z4, Z1
 	VMINPD       Z2, Z4, Z2
 	VMINPD       Z3, Z4, Z3
-	VBROADCASTSD constant3<>+0(SB), Z4
-	VBROADCASTSD constant4<>+0(SB), Z5
+	VBROADCASTSD constant5<>+0(SB), Z4
+	VBROADCASTSD constant6<>+0(SB), Z5
 	VMOVAPD      Z0, Z6
 	VFMADD213PD  Z4, Z5, Z6
 	VMOVAPD      Z1, Z7
@@ -6455,7 +6771,7 @@ by4:
 	VSUBPD       Z4, Z7, Z6
 	VSUBPD       Z4, Z8, Z7
 	VSUBPD       Z4, Z9, Z4
-	VBROADCASTSD constant5<>+0(SB), Z8
+	VBROADCASTSD constant7<>+0(SB), Z8
 	VMOVAPD      Z5, Z9
 	VFMADD213PD  Z0, Z8, Z9
 	VMOVAPD      Z6, Z0
@@ -6464,7 +6780,7 @@ by4:
 	VFMADD213PD  Z2, Z8, Z1
 	VMOVAPD      Z4, Z2
 	VFMADD213PD  Z3, Z8, Z2
-	VBROADCASTSD constant6<>+0(SB), Z3
+	VBROADCASTSD constant8<>+0(SB), Z3
 	VMOVAPD      Z5, Z8
 	VFMADD213PD  Z9, Z3, Z8
 	VMOVAPD      Z6, Z9
@@ -6473,8 +6789,8 @@ by4:
 	VFMADD213PD  Z1, Z3, Z0
 	VMOVAPD      Z4, Z1
 	VFMADD213PD  Z2, Z3, Z1
-	VBROADCASTSD constant7<>+0(SB), Z2
-	VBROADCASTSD constant8<>+0(SB), Z3
+	VBROADCASTSD constant9<>+0(SB), Z2
+	VBROADCASTSD constant10<>+0(SB), Z3
 	VMOVAPD      Z8, Z10
 	VFMADD213PD  Z3, Z2, Z10
 	VMOVAPD      Z9, Z11
@@ -6483,7 +6799,7 @@ by4:
 	VFMADD213PD  Z3, Z2, Z12
 	VMOVAPD      Z1, Z13
 	VFMADD213PD  Z3, Z2, Z13
-	VBROADCASTSD constant9<>+0(SB), Z2
+	VBROADCASTSD constant11<>+0(SB), Z2
 	VMOVAPD      Z10, Z3
 	VFMADD213PD  Z2, Z8, Z3
 	VMOVAPD      Z11, Z10
@@ -6491,24 +6807,6 @@ by4:
 	VMOVAPD      Z12, Z11
 	VFMADD213PD  Z2, Z0, Z11
 	VMOVAPD      Z13, Z12
-	VFMADD213PD  Z2, Z1, Z12
-	VBROADCASTSD constant10<>+0(SB), Z2
-	VMOVAPD      Z3, Z3
-	VFMADD213PD  Z2, Z8, Z3
-	VMOVAPD      Z10, Z10
-	VFMADD213PD  Z2, Z9, Z10
-	VMOVAPD      Z11, Z11
-	VFMADD213PD  Z2, Z0, Z11
-	VMOVAPD      Z12, Z12
-	VFMADD213PD  Z2, Z1, Z12
-	VBROADCASTSD constant11<>+0(SB), Z2
-	VMOVAPD      Z3, Z3
-	VFMADD213PD  Z2, Z8, Z3
-	VMOVAPD      Z10, Z10
-	VFMADD213PD  Z2, Z9, Z10
-	VMOVAPD      Z11, Z11
-	VFMADD213PD  Z2, Z0, Z11
-	VMOVAPD      Z12, Z12
 	VFMADD213PD  Z2, Z1, Z12
 	VBROADCASTSD constant12<>+0(SB), Z2
 	VMOVAPD      Z3, Z3
@@ -6582,11 +6880,29 @@ by4:
 	VFMADD213PD  Z2, Z0, Z11
 	VMOVAPD      Z12, Z12
 	VFMADD213PD  Z2, Z1, Z12
+	VBROADCASTSD constant20<>+0(SB), Z2
+	VMOVAPD      Z3, Z3
+	VFMADD213PD  Z2, Z8, Z3
+	VMOVAPD      Z10, Z10
+	VFMADD213PD  Z2, Z9, Z10
+	VMOVAPD      Z11, Z11
+	VFMADD213PD  Z2, Z0, Z11
+	VMOVAPD      Z12, Z12
+	VFMADD213PD  Z2, Z1, Z12
+	VBROADCASTSD constant21<>+0(SB), Z2
+	VMOVAPD      Z3, Z3
+	VFMADD213PD  Z2, Z8, Z3
+	VMOVAPD      Z10, Z10
+	VFMADD213PD  Z2, Z9, Z10
+	VMOVAPD      Z11, Z11
+	VFMADD213PD  Z2, Z0, Z11
+	VMOVAPD      Z12, Z12
+	VFMADD213PD  Z2, Z1, Z12
 	VMULPD       Z3, Z8, Z2
 	VMULPD       Z10, Z9, Z3
 	VMULPD       Z11, Z0, Z0
 	VMULPD       Z12, Z1, Z1
-	VBROADCASTSD constant19<>+0(SB), Z8
+	VBROADCASTSD constant21<>+0(SB), Z8
 	VADDPD       Z8, Z2, Z2
 	VADDPD       Z8, Z3, Z3
 	VADDPD       Z8, Z0, Z0
@@ -6609,33 +6925,27 @@ by1:
 	CMPQ         CX, $0x08
 	JLT          by1end
 	VMOVUPD      (DX), Z0
-	VBROADCASTSD constant23<>+0(SB), Z1
+	VBROADCASTSD constant24<>+0(SB), Z1
 	VMAXPD       Z0, Z1, Z0
-	VBROADCASTSD constant2<>+0(SB), Z1
+	VBROADCASTSD constant4<>+0(SB), Z1
 	VMINPD       Z0, Z1, Z0
-	VBROADCASTSD constant3<>+0(SB), Z1
-	VBROADCASTSD constant4<>+0(SB), Z2
+	VBROADCASTSD constant5<>+0(SB), Z1
+	VBROADCASTSD constant6<>+0(SB), Z2
 	VMOVAPD      Z0, Z3
 	VFMADD213PD  Z1, Z2, Z3
 	VSUBPD       Z1, Z3, Z1
-	VBROADCASTSD constant5<>+0(SB), Z2
+	VBROADCASTSD constant7<>+0(SB), Z2
 	VMOVAPD      Z1, Z3
 	VFMADD213PD  Z0, Z2, Z3
-	VBROADCASTSD constant6<>+0(SB), Z0
+	VBROADCASTSD constant8<>+0(SB), Z0
 	VMOVAPD      Z1, Z2
 	VFMADD213PD  Z3, Z0, Z2
-	VBROADCASTSD constant7<>+0(SB), Z0
-	VBROADCASTSD constant8<>+0(SB), Z3
+	VBROADCASTSD constant9<>+0(SB), Z0
+	VBROADCASTSD constant10<>+0(SB), Z3
 	VMOVAPD      Z2, Z4
 	VFMADD213PD  Z3, Z0, Z4
-	VBROADCASTSD constant9<>+0(SB), Z0
-	VMOVAPD      Z4, Z3
-	VFMADD213PD  Z0, Z2, Z3
-	VBROADCASTSD constant10<>+0(SB), Z0
-	VMOVAPD      Z3, Z3
-	VFMADD213PD  Z0, Z2, Z3
 	VBROADCASTSD constant11<>+0(SB), Z0
-	VMOVAPD      Z3, Z3
+	VMOVAPD      Z4, Z3
 	VFMADD213PD  Z0, Z2, Z3
 	VBROADCASTSD constant12<>+0(SB), Z0
 	VMOVAPD      Z3, Z3
@@ -6661,8 +6971,14 @@ by1:
 	VBROADCASTSD constant19<>+0(SB), Z0
 	VMOVAPD      Z3, Z3
 	VFMADD213PD  Z0, Z2, Z3
+	VBROADCASTSD constant20<>+0(SB), Z0
+	VMOVAPD      Z3, Z3
+	VFMADD213PD  Z0, Z2, Z3
+	VBROADCASTSD constant21<>+0(SB), Z0
+	VMOVAPD      Z3, Z3
+	VFMADD213PD  Z0, Z2, Z3
 	VMULPD       Z3, Z2, Z0
-	VBROADCASTSD constant19<>+0(SB), Z2
+	VBROADCASTSD constant21<>+0(SB), Z2
 	VADDPD       Z2, Z0, Z0
 	VSCALEFPD    Z1, Z0, Z0
 	VMOVUPD      Z0, (AX)
@@ -6689,7 +7005,7 @@ by4:
 	VMOVUPD      64(DX), Z1
 	VMOVUPD      128(DX), Z2
 	VMOVUPD      192(DX), Z3
-	VBROADCASTSD constant24<>+0(SB), Z4
+	VBROADCASTSD constant25<>+0(SB), Z4
 	VMOVAPD      Z0, Z5
 	VFMADD213PD  Z4, Z4, Z5
 	VMOVAPD      Z1, Z6
@@ -6698,17 +7014,17 @@ by4:
 	VFMADD213PD  Z4, Z4, Z7
 	VMOVAPD      Z3, Z8
 	VFMADD213PD  Z4, Z4, Z8
-	VBROADCASTSD constant25<>+0(SB), Z4
+	VBROADCASTSD constant26<>+0(SB), Z4
 	VANDPD       Z4, Z5, Z5
 	VANDPD       Z4, Z6, Z6
 	VANDPD       Z4, Z7, Z7
 	VANDPD       Z4, Z8, Z4
-	VBROADCASTSD constant26<>+0(SB), Z8
+	VBROADCASTSD constant27<>+0(SB), Z8
 	VPSUBQ       Z5, Z8, Z9
 	VPSUBQ       Z6, Z8, Z10
 	VPSUBQ       Z7, Z8, Z11
 	VPSUBQ       Z4, Z8, Z8
-	VBROADCASTSD constant19<>+0(SB), Z12
+	VBROADCASTSD constant21<>+0(SB), Z12
 	VSUBPD       Z12, Z9, Z13
 	VSUBPD       Z12, Z10, Z14
 	VSUBPD       Z12, Z11, Z15
@@ -6725,17 +7041,17 @@ by4:
 	VPSRLQ       $0x34, Z6, Z6
 	VPSRLQ       $0x34, Z7, Z7
 	VPSRLQ       $0x34, Z4, Z4
-	VBROADCASTSD constant3<>+0(SB), Z8
+	VBROADCASTSD constant5<>+0(SB), Z8
 	VORPD        Z8, Z5, Z5
 	VORPD        Z8, Z6, Z6
 	VORPD        Z8, Z7, Z7
 	VORPD        Z8, Z4, Z4
-	VBROADCASTSD constant20<>+0(SB), Z8
+	VBROADCASTSD constant22<>+0(SB), Z8
 	VSUBPD       Z8, Z5, Z5
 	VSUBPD       Z8, Z6, Z6
 	VSUBPD       Z8, Z7, Z7
 	VSUBPD       Z8, Z4, Z4
-	VBROADCASTSD constant21<>+0(SB), Z8
+	VBROADCASTSD constant23<>+0(SB), Z8
 	VADDPD       Z8, Z0, Z9
 	VADDPD       Z8, Z1, Z10
 	VADDPD       Z8, Z2, Z11
@@ -6748,8 +7064,8 @@ by4:
 	VMULPD       Z10, Z10, Z13
 	VMULPD       Z11, Z11, Z14
 	VMULPD       Z8, Z8, Z15
-	VBROADCASTSD constant27<>+0(SB), Z16
-	VBROADCASTSD constant28<>+0(SB), Z17
+	VBROADCASTSD constant28<>+0(SB), Z16
+	VBROADCASTSD constant29<>+0(SB), Z17
 	VMOVAPD      Z12, Z18
 	VFMADD213PD  Z17, Z16, Z18
 	VMOVAPD      Z13, Z19
@@ -6758,7 +7074,7 @@ by4:
 	VFMADD213PD  Z17, Z16, Z20
 	VMOVAPD      Z15, Z21
 	VFMADD213PD  Z17, Z16, Z21
-	VBROADCASTSD constant29<>+0(SB), Z16
+	VBROADCASTSD constant30<>+0(SB), Z16
 	VMOVAPD      Z18, Z17
 	VFMADD213PD  Z16, Z12, Z17
 	VMOVAPD      Z19, Z18
@@ -6766,15 +7082,6 @@ by4:
 	VMOVAPD      Z20, Z19
 	VFMADD213PD  Z16, Z14, Z19
 	VMOVAPD      Z21, Z20
-	VFMADD213PD  Z16, Z15, Z20
-	VBROADCASTSD constant30<>+0(SB), Z16
-	VMOVAPD      Z17, Z17
-	VFMADD213PD  Z16, Z12, Z17
-	VMOVAPD      Z18, Z18
-	VFMADD213PD  Z16, Z13, Z18
-	VMOVAPD      Z19, Z19
-	VFMADD213PD  Z16, Z14, Z19
-	VMOVAPD      Z20, Z20
 	VFMADD213PD  Z16, Z15, Z20
 	VBROADCASTSD constant31<>+0(SB), Z16
 	VMOVAPD      Z17, Z17
@@ -6831,6 +7138,15 @@ by4:
 	VMOVAPD      Z20, Z20
 	VFMADD213PD  Z16, Z15, Z20
 	VBROADCASTSD constant37<>+0(SB), Z16
+	VMOVAPD      Z17, Z17
+	VFMADD213PD  Z16, Z12, Z17
+	VMOVAPD      Z18, Z18
+	VFMADD213PD  Z16, Z13, Z18
+	VMOVAPD      Z19, Z19
+	VFMADD213PD  Z16, Z14, Z19
+	VMOVAPD      Z20, Z20
+	VFMADD213PD  Z16, Z15, Z20
+	VBROADCASTSD constant38<>+0(SB), Z16
 	VMULPD       Z17, Z12, Z12
 	VMULPD       Z18, Z13, Z13
 	VMULPD       Z19, Z14, Z14
@@ -6869,35 +7185,32 @@ by1:
 	CMPQ         CX, $0x08
 	JLT          by1end
 	VMOVUPD      (DX), Z0
-	VBROADCASTSD constant24<>+0(SB), Z1
+	VBROADCASTSD constant25<>+0(SB), Z1
 	VMOVAPD      Z0, Z2
 	VFMADD213PD  Z1, Z1, Z2
-	VBROADCASTSD constant25<>+0(SB), Z1
+	VBROADCASTSD constant26<>+0(SB), Z1
 	VANDPD       Z1, Z2, Z1
-	VBROADCASTSD constant26<>+0(SB), Z2
+	VBROADCASTSD constant27<>+0(SB), Z2
 	VPSUBQ       Z1, Z2, Z2
-	VBROADCASTSD constant19<>+0(SB), Z3
+	VBROADCASTSD constant21<>+0(SB), Z3
 	VSUBPD       Z3, Z2, Z3
 	VMOVAPD      Z0, Z0
 	VFMADD213PD  Z3, Z2, Z0
 	VPSRLQ       $0x34, Z1, Z1
-	VBROADCASTSD constant3<>+0(SB), Z2
+	VBROADCASTSD constant5<>+0(SB), Z2
 	VORPD        Z2, Z1, Z1
-	VBROADCASTSD constant20<>+0(SB), Z2
+	VBROADCASTSD constant22<>+0(SB), Z2
 	VSUBPD       Z2, Z1, Z1
-	VBROADCASTSD constant21<>+0(SB), Z2
+	VBROADCASTSD constant23<>+0(SB), Z2
 	VADDPD       Z2, Z0, Z2
 	VDIVPD       Z2, Z0, Z2
 	VMULPD       Z2, Z2, Z3
-	VBROADCASTSD constant27<>+0(SB), Z4
-	VBROADCASTSD constant28<>+0(SB), Z5
+	VBROADCASTSD constant28<>+0(SB), Z4
+	VBROADCASTSD constant29<>+0(SB), Z5
 	VMOVAPD      Z3, Z6
 	VFMADD213PD  Z5, Z4, Z6
-	VBROADCASTSD constant29<>+0(SB), Z4
-	VMOVAPD      Z6, Z5
-	VFMADD213PD  Z4, Z3, Z5
 	VBROADCASTSD constant30<>+0(SB), Z4
-	VMOVAPD      Z5, Z5
+	VMOVAPD      Z6, Z5
 	VFMADD213PD  Z4, Z3, Z5
 	VBROADCASTSD constant31<>+0(SB), Z4
 	VMOVAPD      Z5, Z5
@@ -6918,6 +7231,9 @@ by1:
 	VMOVAPD      Z5, Z5
 	VFMADD213PD  Z4, Z3, Z5
 	VBROADCASTSD constant37<>+0(SB), Z4
+	VMOVAPD      Z5, Z5
+	VFMADD213PD  Z4, Z3, Z5
+	VBROADCASTSD constant38<>+0(SB), Z4
 	VMULPD       Z5, Z3, Z3
 	VSUBPD       Z0, Z3, Z3
 	VMOVAPD      Z2, Z2
@@ -6953,7 +7269,7 @@ by4:
 	VMOVUPD      64(BX), Z5
 	VMOVUPD      128(BX), Z6
 	VMOVUPD      192(BX), Z7
-	VBROADCASTSD constant19<>+0(SB), Z8
+	VBROADCASTSD constant21<>+0(SB), Z8
 	VSUBPD       Z4, Z8, Z9
 	VSUBPD       Z5, Z8, Z10
 	VSUBPD       Z6, Z8, Z11
@@ -6982,7 +7298,7 @@ by1:
 	JLT          by1end
 	VMOVUPD      (DX), Z0
 	VMOVUPD      (BX), Z1
-	VBROADCASTSD constant19<>+0(SB), Z2
+	VBROADCASTSD constant21<>+0(SB), Z2
 	VSUBPD       Z1, Z2, Z2
 	VMULPD       Z2, Z1, Z1
 	VMULPD       Z1, Z0, Z0
@@ -7016,12 +7332,12 @@ by4:
 	VMOVUPD      64(BX), Z5
 	VMOVUPD      128(BX), Z6
 	VMOVUPD      192(BX), Z7
-	VBROADCASTSD constant0<>+0(SB), Z8
+	VBROADCASTSD constant1<>+0(SB), Z8
 	VXORPD       Z8, Z4, Z9
 	VXORPD       Z8, Z5, Z10
 	VXORPD       Z8, Z6, Z11
 	VXORPD       Z8, Z7, Z8
-	VBROADCASTSD constant19<>+0(SB), Z12
+	VBROADCASTSD constant21<>+0(SB), Z12
 	VMOVAPD      Z9, Z9
 	VFMADD213PD  Z12, Z4, Z9
 	VMOVAPD      Z10, Z4
@@ -7050,9 +7366,9 @@ by1:
 	JLT          by1end
 	VMOVUPD      (DX), Z0
 	VMOVUPD      (BX), Z1
-	VBROADCASTSD constant0<>+0(SB), Z2
+	VBROADCASTSD constant1<>+0(SB), Z2
 	VXORPD       Z2, Z1, Z2
-	VBROADCASTSD constant19<>+0(SB), Z3
+	VBROADCASTSD constant21<>+0(SB), Z3
 	VMOVAPD      Z2, Z2
 	VFMADD213PD  Z3, Z1, Z2
 	VMULPD       Z2, Z0, Z0
@@ -7086,18 +7402,18 @@ by4:
 	VMOVUPD      64(BX), Z5
 	VMOVUPD      128(BX), Z6
 	VMOVUPD      192(BX), Z7
-	VBROADCASTSD constant0<>+0(SB), Z8
+	VBROADCASTSD constant1<>+0(SB), Z8
 	VXORPD       Z8, Z4, Z4
 	VXORPD       Z8, Z5, Z5
 	VXORPD       Z8, Z6, Z6
 	VXORPD       Z8, Z7, Z7
-	VBROADCASTSD constant1<>+0(SB), Z8
+	VBROADCASTSD constant3<>+0(SB), Z8
 	VMAXPD       Z4, Z8, Z4
 	VMAXPD       Z5, Z8, Z5
 	VMAXPD       Z6, Z8, Z6
 	VMAXPD       Z7, Z8, Z7
-	VBROADCASTSD constant3<>+0(SB), Z8
-	VBROADCASTSD constant4<>+0(SB), Z9
+	VBROADCASTSD constant5<>+0(SB), Z8
+	VBROADCASTSD constant6<>+0(SB), Z9
 	VMOVAPD      Z4, Z10
 	VFMADD213PD  Z8, Z9, Z10
 	VMOVAPD      Z5, Z11
@@ -7110,7 +7426,7 @@ by4:
 	VSUBPD       Z8, Z11, Z10
 	VSUBPD       Z8, Z12, Z11
 	VSUBPD       Z8, Z13, Z8
-	VBROADCASTSD constant5<>+0(SB), Z12
+	VBROADCASTSD constant7<>+0(SB), Z12
 	VMOVAPD      Z9, Z13
 	VFMADD213PD  Z4, Z12, Z13
 	VMOVAPD      Z10, Z4
@@ -7119,7 +7435,7 @@ by4:
 	VFMADD213PD  Z6, Z12, Z5
 	VMOVAPD      Z8, Z6
 	VFMADD213PD  Z7, Z12, Z6
-	VBROADCASTSD constant6<>+0(SB), Z7
+	VBROADCASTSD constant8<>+0(SB), Z7
 	VMOVAPD      Z9, Z12
 	VFMADD213PD  Z13, Z7, Z12
 	VMOVAPD      Z10, Z13
@@ -7128,8 +7444,8 @@ by4:
 	VFMADD213PD  Z5, Z7, Z4
 	VMOVAPD      Z8, Z5
 	VFMADD213PD  Z6, Z7, Z5
-	VBROADCASTSD constant7<>+0(SB), Z6
-	VBROADCASTSD constant8<>+0(SB), Z7
+	VBROADCASTSD constant9<>+0(SB), Z6
+	VBROADCASTSD constant10<>+0(SB), Z7
 	VMOVAPD      Z12, Z14
 	VFMADD213PD  Z7, Z6, Z14
 	VMOVAPD      Z13, Z15
@@ -7138,7 +7454,7 @@ by4:
 	VFMADD213PD  Z7, Z6, Z16
 	VMOVAPD      Z5, Z17
 	VFMADD213PD  Z7, Z6, Z17
-	VBROADCASTSD constant9<>+0(SB), Z6
+	VBROADCASTSD constant11<>+0(SB), Z6
 	VMOVAPD      Z14, Z7
 	VFMADD213PD  Z6, Z12, Z7
 	VMOVAPD      Z15, Z14
@@ -7146,24 +7462,6 @@ by4:
 	VMOVAPD      Z16, Z15
 	VFMADD213PD  Z6, Z4, Z15
 	VMOVAPD      Z17, Z16
-	VFMADD213PD  Z6, Z5, Z16
-	VBROADCASTSD constant10<>+0(SB), Z6
-	VMOVAPD      Z7, Z7
-	VFMADD213PD  Z6, Z12, Z7
-	VMOVAPD      Z14, Z14
-	VFMADD213PD  Z6, Z13, Z14
-	VMOVAPD      Z15, Z15
-	VFMADD213PD  Z6, Z4, Z15
-	VMOVAPD      Z16, Z16
-	VFMADD213PD  Z6, Z5, Z16
-	VBROADCASTSD constant11<>+0(SB), Z6
-	VMOVAPD      Z7, Z7
-	VFMADD213PD  Z6, Z12, Z7
-	VMOVAPD      Z14, Z14
-	VFMADD213PD  Z6, Z13, Z14
-	VMOVAPD      Z15, Z15
-	VFMADD213PD  Z6, Z4, Z15
-	VMOVAPD      Z16, Z16
 	VFMADD213PD  Z6, Z5, Z16
 	VBROADCASTSD constant12<>+0(SB), Z6
 	VMOVAPD      Z7, Z7
@@ -7237,11 +7535,29 @@ by4:
 	VFMADD213PD  Z6, Z4, Z15
 	VMOVAPD      Z16, Z16
 	VFMADD213PD  Z6, Z5, Z16
+	VBROADCASTSD constant20<>+0(SB), Z6
+	VMOVAPD      Z7, Z7
+	VFMADD213PD  Z6, Z12, Z7
+	VMOVAPD      Z14, Z14
+	VFMADD213PD  Z6, Z13, Z14
+	VMOVAPD      Z15, Z15
+	VFMADD213PD  Z6, Z4, Z15
+	VMOVAPD      Z16, Z16
+	VFMADD213PD  Z6, Z5, Z16
+	VBROADCASTSD constant21<>+0(SB), Z6
+	VMOVAPD      Z7, Z7
+	VFMADD213PD  Z6, Z12, Z7
+	VMOVAPD      Z14, Z14
+	VFMADD213PD  Z6, Z13, Z14
+	VMOVAPD      Z15, Z15
+	VFMADD213PD  Z6, Z4, Z15
+	VMOVAPD      Z16, Z16
+	VFMADD213PD  Z6, Z5, Z16
 	VMULPD       Z7, Z12, Z6
 	VMULPD       Z14, Z13, Z7
 	VMULPD       Z15, Z4, Z4
 	VMULPD       Z16, Z5, Z5
-	VBROADCASTSD constant20<>+0(SB), Z12
+	VBROADCASTSD constant22<>+0(SB), Z12
 	VADDPD       Z12, Z9, Z9
 	VADDPD       Z12, Z10, Z10
 	VADDPD       Z12, Z11, Z11
@@ -7250,7 +7566,7 @@ by4:
 	VPSLLQ       $0x34, Z10, Z10
 	VPSLLQ       $0x34, Z11, Z11
 	VPSLLQ       $0x34, Z8, Z8
-	VBROADCASTSD constant19<>+0(SB), Z12
+	VBROADCASTSD constant21<>+0(SB), Z12
 	VSUBPD       Z12, Z9, Z13
 	VSUBPD       Z12, Z10, Z14
 	VSUBPD       Z12, Z11, Z15
@@ -7263,7 +7579,7 @@ by4:
 	VFMADD213PD  Z15, Z11, Z4
 	VMOVAPD      Z5, Z5
 	VFMADD213PD  Z12, Z8, Z5
-	VBROADCASTSD constant0<>+0(SB), Z8
+	VBROADCASTSD constant1<>+0(SB), Z8
 	VXORPD       Z8, Z6, Z6
 	VXORPD       Z8, Z7, Z7
 	VXORPD       Z8, Z4, Z4
@@ -7288,33 +7604,27 @@ by1:
 	JLT          by1end
 	VMOVUPD      (DX), Z0
 	VMOVUPD      (BX), Z1
-	VBROADCASTSD constant0<>+0(SB), Z2
-	VXORPD       Z2, Z1, Z1
 	VBROADCASTSD constant1<>+0(SB), Z2
-	VMAXPD       Z1, Z2, Z1
+	VXORPD       Z2, Z1, Z1
 	VBROADCASTSD constant3<>+0(SB), Z2
-	VBROADCASTSD constant4<>+0(SB), Z3
+	VMAXPD       Z1, Z2, Z1
+	VBROADCASTSD constant5<>+0(SB), Z2
+	VBROADCASTSD constant6<>+0(SB), Z3
 	VMOVAPD      Z1, Z4
 	VFMADD213PD  Z2, Z3, Z4
 	VSUBPD       Z2, Z4, Z2
-	VBROADCASTSD constant5<>+0(SB), Z3
+	VBROADCASTSD constant7<>+0(SB), Z3
 	VMOVAPD      Z2, Z4
 	VFMADD213PD  Z1, Z3, Z4
-	VBROADCASTSD constant6<>+0(SB), Z1
+	VBROADCASTSD constant8<>+0(SB), Z1
 	VMOVAPD      Z2, Z3
 	VFMADD213PD  Z4, Z1, Z3
-	VBROADCASTSD constant7<>+0(SB), Z1
-	VBROADCASTSD constant8<>+0(SB), Z4
+	VBROADCASTSD constant9<>+0(SB), Z1
+	VBROADCASTSD constant10<>+0(SB), Z4
 	VMOVAPD      Z3, Z5
 	VFMADD213PD  Z4, Z1, Z5
-	VBROADCASTSD constant9<>+0(SB), Z1
-	VMOVAPD      Z5, Z4
-	VFMADD213PD  Z1, Z3, Z4
-	VBROADCASTSD constant10<>+0(SB), Z1
-	VMOVAPD      Z4, Z4
-	VFMADD213PD  Z1, Z3, Z4
 	VBROADCASTSD constant11<>+0(SB), Z1
-	VMOVAPD      Z4, Z4
+	VMOVAPD      Z5, Z4
 	VFMADD213PD  Z1, Z3, Z4
 	VBROADCASTSD constant12<>+0(SB), Z1
 	VMOVAPD      Z4, Z4
@@ -7340,15 +7650,21 @@ by1:
 	VBROADCASTSD constant19<>+0(SB), Z1
 	VMOVAPD      Z4, Z4
 	VFMADD213PD  Z1, Z3, Z4
+	VBROADCASTSD constant20<>+0(SB), Z1
+	VMOVAPD      Z4, Z4
+	VFMADD213PD  Z1, Z3, Z4
+	VBROADCASTSD constant21<>+0(SB), Z1
+	VMOVAPD      Z4, Z4
+	VFMADD213PD  Z1, Z3, Z4
 	VMULPD       Z4, Z3, Z1
-	VBROADCASTSD constant20<>+0(SB), Z3
+	VBROADCASTSD constant22<>+0(SB), Z3
 	VADDPD       Z3, Z2, Z2
 	VPSLLQ       $0x34, Z2, Z2
-	VBROADCASTSD constant19<>+0(SB), Z3
+	VBROADCASTSD constant21<>+0(SB), Z3
 	VSUBPD       Z3, Z2, Z3
 	VMOVAPD      Z1, Z1
 	VFMADD213PD  Z3, Z2, Z1
-	VBROADCASTSD constant0<>+0(SB), Z2
+	VBROADCASTSD constant1<>+0(SB), Z2
 	VXORPD       Z2, Z1, Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (AX)
@@ -13444,7 +13760,7 @@ by4:
 	VFMADD213PS  Z7, Z20, Z4
 	VMOVAPD      Z8, Z7
 	VFMADD213PS  Z5, Z20, Z7
-	VBROADCASTSS constant38<>+0(SB), Z5
+	VBROADCASTSS constant2<>+0(SB), Z5
 	VMAXPS       Z0, Z5, Z0
 	VMAXPS       Z1, Z5, Z1
 	VMAXPS       Z2, Z5, Z2
@@ -13544,7 +13860,7 @@ by1:
 	VFMADD213PS  Z1, Z4, Z3
 	VMOVAPD      Z2, Z1
 	VFMADD213PS  Z3, Z5, Z1
-	VBROADCASTSS constant38<>+0(SB), Z2
+	VBROADCASTSS constant2<>+0(SB), Z2
 	VMAXPS       Z0, Z2, Z0
 	VADDPS       Z0, Z1, Z0
 	VMOVUPD      Z0, (AX)
@@ -13601,7 +13917,7 @@ by4:
 	VMOVUPD      64(DX), Z1
 	VMOVUPD      128(DX), Z2
 	VMOVUPD      192(DX), Z3
-	VBROADCASTSS constant38<>+0(SB), Z4
+	VBROADCASTSS constant2<>+0(SB), Z4
 	VMAXPS       Z0, Z4, Z0
 	VMAXPS       Z1, Z4, Z1
 	VMAXPS       Z2, Z4, Z2
@@ -13620,7 +13936,7 @@ by1:
 	CMPQ         CX, $0x10
 	JLT          by1end
 	VMOVUPD      (DX), Z0
-	VBROADCASTSS constant38<>+0(SB), Z1
+	VBROADCASTSS constant2<>+0(SB), Z1
 	VMAXPS       Z0, Z1, Z0
 	VMOVUPD      Z0, (AX)
 	ADDQ         $0x00000040, DX

@@ -58,6 +58,8 @@ type path struct {
 	dot       func(a, b []float64) float64
 	addScaled func(dst, a, b []float64, factor float64) // sets dst to a + factor·b
 
+	addAbsSlopes, shrinkAtKinks, stopAtKinks kinkKernel
+
 	gather, scatter func(x, table []float64, rows []int32, factors []float64)
 
 	// swapControl, unless nil, sets the thread's floating-point control word.

@@ -62,6 +62,15 @@ func scaleNEON(dst []float64, x []float64, factor float64)
 func addScaledNEON(dst []float64, a []float64, b []float64, factor float64)
 
 //go:noescape
+func addAbsSlopesNEON(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func shrinkAtKinksNEON(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func stopAtKinksNEON(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
 func multiplyBlockNEONSingle(dst *float32, a *float32, b *float32, rows int, groups int, panels int, depth int, stride int, rowStep int, colStep int, ahead int, add bool)
 
 //go:noescape

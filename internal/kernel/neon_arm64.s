@@ -4106,6 +4106,215 @@ next:
 done:
 	RET
 
+TEXT ·addAbsSlopesNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD v_base+24(FP), R3
+	MOVD x_base+48(FP), R4
+	MOVD sizes_base+72(FP), R5
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVQ.P 16(R5), F8
+	FMOVQ.P 16(R5), F9
+	FMOVQ.P 16(R5), F10
+	FMOVQ.P 16(R5), F11
+	FMOVQ 352(R2), F12
+	WORD $0x4e2c1d0d // and v13, v8, v12
+	WORD $0x4e2c1d28 // and v8, v9, v12
+	WORD $0x4e2c1d49 // and v9, v10, v12
+	WORD $0x4e2c1d6a // and v10, v11, v12
+	FMOVQ 0(R2), F11
+	WORD $0x4e2b1c8c // and v12, v4, v11
+	WORD $0x4e2b1cae // and v14, v5, v11
+	WORD $0x4e2b1ccf // and v15, v6, v11
+	WORD $0x4e2b1cf0 // and v16, v7, v11
+	WORD $0x4eac1dab // orr v11, v13, v12
+	WORD $0x4eae1d0c // orr v12, v8, v14
+	WORD $0x4eaf1d28 // orr v8, v9, v15
+	WORD $0x4eb01d49 // orr v9, v10, v16
+	FMOVQ 608(R2), F10
+	WORD $0x4e6ae48d // fcmeq v13, v4, v10
+	WORD $0x4e6ae4a4 // fcmeq v4, v5, v10
+	WORD $0x4e6ae4c5 // fcmeq v5, v6, v10
+	WORD $0x4e6ae4e6 // fcmeq v6, v7, v10
+	WORD $0x4e6d1d67 // bic v7, v11, v13
+	WORD $0x4e641d8a // bic v10, v12, v4
+	WORD $0x4e651d04 // bic v4, v8, v5
+	WORD $0x4e661d25 // bic v5, v9, v6
+	WORD $0x4e67d406 // fadd v6, v0, v7
+	WORD $0x4e6ad420 // fadd v0, v1, v10
+	WORD $0x4e64d441 // fadd v1, v2, v4
+	WORD $0x4e65d462 // fadd v2, v3, v5
+	FMOVQ.P F6, 16(R0)
+	FMOVQ.P F0, 16(R0)
+	FMOVQ.P F1, 16(R0)
+	FMOVQ.P F2, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
+TEXT ·shrinkAtKinksNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD v_base+24(FP), R3
+	MOVD x_base+48(FP), R4
+	MOVD sizes_base+72(FP), R5
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVQ.P 16(R5), F8
+	FMOVQ.P 16(R5), F9
+	FMOVQ.P 16(R5), F10
+	FMOVQ.P 16(R5), F11
+	FMOVQ 608(R2), F12
+	WORD $0x4e6ce48d // fcmeq v13, v4, v12
+	WORD $0x4e6ce4a4 // fcmeq v4, v5, v12
+	WORD $0x4e6ce4c5 // fcmeq v5, v6, v12
+	WORD $0x4e6ce4e6 // fcmeq v6, v7, v12
+	WORD $0x4e6d1d07 // bic v7, v8, v13
+	WORD $0x4e641d2c // bic v12, v9, v4
+	WORD $0x4e651d44 // bic v4, v10, v5
+	WORD $0x4e661d65 // bic v5, v11, v6
+	WORD $0x6e271d06 // eor v6, v8, v7
+	WORD $0x6e2c1d27 // eor v7, v9, v12
+	WORD $0x6e241d48 // eor v8, v10, v4
+	WORD $0x6e251d64 // eor v4, v11, v5
+	FMOVQ 352(R2), F5
+	WORD $0x4e251c09 // and v9, v0, v5
+	WORD $0x4e251c2a // and v10, v1, v5
+	WORD $0x4e251c4b // and v11, v2, v5
+	WORD $0x4e251c6c // and v12, v3, v5
+	WORD $0x4ee6f525 // fmin v5, v9, v6
+	WORD $0x4ee7f546 // fmin v6, v10, v7
+	WORD $0x4ee8f567 // fmin v7, v11, v8
+	WORD $0x4ee4f588 // fmin v8, v12, v4
+	FMOVQ 352(R2), F4
+	WORD $0x4e241ca9 // and v9, v5, v4
+	WORD $0x4e241cc5 // and v5, v6, v4
+	WORD $0x4e241ce6 // and v6, v7, v4
+	WORD $0x4e241d07 // and v7, v8, v4
+	FMOVQ 0(R2), F4
+	WORD $0x4e241c08 // and v8, v0, v4
+	WORD $0x4e241c2a // and v10, v1, v4
+	WORD $0x4e241c4b // and v11, v2, v4
+	WORD $0x4e241c6c // and v12, v3, v4
+	WORD $0x4ea81d24 // orr v4, v9, v8
+	WORD $0x4eaa1ca8 // orr v8, v5, v10
+	WORD $0x4eab1cc5 // orr v5, v6, v11
+	WORD $0x4eac1ce6 // orr v6, v7, v12
+	WORD $0x4ee4d407 // fsub v7, v0, v4
+	WORD $0x4ee8d420 // fsub v0, v1, v8
+	WORD $0x4ee5d441 // fsub v1, v2, v5
+	WORD $0x4ee6d462 // fsub v2, v3, v6
+	FMOVQ.P F7, 16(R0)
+	FMOVQ.P F0, 16(R0)
+	FMOVQ.P F1, 16(R0)
+	FMOVQ.P F2, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
+TEXT ·stopAtKinksNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD v_base+24(FP), R3
+	MOVD x_base+48(FP), R4
+	MOVD sizes_base+72(FP), R5
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVQ.P 16(R5), F8
+	FMOVQ.P 16(R5), F9
+	FMOVQ.P 16(R5), F10
+	FMOVQ.P 16(R5), F11
+	WORD $0x6e201c8c // eor v12, v4, v0
+	WORD $0x6e211cad // eor v13, v5, v1
+	WORD $0x6e221cce // eor v14, v6, v2
+	WORD $0x6e231cef // eor v15, v7, v3
+	FMOVQ 0(R2), F16
+	WORD $0x4e301d91 // and v17, v12, v16
+	WORD $0x4e301dac // and v12, v13, v16
+	WORD $0x4e301dcd // and v13, v14, v16
+	WORD $0x4e301dee // and v14, v15, v16
+	VUSHR $1, V17.D2, V15.D2
+	VUSHR $1, V12.D2, V16.D2
+	VUSHR $1, V13.D2, V12.D2
+	VUSHR $1, V14.D2, V13.D2
+	FMOVQ 608(R2), F14
+	WORD $0x4e6ee5f1 // fcmeq v17, v15, v14
+	WORD $0x4e6ee60f // fcmeq v15, v16, v14
+	WORD $0x4e6ee590 // fcmeq v16, v12, v14
+	WORD $0x4e6ee5ac // fcmeq v12, v13, v14
+	WORD $0x4e711c0d // bic v13, v0, v17
+	WORD $0x4e6f1c2e // bic v14, v1, v15
+	WORD $0x4e701c4f // bic v15, v2, v16
+	WORD $0x4e6c1c70 // bic v16, v3, v12
+	FMOVQ 608(R2), F12
+	WORD $0x4e6ce491 // fcmeq v17, v4, v12
+	WORD $0x4e6ce4a4 // fcmeq v4, v5, v12
+	WORD $0x4e6ce4c5 // fcmeq v5, v6, v12
+	WORD $0x4e6ce4e6 // fcmeq v6, v7, v12
+	WORD $0x4e711da7 // bic v7, v13, v17
+	WORD $0x4e641dcc // bic v12, v14, v4
+	WORD $0x4e651de4 // bic v4, v15, v5
+	WORD $0x4e661e05 // bic v5, v16, v6
+	FMOVQ 608(R2), F6
+	WORD $0x4e68f4cd // fmax v13, v6, v8
+	WORD $0x4e69f4c8 // fmax v8, v6, v9
+	WORD $0x4e6af4c9 // fmax v9, v6, v10
+	WORD $0x4e6bf4ca // fmax v10, v6, v11
+	FMOVQ 608(R2), F6
+	WORD $0x4e66e5ab // fcmeq v11, v13, v6
+	WORD $0x4e66e50d // fcmeq v13, v8, v6
+	WORD $0x4e66e528 // fcmeq v8, v9, v6
+	WORD $0x4e66e549 // fcmeq v9, v10, v6
+	WORD $0x4e6b1ce6 // bic v6, v7, v11
+	WORD $0x4e6d1d87 // bic v7, v12, v13
+	WORD $0x4e681c8a // bic v10, v4, v8
+	WORD $0x4e691ca4 // bic v4, v5, v9
+	WORD $0x6e261c05 // eor v5, v0, v6
+	WORD $0x6e271c20 // eor v0, v1, v7
+	WORD $0x6e2a1c41 // eor v1, v2, v10
+	WORD $0x6e241c62 // eor v2, v3, v4
+	FMOVQ.P F5, 16(R0)
+	FMOVQ.P F0, 16(R0)
+	FMOVQ.P F1, 16(R0)
+	FMOVQ.P F2, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
 TEXT ·multiplyBlockNEONSingle(SB), NOSPLIT, $0-89
 	MOVD rows+24(FP), R0
 	CMP $6, R0

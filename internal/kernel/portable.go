@@ -14,9 +14,12 @@ var portable = path{
 	widen:     convertPortable[float64, float32],
 	dot:       dot[float64],
 	addScaled: addScaledPortable,
-	gather:    gatherPortable,
-	scatter:   scatterPortable,
-	spin:      spinPortable,
+
+	addAbsSlopes: addAbsSlopesPortable, shrinkAtKinks: shrinkAtKinksPortable, stopAtKinks: stopAtKinksPortable,
+
+	gather:  gatherPortable,
+	scatter: scatterPortable,
+	spin:    spinPortable,
 }
 
 func portableKernels[T Float]() kernels[T] {

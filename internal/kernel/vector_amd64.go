@@ -44,7 +44,10 @@ var avx512 = path{
 		return total
 	},
 	addScaled: addScaledAVX512,
-	narrow:    narrowAVX512, widen: widenAVX512,
+
+	addAbsSlopes: addAbsSlopesAVX512, shrinkAtKinks: shrinkAtKinksAVX512, stopAtKinks: stopAtKinksAVX512,
+
+	narrow: narrowAVX512, widen: widenAVX512,
 	gather: stripKernel(gatherStripAVX2).gather, scatter: stripKernel(scatterStripAVX2).eachStrip,
 	swapControl: swapControl,
 	spin:        spinAVX512,
@@ -78,7 +81,10 @@ var avx2 = path{
 		return total
 	},
 	addScaled: addScaledAVX2,
-	narrow:    narrowAVX2, widen: widenAVX2,
+
+	addAbsSlopes: addAbsSlopesAVX2, shrinkAtKinks: shrinkAtKinksAVX2, stopAtKinks: stopAtKinksAVX2,
+
+	narrow: narrowAVX2, widen: widenAVX2,
 	gather: stripKernel(gatherStripAVX2).gather, scatter: stripKernel(scatterStripAVX2).eachStrip,
 	swapControl: swapControl,
 	spin:        spinAVX2,

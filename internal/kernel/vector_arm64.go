@@ -32,8 +32,11 @@ var neon = path{
 	widen:     convertPortable[float64, float32],
 	dot:       dot[float64],
 	addScaled: addScaledNEON,
-	gather:    gatherPortable,
-	scatter:   scatterPortable,
+
+	addAbsSlopes: addAbsSlopesNEON, shrinkAtKinks: shrinkAtKinksNEON, stopAtKinks: stopAtKinksNEON,
+
+	gather:  gatherPortable,
+	scatter: scatterPortable,
 	spin: func(rounds int) int {
 		spinNEON(rounds)
 		return 2 * 48 * rounds

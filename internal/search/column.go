@@ -65,7 +65,8 @@ func (c column) mean() float64 {
 
 // sorted returns the values of all the rows, rising.
 func (c column) sorted() []float64 {
-	values := slices.Sorted(slices.Values(c.values))
+	values := slices.Clone(c.values)
+	slices.Sort(values)
 	if c.sparse == nil {
 		return values
 	}

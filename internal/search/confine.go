@@ -29,9 +29,9 @@ func (l *learner) importance(n *nn.Network) []float64 {
 	}
 	rows := data.Prefix(min(len(data.Targets), mostRows))
 	with, _ := training.Outputs(n, rows) // The network has been trained on these rows.
-	for feature := range sizes {
+	eachBrief(l.fold.threads, len(sizes), func(feature int) {
 		if sizes[feature] == 0 {
-			continue
+			return
 		}
 		without := n.Clone()
 		for k, own := range l.layout.Columns {
@@ -44,7 +44,7 @@ func (l *learner) importance(n *nn.Network) []float64 {
 		for k := range moved {
 			sizes[feature] += math.Pow(floats.Distance(with[k], moved[k], 2), 2)
 		}
-	}
+	})
 	return sizes
 }
 
@@ -127,9 +127,9 @@ func (v *validator) visitFewer(from *point, columns int) (*point, error) {
 func (v *validator) naturalColumns(at *point, tooFew int) int {
 	// Shares below the floor are all alike, or a gap among the crumbs would win.
 	const floor, leastGap, mostLost = 0.002, 1.5, 0.3
-	shares := make([]float64, len(v.kept))
-	for k := range v.folds {
-		own := at.path.learners[k].importance(at.fits[k].network())
+	shares, importances := make([]float64, len(v.kept)), make([][]float64, len(v.folds))
+	eachBrief(v.Threads, len(v.folds), func(k int) { importances[k] = at.path.learners[k].importance(at.fits[k].network()) })
+	for _, own := range importances {
 		if total := floats.Sum(own); total > 0 {
 			slices.Sort(own)
 			slices.Reverse(own)

@@ -22,9 +22,16 @@ type fold struct {
 	// null holds the outputs of the baseline, and level those that a new network
 	// starts from: the same, unless outliers could have carried the mean away.
 	null, level []float64
-	// computed holds each step's values, once some learner has needed them.
+	// placed and computed hold steps and their values, once some learner has needed them.
+	placed   map[placement][]step
 	computed map[step]stepValues
-	remote   *remote // nil unless train's inputs are on several machines
+	// threads is the fold's share while the learners of all folds are being made.
+	threads int
+	remote  *remote // nil unless train's inputs are on several machines
+}
+
+func emptyFold(trainRows []int, threads int) *fold {
+	return &fold{trainRows: trainRows, placed: map[placement][]step{}, computed: map[step]stepValues{}, threads: threads}
 }
 
 func (r *run) newFold(split datasets.Split) (*fold, error) {
@@ -37,7 +44,7 @@ func (r *run) newFold(split datasets.Split) (*fold, error) {
 
 // encode makes a fold that still needs prepare.
 func (r *run) encode(split datasets.Split) (f *fold, err error) {
-	f = &fold{trainRows: split.Train, computed: map[step]stepValues{}}
+	f = emptyFold(split.Train, r.Threads)
 	if r.Init != nil {
 		f.encoding = r.Init.Encoding
 	} else if f.encoding, err = r.Data.Learn(split.Train, r.Scaling); err != nil {

@@ -57,18 +57,15 @@ func (r *run) newLearner(f *fold, c Candidate) (*learner, error) {
 
 // front returns the inputs of a candidate that may use the allowed features; nil means all.
 func (f *fold) front(c Candidate, allowed []bool) (made front) {
-	if c.Steps > 0 {
-		made.steps = []step{}
-	}
 	for k, input := range f.encoding.Inputs {
-		switch {
-		case allowed != nil && !allowed[input.Feature]:
-		case c.Steps == 0:
+		if allowed == nil || allowed[input.Feature] {
 			made.inputs = append(made.inputs, k)
-		default:
-			for _, s := range placeSteps(f.column(k), k, c.Steps, c.Activation) {
-				made.inputs, made.steps = append(made.inputs, k), append(made.steps, s)
-			}
+		}
+	}
+	if c.Steps > 0 {
+		made = front{steps: append([]step{}, f.steps(c, made.inputs)...)}
+		for _, s := range made.steps {
+			made.inputs = append(made.inputs, s.input)
 		}
 	}
 	return made
@@ -119,8 +116,7 @@ func (l *learner) passRows() {
 		l.held = f.held.Select(direct)
 	}
 	l.front.means = nil
-	for _, s := range l.front.steps {
-		values := f.values(s)
+	for _, values := range f.values(l.front.steps) {
 		values.train.appendTo(&l.Data)
 		values.held.appendTo(&l.held)
 		l.front.means = append(l.front.means, values.mean)

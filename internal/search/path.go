@@ -85,13 +85,18 @@ func (v *validator) trace(c Candidate, step int) (*path, error) {
 	return p, nil
 }
 
-func (v *validator) newPath(c Candidate) (*path, error) {
-	folds := v.folds
-	if !v.Search && len(folds) > 1 {
-		folds = append(slices.Clip(folds), v.whole)
+// pathFolds returns those that a path has learners for.
+func (v *validator) pathFolds() []*fold {
+	if !v.Search && len(v.folds) > 1 {
+		return append(slices.Clip(v.folds), v.whole)
 	}
+	return v.folds
+}
+
+func (v *validator) newPath(c Candidate) (*path, error) {
+	folds := v.pathFolds()
 	p := &path{candidate: c, learners: make([]*learner, len(folds))}
-	err := v.each(len(folds), func(k, _ int) (err error) {
+	err := each(v.Threads, len(folds), func(k int, _ *turn) (err error) {
 		p.learners[k], err = v.newLearner(folds[k], c)
 		return err
 	})

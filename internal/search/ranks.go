@@ -30,7 +30,7 @@ func (r *run) trainingRows() int {
 
 // encodeRemote is encodeWhole for the rows of all the ranks.
 func (r *run) encodeRemote() (f *fold, err error) {
-	sample := &fold{trainRows: r.Data.Rows(), computed: map[step]stepValues{}}
+	sample := emptyFold(r.Data.Rows(), r.Threads)
 	if r.Init != nil {
 		sample.encoding = r.Init.Encoding
 	} else if sample.encoding, err = r.Ranks.Learn(r.Data, r.Scaling); err != nil {
@@ -44,7 +44,8 @@ func (r *run) encodeRemote() (f *fold, err error) {
 		return nil, err
 	}
 	e := sample.encoding
-	f = &fold{encoding: e, computed: map[step]stepValues{}, remote: &remote{r.Ranks, sample, len(e.Inputs)}}
+	f = emptyFold(nil, 1) // The ranks take one question at a time.
+	f.encoding, f.remote = e, &remote{r.Ranks, sample, len(e.Inputs)}
 	f.train, err = r.Ranks.Encode(e)
 	return f, err
 }

@@ -18,8 +18,8 @@ func (r *run) measureStability(final *learner) error {
 	for done < r.Stability && r.status(0) == optim.Running {
 		r.Progress("refitting on half-samples", float64(done)/float64(r.Stability))
 		kept := make([][]bool, min(r.Threads, r.Stability-done))
-		err := r.each(len(kept), func(k, threads int) (err error) {
-			kept[k], err = r.keptByHalf(final, done+k, most, threads)
+		err := each(r.Threads, len(kept), func(k int, own *turn) (err error) {
+			kept[k], err = r.keptByHalf(final, done+k, most, own.threads())
 			return err
 		})
 		if err != nil {

@@ -88,32 +88,65 @@ func placeKnots(values []float64, count int) []float64 {
 }
 
 func (s step) apply(values []float64) {
-	padded := make([]float64, kernel.Pad(len(values)))
-	floats.AddConst(s.bias, floats.ScaleTo(padded[:len(values)], s.slope, values))
-	[]func(dst, x []float64){
+	activate := []func(dst, x []float64){
 		nn.Sigmoid: kernel.Sigmoid[float64], nn.Tanh: kernel.Tanh[float64], nn.Softplus: kernel.Softplus[float64], nn.ReLU: kernel.ReLU[float64],
-	}[s.activation](padded, padded)
-	copy(values, padded)
+	}[s.activation]
+	floats.Scale(s.slope, values)
+	floats.AddConst(s.bias, values)
+	whole, last := len(values)-len(values)%kernel.Lanes, make([]float64, kernel.Lanes)
+	activate(values[:whole], values[:whole])
+	copy(last, values[whole:])
+	activate(last, last)
+	copy(values[whole:], last)
 }
 
-// values returns a step on the fold's rows.
-func (f *fold) values(s step) stepValues {
-	v, known := f.computed[s]
-	if known {
-		return v
+// A placement is what a fold's steps on one input depend on.
+type placement struct {
+	input, count int
+	activation   nn.Activation
+}
+
+// steps returns the candidate's steps on some inputs.
+func (f *fold) steps(c Candidate, inputs []int) []step {
+	placements := make([]placement, len(inputs))
+	for k, input := range inputs {
+		placements[k] = placement{input, c.Steps, c.Activation}
 	}
+	return slices.Concat(remembered(f.placed, placements, f.threads, func(p placement) []step {
+		return placeSteps(f.column(p.input), p.input, p.count, p.activation)
+	})...)
+}
+
+// values returns some steps on the fold's rows.
+func (f *fold) values(steps []step) []stepValues {
 	if f.remote != nil {
-		f.computed[s] = f.remote.values(s)
-		return f.computed[s]
+		return remembered(f.computed, steps, f.threads, f.remote.values)
 	}
-	v.train = columnOf(f.train, s.input).mapped(s.apply)
-	v.mean = v.train.mean()
-	centre := func(values []float64) { floats.AddConst(-v.mean, values) }
-	v.train.update(centre)
-	if f.held.Targets != nil {
-		v.held = columnOf(f.held, s.input).mapped(s.apply)
-		v.held.update(centre)
+	return remembered(f.computed, steps, f.threads, func(s step) (v stepValues) {
+		v.train = columnOf(f.train, s.input).mapped(s.apply)
+		v.mean = v.train.mean()
+		centre := func(values []float64) { floats.AddConst(-v.mean, values) }
+		v.train.update(centre)
+		if f.held.Targets != nil {
+			v.held = columnOf(f.held, s.input).mapped(s.apply)
+			v.held.update(centre)
+		}
+		return v
+	})
+}
+
+// remembered returns each key's value. It computes, and adds, those that are not known.
+func remembered[K comparable, V any](known map[K]V, keys []K, threads int, compute func(K) V) []V {
+	values := make([]V, len(keys))
+	eachBrief(threads, len(keys), func(k int) {
+		value, found := known[keys[k]]
+		if !found {
+			value = compute(keys[k])
+		}
+		values[k] = value
+	})
+	for k, key := range keys {
+		known[key] = values[k]
 	}
-	f.computed[s] = v
-	return v
+	return values
 }

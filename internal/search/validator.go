@@ -2,9 +2,7 @@ package search
 
 import (
 	"math"
-	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -56,12 +54,15 @@ func (v *validator) setUp() error {
 		return err
 	}
 	v.folds = make([]*fold, len(splits))
-	err = v.each(len(splits), func(k, _ int) (err error) {
+	err = each(v.Threads, len(splits), func(k int, _ *turn) (err error) {
 		v.folds[k], err = v.newFold(splits[k])
 		return err
 	})
 	if err != nil {
 		return err
+	}
+	for _, f := range v.pathFolds() {
+		f.threads = max(f.threads/len(v.pathFolds()), 1)
 	}
 	baseline := v.constantCards(func(f *fold) []float64 { return f.null })
 	if v.out.Baseline, err = v.measure(pooled(baseline)); err != nil {
@@ -106,7 +107,7 @@ func (v *validator) levelCards() []*Scorecard {
 // among the learners.
 func (v *validator) heldCards(learners []*learner) ([]*Scorecard, error) {
 	cards := make([]*Scorecard, len(v.folds))
-	return cards, v.each(len(cards), func(k, _ int) (err error) {
+	return cards, each(v.Threads, len(cards), func(k int, _ *turn) (err error) {
 		l := learners[k]
 		cards[k], err = scoreNetwork(l.fold.encoding, l.Network, l.held)
 		if err == nil && losses.TraitsOf(v.loss).Kind == losses.Survival {
@@ -117,38 +118,12 @@ func (v *validator) heldCards(learners []*learner) ([]*Scorecard, error) {
 	})
 }
 
-// each runs so many tasks in parallel, and tells each how many threads are its own.
-func (r *run) each(tasks int, do func(k, threads int) error) error {
-	if r.Threads == 1 || tasks == 1 {
-		for k := range tasks {
-			if err := do(k, r.Threads); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	var group errgroup.Group
-	group.SetLimit(r.Threads)
-	errs := make([]error, tasks)
-	for k := range tasks {
-		group.Go(func() error {
-			errs[k] = do(k, max(r.Threads/tasks, 1))
-			return nil
-		})
-	}
-	_ = group.Wait() // The first error in order is returned, whichever task ends first.
-	if k := slices.IndexFunc(errs, func(err error) bool { return err != nil }); k >= 0 {
-		return errs[k]
-	}
-	return nil
-}
-
 // advance takes the learners, in parallel, towards their solutions at one λ. The
 // fits are rough: a loss's kinks are rounded, and a network computes in float32.
 // It reports whether all of them ended before the limit on each one's evaluations.
 func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int, tolerance func(training.Job) float64) (settled bool, err error) {
 	states := make([]optim.State, len(learners))
-	err = r.each(len(learners), func(k, threads int) error {
+	err = each(r.Threads, len(learners), func(k int, own *turn) error {
 		l := learners[k]
 		job, err := l.job(lambda)
 		if err != nil {
@@ -156,9 +131,9 @@ func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int,
 		}
 		job.Cold, job.Rough, job.Float32 = cold, true, r.standardised() && len(l.candidate.Hidden)+l.candidate.Steps > 0
 		job.Tolerance, job.MaxEvaluations, job.Deadline = max(r.Tolerance, tolerance(job)), max(limit, 1), r.deadline(r.started)
-		l.Threads, l.Work = threads, 0
+		l.Threads, l.Turn, l.Work = own.threads(), own.next, 0
 		states[k], err = l.Solve(r.ctx, job)
-		l.Threads = r.Threads
+		l.Threads, l.Turn = r.Threads, nil
 		return err
 	})
 	settled = true

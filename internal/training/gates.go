@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -22,12 +25,16 @@ type Gates struct {
 // A gating is the change of variables for one run. The method sees the network's
 // parameters, with each gated weight divided by its gate, and then the gates.
 type gating struct {
-	gateOf      []int // for each input, the place of its gate among the variables, or −1
-	cost        float64
-	params, fan int // the network's parameters, and the weights that leave each input
-	size        int // of the variables
-	buffer      []float64
+	gateOf        []int // for each input, the place of its gate among the variables, or −1
+	cost          float64
+	params, fan   int // the network's parameters, and the weights that leave each input
+	size          int // of the variables
+	buffer, zeros []float64
+	runs          []gatedRun
 }
+
+// A gatedRun is consecutive weights with one gate.
+type gatedRun struct{ first, end, gate int }
 
 // newGating returns nil if there are no gates. inputs lists those that the
 // network has; nil means all.
@@ -36,9 +43,10 @@ func newGating(gates Gates, network *nn.Network, inputs []int) *gating {
 		return nil
 	}
 	g := &gating{cost: gates.Cost, params: len(network.Params), fan: network.Widths[1], size: len(network.Params)}
-	g.buffer = make([]float64, g.params)
+	g.buffer, g.zeros = kernel.Aligned(g.params), make([]float64, g.params)
 	places := map[int]int{-1: -1}
 	for i := range network.Widths[0] {
+		first := i * g.fan
 		if inputs != nil {
 			i = inputs[i]
 		}
@@ -47,7 +55,12 @@ func newGating(gates Gates, network *nn.Network, inputs []int) *gating {
 			places[column] = g.size
 			g.size++
 		}
-		g.gateOf = append(g.gateOf, places[column])
+		gate, last := places[column], len(g.runs)-1
+		if g.gateOf = append(g.gateOf, gate); last >= 0 && g.runs[last].gate == gate && g.runs[last].end == first {
+			g.runs[last].end += g.fan
+		} else if gate >= 0 {
+			g.runs = append(g.runs, gatedRun{first, first + g.fan, gate})
+		}
 	}
 	return g
 }
@@ -69,9 +82,9 @@ func (g *gating) variables(params []float64, penalty piecewise.Function) []float
 	for k := g.params; k < g.size; k++ {
 		x[k] = math.Cbrt(x[k] / g.cost)
 	}
-	for i, gate := range g.gateOf {
-		for k := i * g.fan; gate >= 0 && x[gate] > 0 && k < (i+1)*g.fan; k++ {
-			x[k] /= x[gate]
+	for _, run := range g.runs {
+		for k := run.first; x[run.gate] > 0 && k < run.end; k++ {
+			x[k] /= x[run.gate]
 		}
 	}
 	return x
@@ -82,12 +95,14 @@ func (g *gating) products(x []float64) []float64 {
 	if g == nil {
 		return x
 	}
-	copy(g.buffer, x)
-	for i, gate := range g.gateOf {
-		for k := i * g.fan; gate >= 0 && k < (i+1)*g.fan; k++ {
-			g.buffer[k] = x[k]*x[gate] + 0 // The sum turns −0 into 0.
-		}
+	done := 0
+	for _, run := range g.runs {
+		copy(g.buffer[done:run.first], x[done:])
+		// Adding to zeros turns a product of −0 into 0.
+		kernel.AddScaledTo(g.buffer[run.first:run.end], g.zeros[:run.end-run.first], x[run.gate], x[run.first:run.end])
+		done = run.end
 	}
+	copy(g.buffer[done:], x[done:])
 	return g.buffer
 }
 
@@ -116,11 +131,13 @@ func (g *gating) pullBack(grad, x []float64) (cost float64) {
 		grad[k] = g.cost * x[k]
 		cost += g.cost * x[k] * x[k] / 2
 	}
-	for i, gate := range g.gateOf {
-		for k := i * g.fan; gate >= 0 && k < (i+1)*g.fan; k++ {
-			grad[gate] += grad[k] * x[k]
-			grad[k] *= x[gate]
+	for _, run := range g.runs {
+		slopes, sum := grad[run.first:run.end], grad[run.gate]
+		for k, weight := range x[run.first:run.end] {
+			sum += slopes[k] * weight
 		}
+		grad[run.gate] = sum
+		floats.Scale(x[run.gate], slopes)
 	}
 	return cost
 }

@@ -68,29 +68,32 @@ func saves(size, smaller, rows int) bool {
 // A part is some of the inputs and units of a network. The zero part is all.
 type part struct {
 	units  [][]int // for each width, those that are kept
-	params []int   // where each parameter of the part is in the whole
+	params []int   // where each parameter of the part is in the whole, after locate
 }
 
 // livingPart keeps the inputs and units that have any nonzero weight.
 func livingPart(n *nn.Network) part {
-	living := make([][]bool, len(n.Widths))
+	living := make([][]uint64, len(n.Widths))
 	for l, width := range n.Widths {
-		living[l] = make([]bool, width)
+		living[l] = make([]uint64, width)
 	}
 	for l := range n.Layers() {
 		weights, _ := n.Layer(l)
+		targets := living[l+1]
 		for i := range living[l] {
-			for j, w := range weights[i*n.Widths[l+1]:][:n.Widths[l+1]] {
-				if w != 0 {
-					living[l][i], living[l+1][j] = true, true
-				}
+			// Whether a weight is zero is as good as random, so bits stand in for a branch.
+			var own uint64
+			for j, w := range weights[i*len(targets):][:len(targets)] {
+				size := math.Float64bits(w) << 1
+				own, targets[j] = own|size, targets[j]|size
 			}
+			living[l][i] |= own
 		}
 	}
 	p := part{units: make([][]int, len(n.Widths))}
 	for l := range living {
 		for unit, alive := range living[l] {
-			if alive || l == n.Layers() {
+			if alive != 0 || l == n.Layers() {
 				p.units[l] = append(p.units[l], unit)
 			}
 		}
@@ -98,7 +101,13 @@ func livingPart(n *nn.Network) part {
 			p.units[l] = []int{0} // A layer needs a unit.
 		}
 	}
-	for l := range n.Layers() {
+	return p
+}
+
+// locate finds the part's parameters, which most parts never need.
+func (p *part) locate(n *nn.Network) {
+	p.params = make([]int, 0, p.size())
+	for l := 0; l+1 < len(p.units); l++ {
 		offset, biases := n.Offset(l), n.Widths[l]
 		for _, i := range append(slices.Clip(p.units[l]), biases) {
 			for _, j := range p.units[l+1] {
@@ -106,7 +115,6 @@ func livingPart(n *nn.Network) part {
 			}
 		}
 	}
-	return p
 }
 
 func (p part) whole() bool { return p.units == nil }
@@ -132,7 +140,12 @@ func (p part) pick(vector []float64) []float64 {
 	return picked
 }
 
-func (p part) size() int { return len(p.params) }
+func (p part) size() (params int) {
+	for l := 1; l < len(p.units); l++ {
+		params += (len(p.units[l-1]) + 1) * len(p.units[l])
+	}
+	return params
+}
 
 // extract returns the part as a problem of its own. Every weight that it leaves
 // out is zero, and so adds nothing to a norm.
@@ -140,17 +153,16 @@ func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (
 	if p.whole() {
 		return n, data, penalty
 	}
-	small := &nn.Network{Activation: n.Activation}
+	small := &nn.Network{Activation: n.Activation, Params: make([]float64, len(p.params))}
 	for _, units := range p.units {
 		small.Widths = append(small.Widths, len(units))
 	}
 	place := make([]int32, len(n.Params)) // from 1, so that 0 is absent
 	for k, index := range p.params {
-		small.Params, place[index] = append(small.Params, n.Params[index]), int32(k+1)
+		small.Params[k], place[index] = n.Params[index], int32(k+1)
 	}
 	data = data.Select(p.units[0])
-	var kept piecewise.Function
-	var indices []int
+	kept, indices := make(piecewise.Function, 0, min(len(penalty), len(p.params))), make([]int, 0, len(p.params))
 	for _, block := range penalty {
 		first := len(indices)
 		for _, index := range block.Index {

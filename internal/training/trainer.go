@@ -25,6 +25,9 @@ type Trainer struct {
 	Loss    nn.Loss
 	Method  optim.Optimizer
 	Threads int
+	// Turn, unless nil, is called before each evaluation of a smooth loss. It may wait
+	// while others use the threads, and returns the Threads from then on.
+	Turn func() int
 	// Remote, unless nil, holds the Data's inputs.
 	Remote Remote
 	// Lower and Upper, unless nil, bound each of the Network's parameters.
@@ -187,14 +190,38 @@ func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64, 
 	return problem, err
 }
 
+// inTurn returns a problem's φ, made to wait for its turn and to take up the threads
+// that others have left.
+func (t *Trainer) inTurn(phi phiFunc, rebuild func() (optim.Problem, error)) phiFunc {
+	if t.Turn == nil || phi == nil {
+		return phi
+	}
+	return func(grad, x []float64) (float64, error) {
+		if threads := t.Turn(); threads != t.Threads {
+			t.Threads = threads
+			wider, err := rebuild()
+			if err != nil {
+				return 0, err
+			}
+			phi = wider.Phi
+		}
+		return phi(grad, x)
+	}
+}
+
+type phiFunc = func(grad, x []float64) (float64, error)
+
 // run steps the method on part of the network until the run ends or leave says
 // so, and stores the weights. They are also stored before leave is asked.
 func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool) (optim.State, error) {
+	p.locate(s.Network)
 	network, data, penalty := p.extract(s.Network, st.data, st.penalty)
-	problem, err := s.problem(network, data, st.smoothing, s.job.Float32)
+	build := func() (optim.Problem, error) { return s.problem(network, data, st.smoothing, s.job.Float32) }
+	problem, err := build()
 	if err != nil {
 		return optim.State{}, err
 	}
+	problem.Phi = s.inTurn(problem.Phi, build)
 	problem.Penalty, problem.Lower, problem.Upper = penalty, p.pick(s.Lower), p.pick(s.Upper)
 	gates := newGating(st.gates, network, p.inputs())
 	store := func(x []float64) { p.store(s.Network, gates.products(x)) }

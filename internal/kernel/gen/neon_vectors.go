@@ -113,6 +113,9 @@ func (n *neon) elementwise() {
 		n.loop("addScaled", []string{"a", "b"}, []string{"factor T"}, func(m *neonMachine, in []value) value {
 			return m.fma(in[1], m.factor(), in[0])
 		})
+		for _, f := range kinkFormulas {
+			n.loop(f.name, kinkOperands, nil, func(m *neonMachine, in []value) value { return f.apply(calculator{m, double}, in[0], in[1], in[2]) })
+		}
 	}
 }
 

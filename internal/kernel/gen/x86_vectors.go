@@ -120,6 +120,10 @@ func (s isa) vectors() {
 		return m.fma(in[1], m.repeated(address("factor")), in[0])
 	})
 
+	for _, f := range kinkFormulas {
+		s.loop(f.name, kinkOperands, "", func(m *x86Machine, in []value) value { return f.apply(calculator{m, double}, in[0], in[1], in[2]) })
+	}
+
 	const chains = 4 // hide the latency of an FMA
 	s.function("dot", "func(total *float64, a, b []float64)", "")
 	a, b, left, sums := base("a"), base("b"), length("a"), newGrid(1, chains, s.zero)[0]

@@ -129,15 +129,12 @@ func (b *BlackBox) pullback(x []float64) error {
 
 // Largest returns the largest magnitude in g, the measure of stationarity.
 func Largest(g []float64) float64 {
-	var top float64
+	// The bits of sizes are ordered as the sizes are, with NaN above infinity.
+	var top uint64
 	for _, v := range g {
-		if v = math.Abs(v); v > top {
-			top = v
-		} else if math.IsNaN(v) {
-			return math.Inf(1)
-		}
+		top = max(top, math.Float64bits(v)<<1)
 	}
-	return top
+	return math.Float64frombits(min(top>>1, math.Float64bits(math.Inf(1))))
 }
 
 // RoundingError bounds the error in a computed objective of the given size.

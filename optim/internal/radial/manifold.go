@@ -47,11 +47,13 @@ func (s *Sum) NewManifold() Manifold {
 // A component for which held returns true stays where it is.
 func (s *Sum) Identify(m *Manifold, x, g []float64, held func(i int) bool) {
 	g, position := g[:len(x)], m.position[:len(x)]
-	for i, v := range x {
-		free := isNonzero(v)|isNonzero(g[i]) != 0
-		if held != nil && free {
-			free = !held(i)
+	for i := 0; i < len(x); i++ {
+		if held == nil {
+			if i += unchanged(x[i:], g[i:], position[i:]); i == len(x) {
+				break
+			}
 		}
+		free := (x[i] != 0 || g[i] != 0) && (held == nil || !held(i))
 		if place := position[i]; free == (place >= 0) {
 			continue
 		} else if free {
@@ -77,6 +79,19 @@ func (s *Sum) Identify(m *Manifold, x, g []float64, held func(i int) bool) {
 	for k := range s.groups {
 		m.addRay(&s.groups[k], x, g)
 	}
+}
+
+// unchanged counts the leading components that have a position just if x or g is not
+// zero there. That is as good as random, so it is read from bits and not by a branch.
+func unchanged(x, g []float64, position []int) int {
+	g, position = g[:len(x)], position[:len(x)]
+	for i := range x {
+		size := int64((math.Float64bits(x[i]) | math.Float64bits(g[i])) << 1 >> 1)
+		if (size-1)^int64(position[i]) < 0 {
+			return i
+		}
+	}
+	return len(x)
 }
 
 func (m *Manifold) addRay(b *group, x, g []float64) {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/internal/kernel"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -125,10 +126,7 @@ func (s *Sum) Value(x []float64) float64 {
 // Subgradient overwrites g with grad plus the gradients of the blocks that are
 // off their kinks.
 func (s *Sum) Subgradient(g, grad, x []float64) {
-	g, grad, absolute := g[:len(x)], grad[:len(x)], s.absolute[:len(x)]
-	for i, v := range x {
-		g[i] = grad[i] + masked(math.Copysign(absolute[i], v), isNonzero(v))
-	}
+	kernel.AddAbsSlopes(g, grad, x, s.absolute)
 	for _, b := range s.singles {
 		if v := x[b.index]; v != 0 {
 			_, slope, _ := b.profile.At(math.Abs(v))
@@ -153,12 +151,7 @@ func (s *Sum) Subgradient(g, grad, x []float64) {
 // LeastNorm overwrites g with the element of least norm in grad + ∂s(x).
 func (s *Sum) LeastNorm(g, grad, x []float64) {
 	s.Subgradient(g, grad, x)
-	g, kink := g[:len(x)], s.kink[:len(x)]
-	for i, v := range x {
-		// The bits of sizes are ordered as the sizes are, with NaN above all.
-		borne := min(math.Float64bits(kink[i])&^isNonzero(v), math.Float64bits(g[i])&^signBit)
-		g[i] -= math.Copysign(math.Float64frombits(borne), g[i])
-	}
+	kernel.ShrinkAtKinks(g, x, s.kink)
 	s.shrinkResting(g)
 }
 
@@ -193,12 +186,7 @@ func (s *Sum) shrinkResting(g []float64) {
 // StopAtKinks puts on its kink each block that the move from x to trial would
 // carry through it.
 func (s *Sum) StopAtKinks(trial, x []float64) {
-	for i, v := range x {
-		crossed := (math.Float64bits(v) ^ math.Float64bits(trial[i])) & isNonzero(v) & signBit
-		if crossed != 0 && s.kink[i] > 0 {
-			trial[i] = 0
-		}
-	}
+	kernel.StopAtKinks(trial, x, s.kink)
 	for k := range s.groups {
 		b := &s.groups[k]
 		var along float64
@@ -246,16 +234,6 @@ func (s *Sum) LevelGroups(steps []float64) {
 		}
 	}
 }
-
-// Whether a weight is zero is as good as random, so the loops over all of them use
-// masks rather than branches.
-
-const signBit = 1 << 63
-
-// isNonzero returns a mask: all ones if v is not zero, and otherwise none.
-func isNonzero(v float64) uint64 { return uint64(-int64(math.Float64bits(v)&^signBit) >> 63) }
-
-func masked(v float64, mask uint64) float64 { return math.Float64frombits(math.Float64bits(v) & mask) }
 
 // signed gives size the sign of v, but never returns a negative zero.
 func signed(size, v float64) float64 { return math.Copysign(size, v) + 0 }

@@ -1,0 +1,28 @@
+package main
+
+// kinkFormulas are the float64 kernels of kinks.go in package kernel.
+var kinkFormulas = []struct {
+	name  string
+	apply func(c calculator, v, x, sizes value) value
+}{
+	{"addAbsSlopes", calculator.addAbsSlopes},
+	{"shrinkAtKinks", calculator.shrinkAtKinks},
+	{"stopAtKinks", calculator.stopAtKinks},
+}
+
+var kinkOperands = []string{"v", "x", "sizes"}
+
+func (c calculator) addAbsSlopes(grad, x, weights value) value {
+	return c.add(grad, c.unlessZero(c.withSignOf(weights, x), x))
+}
+
+func (c calculator) shrinkAtKinks(g, x, kinks value) value {
+	room := c.binary(xor, kinks, c.unlessZero(kinks, x))
+	return c.sub(g, c.withSignOf(c.binary(minimum, c.and(g, c.bits(c.signBit()-1)), room), g))
+}
+
+func (c calculator) stopAtKinks(trial, x, kinks value) value {
+	// A sign alone would compare equal to zero, but one place on it is the number 2.
+	crossed := c.shift(c.and(c.binary(xor, x, trial), c.bits(c.signBit())), -1)
+	return c.binary(xor, trial, c.unlessZero(c.unlessZero(c.unlessZero(trial, crossed), x), c.relu(kinks)))
+}
