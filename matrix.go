@@ -101,7 +101,12 @@ func matrixColumns(x mat.Matrix) (columns []*datasets.Column, err error) {
 		}
 		return columns, nil
 	}
-	stored := make([]datasets.SparseColumn, count)
+	// Counting first spares the copies that growing lists would leave behind.
+	sizes, stored := make([]int, count), make([]datasets.SparseColumn, count)
+	sparse.DoNonZero(func(_, j int, _ float64) { sizes[j]++ })
+	for j, size := range sizes {
+		stored[j] = datasets.SparseColumn{Rows: make([]int32, 0, size), Values: make([]float64, 0, size)}
+	}
 	sparse.DoNonZero(func(i, j int, value float64) {
 		stored[j].Rows, stored[j].Values = append(stored[j].Rows, int32(i)), append(stored[j].Values, value)
 	})
@@ -113,6 +118,9 @@ func matrixColumns(x mat.Matrix) (columns []*datasets.Column, err error) {
 
 // byRow orders a column's entries, which a sparse matrix may list in any order.
 func byRow(c datasets.SparseColumn) (sorted datasets.SparseColumn) {
+	if slices.IsSorted(c.Rows) {
+		return c
+	}
 	order := make([]int, len(c.Rows))
 	for k := range order {
 		order[k] = k

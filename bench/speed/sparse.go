@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime/debug"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,6 +18,10 @@ func init() { sections["sparse"] = compareSparseLassos }
 
 const sparseFolds = 5
 
+// memoryLimit is what the race tells Go's garbage collector, which otherwise lets
+// the heap grow to twice what is in use.
+const memoryLimit = 270e6
+
 // compareSparseLassos times a cross-validated logistic lasso of 100 λs on one
 // thread, with the same λs and folds as cv.glmnet, and both at their default tolerance.
 func compareSparseLassos(ctx context.Context, b *bench) error {
@@ -25,7 +30,7 @@ func compareSparseLassos(ctx context.Context, b *bench) error {
 		return err
 	}
 	defer glmnet.close()
-	b.header("table", "crease", "against cv.glmnet", "error of our curve", "of theirs", "peak memory")
+	b.header("table", "crease", "against cv.glmnet", "error of our curve", "of theirs", "peak memory", "with no limit set")
 	if err := raceValidation(ctx, b.once(), glmnet, "generated, 20,000 × 47,000", generatedWords(20_000)); err != nil {
 		return err
 	}
@@ -53,17 +58,21 @@ func raceValidation(ctx context.Context, b *bench, glmnet *peer, name string, t 
 		return err
 	}
 	var ours, theirs lassoAnswer
-	var peak float64
-	seconds, err := b.medians(ctx, func() (float64, error) {
-		peak, err = peakMemory(func() (err error) {
-			ours, err = validate(ctx, t, lambdas)
-			return err
-		})
-		return ours.Seconds, err
-	}, func() (float64, error) {
+	var peak, freePeak float64
+	within := func(limit int64, peak *float64) contender {
+		return func() (float64, error) {
+			defer debug.SetMemoryLimit(debug.SetMemoryLimit(limit))
+			*peak, err = peakMemory(func() (err error) {
+				ours, err = validate(ctx, t, lambdas)
+				return err
+			})
+			return ours.Seconds, err
+		}
+	}
+	seconds, err := b.medians(ctx, within(memoryLimit, &peak), func() (float64, error) {
 		theirs, err = b.validateByGlmnet(glmnet, t, lambdas, defaultThreshold)
 		return theirs.Seconds, err
-	})
+	}, within(math.MaxInt64, &freePeak))
 	if err != nil {
 		return err
 	}
@@ -78,7 +87,7 @@ func raceValidation(ctx context.Context, b *bench, glmnet *peer, name string, t 
 		}
 		cells = append(cells, fmt.Sprintf("%.1e", worst))
 	}
-	b.row(append(cells, megabytes(peak))...)
+	b.row(append(cells, megabytes(peak), formatSeconds(seconds[2])+", "+megabytes(freePeak))...)
 	return nil
 }
 

@@ -3,8 +3,8 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"slices"
 	"strconv"
 
@@ -93,15 +93,17 @@ func (c *command) prepare(table *datasets.Table, roles datasets.Roles, o *crease
 	return data, notes, c.loadTest(o, data, streams)
 }
 
-// tightenMemory keeps garbage from doubling the memory of a large table. Its
-// columns hold no pointers, so collecting often costs little.
+// tightenMemory keeps garbage from doubling the memory of a large table. Collecting
+// often costs little where few bytes hold pointers, as in a table of long columns.
 func tightenMemory() {
-	const largeBytes, garbagePercent = 32 << 20, 3
-	var memory runtime.MemStats
-	if runtime.ReadMemStats(&memory); memory.HeapAlloc >= largeBytes {
-		debug.SetGCPercent(garbagePercent)
-		debug.FreeOSMemory()
+	const largeBytes, leastPercent, mostPercent = 32 << 20, 3, 25
+	sizes := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/gc/scan/heap:bytes"}}
+	if metrics.Read(sizes); sizes[0].Value.Uint64() < largeBytes {
+		return
 	}
+	debug.FreeOSMemory()
+	metrics.Read(sizes)
+	debug.SetGCPercent(min(max(int(50*sizes[1].Value.Uint64()/sizes[0].Value.Uint64()), leastPercent), mostPercent))
 }
 
 func (c *command) loadTest(o *crease.Options, data *datasets.Dataset, streams cli.Streams) (err error) {

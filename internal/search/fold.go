@@ -27,6 +27,7 @@ type fold struct {
 	computed map[step]stepValues
 	// threads is the fold's share while the learners of all folds are being made.
 	threads int
+	loan    *loan   // nil unless train and held both have all the rows
 	remote  *remote // nil unless train's inputs are on several machines
 }
 

@@ -57,6 +57,9 @@ func (r *run) newLearner(f *fold, c Candidate) (*learner, error) {
 
 // front returns the inputs of a candidate that may use the allowed features; nil means all.
 func (f *fold) front(c Candidate, allowed []bool) (made front) {
+	if allowed == nil {
+		made.inputs = make([]int, 0, len(f.encoding.Inputs))
+	}
 	for k, input := range f.encoding.Inputs {
 		if allowed == nil || allowed[input.Feature] {
 			made.inputs = append(made.inputs, k)
@@ -91,7 +94,9 @@ func (r *run) adopt(f *fold, c Candidate, from weights) (*learner, error) {
 func (r *run) learnerBehind(f *fold, c Candidate, through front) (_ *learner, err error) {
 	l := &learner{candidate: c, fold: f, front: through, penalties: &r.penalties}
 	l.Trainer = training.Trainer{Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Remote: f.trainer()}
-	l.passRows()
+	if l.passRows(); f.loan != nil {
+		l.Spreads = pick(f.loan.spreads, through.inputs)
+	}
 	widths := slices.Concat([]int{len(through.inputs)}, c.Hidden, []int{r.Task.Outputs()})
 	// An oversized network must be refused before anything of its size is made.
 	if l.Network, err = nn.New(widths, c.Activation, 0); err != nil {
@@ -164,7 +169,7 @@ func penalisedWeights(r regularizers.Regularizer, layout regularizers.Layout) (i
 		r = regularizers.L1{}
 	}
 	penalty, err := regularizers.Build(r, layout, 1)
-	seen := make([]bool, layout.Size())
+	seen, indices := make([]bool, layout.Size()), make([]int, 0, layout.Size())
 	for _, block := range penalty {
 		for _, index := range block.Index {
 			if !seen[index] {

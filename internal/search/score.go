@@ -67,7 +67,11 @@ func (c *Scorecard) transformed(change func(values []float64) []float64) *Scorec
 
 // pooled joins scorecards of one kind.
 func pooled(cards []*Scorecard) *Scorecard {
-	all := cards[0].transformed(slices.Clip[[]float64])
+	rows := 0
+	for _, card := range cards {
+		rows += len(card.Targets)
+	}
+	all := cards[0].transformed(func(values []float64) []float64 { return append(make([]float64, 0, rows), values...) })
 	for _, card := range cards[1:] {
 		more := card.Columns()
 		for k, values := range all.Columns() {

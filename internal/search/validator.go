@@ -53,9 +53,13 @@ func (v *validator) setUp() error {
 	if err != nil {
 		return err
 	}
+	newFold := v.newFold
+	if len(splits) > 1 && v.mayBorrow() {
+		newFold = v.borrowFold
+	}
 	v.folds = make([]*fold, len(splits))
 	err = each(v.Threads, len(splits), func(k int, _ *turn) (err error) {
-		v.folds[k], err = v.newFold(splits[k])
+		v.folds[k], err = newFold(splits[k])
 		return err
 	})
 	if err != nil {
@@ -94,7 +98,7 @@ func (v *validator) traceOwnCandidate() error {
 
 func (v *validator) constantCards(outputs func(*fold) []float64) (cards []*Scorecard) {
 	for _, f := range v.folds {
-		cards = append(cards, scoreConstant(f.encoding, outputs(f), f.held))
+		cards = append(cards, f.heldPart(scoreConstant(f.encoding, outputs(f), f.held)))
 	}
 	return cards
 }
@@ -107,14 +111,17 @@ func (v *validator) levelCards() []*Scorecard {
 // among the learners.
 func (v *validator) heldCards(learners []*learner) ([]*Scorecard, error) {
 	cards := make([]*Scorecard, len(v.folds))
-	return cards, each(v.Threads, len(cards), func(k int, _ *turn) (err error) {
+	return cards, each(v.Threads, len(cards), func(k int, _ *turn) error {
 		l := learners[k]
-		cards[k], err = scoreNetwork(l.fold.encoding, l.Network, l.held)
-		if err == nil && losses.TraitsOf(v.loss).Kind == losses.Survival {
+		card, err := scoreNetwork(l.fold.encoding, l.Network, l.held)
+		if err != nil {
+			return err
+		}
+		if cards[k] = l.fold.heldPart(card); losses.TraitsOf(v.loss).Kind == losses.Survival {
 			// Each fold's risks have a level of their own, which means nothing.
 			floats.AddConst(-stat.Mean(cards[k].Outputs[0], nil), cards[k].Outputs[0])
 		}
-		return err
+		return nil
 	})
 }
 

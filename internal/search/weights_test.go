@@ -21,14 +21,17 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// diabetesRun returns a run that has inspected its table, and the fold of all its rows.
-func diabetesRun(t *testing.T) (*run, *fold) {
-	data := must(datasets.Prepare(datasets.Diabetes(), datasets.Roles{}))
-	r := &run{ctx: t.Context(), cut: optim.Running, rows: datasets.Split{Train: data.Rows()}, Plan: &Plan{
-		Data: data, Loss: losses.Squared{}, Scaling: datasets.ScaleAll, Threads: 1, Tolerance: 1e-6,
+func lassoRun(t *testing.T, data *datasets.Dataset, loss losses.Loss) *run {
+	return &run{ctx: t.Context(), cut: optim.Running, rows: datasets.Split{Train: data.Rows()}, Plan: &Plan{
+		Data: data, Loss: loss, Scaling: datasets.ScaleAll, Threads: 1, Tolerance: 1e-6,
 		Candidate: Candidate{Regularizer: regularizers.L1{}}, Optimizer: func() optim.Optimizer { return new(optim.ManifoldSampling) },
 		Progress: func(string, float64) {}, Checkpoint: func(func() *Model) {},
 	}}
+}
+
+// diabetesRun returns a run that has inspected its table, and the fold of all its rows.
+func diabetesRun(t *testing.T) (*run, *fold) {
+	r := lassoRun(t, must(datasets.Prepare(datasets.Diabetes(), datasets.Roles{})), losses.Squared{})
 	return r, must(r.inspect())
 }
 

@@ -30,7 +30,7 @@ func (s *session) descend() (_ optim.State, done bool, err error) {
 			return optim.State{}, false, nil
 		}
 		d.cost = Cost(s.Network.Widths, s.Data)
-		if d.solver, err = linear.New(s.Data, s.Loss); err != nil {
+		if d.solver, err = linear.New(s.Data, s.Loss, s.Spreads); err != nil {
 			return optim.State{}, false, err
 		}
 	}
@@ -38,9 +38,9 @@ func (s *session) descend() (_ optim.State, done bool, err error) {
 	if penalty == nil {
 		return optim.State{}, false, nil
 	}
-	// Digits come cheaply here. With half of a path's rough tolerance, its
+	// Digits come cheaply here. With a third of a path's rough tolerance, its
 	// objectives are at least as near their minima as glmnet's are by default.
-	settings := optim.Settings{Tolerance: job.Tolerance / 2, MaxEvaluations: job.MaxEvaluations}
+	settings := optim.Settings{Tolerance: job.Tolerance / 3, MaxEvaluations: job.MaxEvaluations}
 	if !job.Deadline.IsZero() {
 		settings.MaxTime = max(time.Until(job.Deadline), 1)
 	}
@@ -56,12 +56,16 @@ func (s *session) descend() (_ optim.State, done bool, err error) {
 	return s.total(state), !d.declined || s.spent >= job.MaxEvaluations, nil
 }
 
-// suitsDescent reports whether the model is a linear one of one output, under a loss
-// that is curved throughout, and on a table where few of the weights can be nonzero.
+// suitsDescent reports whether the model is a linear one of one output that Descends.
 func (t *Trainer) suitsDescent() bool {
-	traits := losses.TraitsOf(t.Loss)
 	return t.Remote == nil && t.Network.Layers() == 1 && t.Network.Widths[1] == 1 && t.Lower == nil && t.Upper == nil &&
-		losses.IsSmooth(t.Loss) && !traits.CouplesRows && !losses.ResistsOutliers(t.Loss) && isWide(t.Data)
+		Descends(t.Method, t.Loss, t.Data)
+}
+
+// Descends reports whether a lasso's rough jobs go by coordinate descent: under a loss
+// that is curved throughout, and on a table where few of the weights can be nonzero.
+func Descends(method optim.Optimizer, loss losses.Loss, data nn.Data) bool {
+	return optim.TakesShortcuts(method) && losses.IsSmooth(loss) && !losses.TraitsOf(loss).CouplesRows && !losses.ResistsOutliers(loss) && isWide(data)
 }
 
 // isWide reports whether there are more inputs than a column stores entries, on average.

@@ -25,6 +25,18 @@ func Relax(penalty piecewise.Function) (relaxed piecewise.Function, nonconvex bo
 	return relaxed, nonconvex
 }
 
+// spreadOut returns a lasso's penalty under Trainer.Spreads.
+func spreadOut(penalty piecewise.Function, spreads []float64) piecewise.Function {
+	if spreads == nil {
+		return penalty
+	}
+	penalty = slices.Clone(penalty)
+	for k := range penalty {
+		penalty[k].Weight *= spreads[penalty[k].Index[0]]
+	}
+	return penalty
+}
+
 // strength returns a block's slope at zero or, if that is 0 or infinite, its weight.
 func strength(block piecewise.Block) float64 {
 	if radial, ok := block.Selection.(piecewise.Radial); ok && radial.Profile != (piecewise.Norm{}) {

@@ -32,6 +32,8 @@ type Trainer struct {
 	Remote Remote
 	// Lower and Upper, unless nil, bound each of the Network's parameters.
 	Lower, Upper []float64
+	// Spreads, unless nil, multiplies the penalty on each weight of a lasso.
+	Spreads []float64
 	// Observe, unless nil, sees each iteration on the stated objective, with
 	// the evaluations counted from the start of the Job. X is nil, and the
 	// Network holds that iteration's weights.
@@ -103,6 +105,7 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 	if state, done, err := s.descend(); done || err != nil {
 		return state, err
 	}
+	s.job.Penalty = spreadOut(job.Penalty, t.Spreads)
 	// Under a penalty that turns flat, large weights feel no λ, so a path would
 	// keep its first, overfitted model. Each point starts from a convex one instead.
 	if s.resumed = job.Rough && !job.Cold && t.convex != nil && turnsFlat(job.Penalty); s.resumed {

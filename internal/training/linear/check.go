@@ -15,16 +15,19 @@ type estimate struct {
 	length float64 // of the weight's column
 	mass   float64 // the sum of the sizes of its vector's entries
 	rest   float64 // the size of its rest
+	spread float64 // the factor on its charge
 	// A candidate is a weight that is not zero, or may soon not be. Its slope is
 	// computed at every iteration, and any other's only where doubt calls for it.
 	candidate bool
 }
 
+func (s *Solver) threshold(j int) float64 { return s.estimates[j].spread * s.charge(j).threshold }
+
 // check computes the slope for weight j, and returns its violation.
 func (s *Solver) check(j int) float64 {
-	c, e := &s.columns[j], &s.estimates[j]
+	c, e := s.column(j), &s.estimates[j]
 	e.slope, e.doubt = c.dot(s.slopes, c.entries, c.rest)+c.rest*s.biasSlope, 0
-	return s.charges[j].violation(s.params[j], e.slope)
+	return s.charge(j).violation(s.params[j], e.slope/e.spread)
 }
 
 // checkCandidates returns their largest violation, or the bias's.
@@ -56,7 +59,7 @@ func (s *Solver) checkOthers() (largest float64) {
 			continue
 		}
 		e.slope, e.doubt = factor*e.slope, math.Abs(factor)*e.doubt+min(left*e.length, peak*e.mass+sum*e.rest)
-		if math.Abs(e.slope)+e.doubt < s.charges[j].threshold {
+		if math.Abs(e.slope)+e.doubt < s.threshold(j) {
 			continue
 		}
 		if violation := s.check(j); violation != 0 {

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/crease/crease/internal/kernel"
-	"github.com/crease/crease/nn"
 )
 
 // A column is an input, as rest plus a vector. The vector of a sparse input is
@@ -16,16 +15,17 @@ type column struct {
 	sparse  bool
 }
 
-func columnOf(data nn.Data, j int) column {
-	if data.Sparse == nil || data.Sparse[j] == nil {
-		return column{entries: data.Inputs[j]}
+func (s *Solver) column(j int) column {
+	if s.data.Sparse == nil || s.data.Sparse[j] == nil {
+		return column{entries: s.data.Inputs[j]}
 	}
-	return column{data.Sparse[j].Values, data.Sparse[j].Rows, data.Sparse[j].Rest, true}
+	c := s.data.Sparse[j]
+	return column{c.Values, c.Rows, c.Rest, true}
 }
 
 // newEstimate returns one for the input, which has so many rows.
 func (c *column) newEstimate(rows int) estimate {
-	e := estimate{rest: math.Abs(c.rest)}
+	e := estimate{rest: math.Abs(c.rest), spread: 1}
 	for _, entry := range c.entries {
 		e.mass += math.Abs(entry - c.rest)
 	}

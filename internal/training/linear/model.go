@@ -43,8 +43,8 @@ func (m *model) release() {
 
 // A term is one weight of a model.
 type term struct {
-	*column
-	*charge
+	column
+	charge
 	start, slope float64 // the weight and the loss's slope where the model was made
 	curvature    float64
 	mean         float64 // of the column's vector, under the rows' curvatures
@@ -69,7 +69,8 @@ func (m *model) begin(biasSlope float64) {
 	m.total, m.entries = floats.Sum(m.curvatures), 0
 	m.at.weights, m.at.meanChange = m.at.weights[:0], 0
 	clear(m.at.change)
-	for _, t := range m.terms {
+	for k := range m.terms {
+		t := &m.terms[k]
 		m.entries += len(t.entries)
 		m.at.weights = append(m.at.weights, t.start)
 	}

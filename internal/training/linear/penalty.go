@@ -16,33 +16,46 @@ type charge struct {
 
 // A Penalty is in the form that solvers read. Several may share one.
 type Penalty struct {
+	// Neighbouring weights with the same charge share it. The first is none.
 	charges []charge
-	level   float64 // the sum of their thresholds, which is proportional to λ
+	places  []int32 // of each weight's charge
+	level   float64 // the sum of the weights' thresholds, which is proportional to λ
 }
 
 // NewPenalty returns nil unless a penalty on so many weights suits the solver: it
 // must be a convex function of each weight's size, and have kinks.
 func NewPenalty(penalty piecewise.Function, weights int) *Penalty {
-	dst, level := make([]charge, weights), 0.0
+	p := &Penalty{charges: []charge{{}}, places: make([]int32, weights)}
 	for k := range penalty {
 		block := &penalty[k]
 		radial, ok := block.Selection.(piecewise.Radial)
-		if !ok || len(block.Index) != 1 || block.Index[0] >= len(dst) || dst[block.Index[0]].profile != nil {
+		if !ok || len(block.Index) != 1 || block.Index[0] >= weights || p.places[block.Index[0]] != 0 {
 			return nil
 		}
 		slope := 1.0
-		if _, plain := radial.Profile.(piecewise.Norm); !plain {
+		_, plain := radial.Profile.(piecewise.Norm)
+		if !plain {
 			if _, slope, _ = radial.Profile.At(0); !radial.Profile.Convex() {
 				return nil
 			}
 		}
-		dst[block.Index[0]] = charge{radial.Profile, block.Weight, block.Weight * slope}
-		level += block.Weight * slope
+		// A user's profile may be of a type that cannot be compared.
+		if own := (charge{radial.Profile, block.Weight, block.Weight * slope}); !plain || own != p.charges[len(p.charges)-1] {
+			p.charges = append(p.charges, own)
+		}
+		p.places[block.Index[0]] = int32(len(p.charges) - 1)
+		p.level += block.Weight * slope
 	}
-	if !(level > 0) {
+	if !(p.level > 0) {
 		return nil
 	}
-	return &Penalty{dst, level}
+	return p
+}
+
+func (p *Penalty) charge(j int) *charge { return &p.charges[p.places[j]] }
+
+func (c *charge) times(factor float64) charge {
+	return charge{c.profile, factor * c.strength, factor * c.threshold}
 }
 
 func (c *charge) value(w float64) float64 {

@@ -18,7 +18,7 @@ import (
 // each starts from the solution of the one before. It is not safe for concurrent use.
 type Solver struct {
 	*rows
-	columns []column
+	data    nn.Data
 	entries int // in all the columns
 	Penalty
 	trail trail
@@ -38,19 +38,25 @@ type Solver struct {
 // New returns a solver for data that is valid for a linear network of one output,
 // and a smooth loss that does not couple rows. It may stall under a loss with
 // straight parts, which a quadratic describes badly.
-func New(data nn.Data, loss losses.Loss) (*Solver, error) {
+//
+// Unless spreads is nil, each input counts as if it had been divided by its spread.
+// That holds only for the lasso.
+func New(data nn.Data, loss losses.Loss, spreads []float64) (*Solver, error) {
 	rows, err := newRows(data, loss)
 	if err != nil {
 		return nil, err
 	}
 	inputs, count := len(data.Inputs), len(data.Targets)
 	s := &Solver{
-		rows: rows, columns: make([]column, inputs), estimates: make([]estimate, inputs),
+		rows: rows, data: data, estimates: make([]estimate, inputs),
 		checked: make([]float64, count), before: make([]float64, count),
 	}
-	for j := range s.columns {
-		s.columns[j] = columnOf(data, j)
-		s.entries, s.estimates[j] = s.entries+len(s.columns[j].entries), s.columns[j].newEstimate(count)
+	for j := range s.estimates {
+		c := s.column(j)
+		s.entries, s.estimates[j] = s.entries+len(c.entries), c.newEstimate(count)
+		if spreads != nil {
+			s.estimates[j].spread = spreads[j]
+		}
 	}
 	return s, nil
 }
@@ -100,7 +106,7 @@ func (s *Solver) Solve(ctx context.Context, params []float64, penalty *Penalty, 
 // noise is the rounding error of an objective.
 func noise(objective float64) float64 { return 1e-14 * math.Abs(objective) }
 
-func (s *Solver) bias() *float64 { return &s.params[len(s.columns)] }
+func (s *Solver) bias() *float64 { return &s.params[len(s.estimates)] }
 
 // start chooses the candidates and evaluates the first point.
 func (s *Solver) start() {
@@ -110,7 +116,7 @@ func (s *Solver) start() {
 	margin := 2 - max(s.trail.last.level/s.level, 1)
 	for j := range s.estimates {
 		e := &s.estimates[j]
-		e.candidate = s.params[j] != 0 || !continued || !(math.Abs(e.slope) < margin*s.charges[j].threshold)
+		e.candidate = s.params[j] != 0 || !continued || !(math.Abs(e.slope) < margin*s.threshold(j))
 		if e.candidate {
 			s.candidates = append(s.candidates, j)
 		}
@@ -133,8 +139,9 @@ func (s *Solver) setOutputs() {
 	}
 	for _, j := range s.candidates {
 		if w := s.params[j]; w != 0 {
-			s.columns[j].addTo(outputs, w)
-			constant += w * s.columns[j].rest
+			c := s.column(j)
+			c.addTo(outputs, w)
+			constant += w * c.rest
 		}
 	}
 	floats.AddConst(constant, outputs)
@@ -149,7 +156,9 @@ func (s *Solver) evaluateObjective() {
 
 func (s *Solver) penalty() (sum float64) {
 	for _, j := range s.candidates {
-		sum += s.charges[j].value(s.params[j])
+		if w := s.params[j]; w != 0 {
+			sum += s.estimates[j].spread * s.charge(j).value(w)
+		}
 	}
 	return sum
 }

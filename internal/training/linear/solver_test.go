@@ -98,7 +98,7 @@ func TestPathsAreOptimalInEitherStorage(t *testing.T) {
 			t.Run(fmt.Sprint(loss.Name(), ratio), func(t *testing.T) {
 				const inputs = 120
 				dense, sparse := table(uint64(k), 90, inputs)
-				solvers, points := []*Solver{must(New(dense, loss)), must(New(sparse, loss))}, [2][inputs + 1]float64{}
+				solvers, points := []*Solver{must(New(dense, loss, nil)), must(New(sparse, loss, nil))}, [2][inputs + 1]float64{}
 				for _, lambda := range lambdas {
 					penalty := penaltyOf(regularizers.ElasticNet{L1Ratio: ratio}, inputs, lambda)
 					for i, s := range solvers {
@@ -122,7 +122,7 @@ func TestPathsAreOptimalInEitherStorage(t *testing.T) {
 
 func TestAnEarlyEndCoversEveryWeight(t *testing.T) {
 	_, data := table(1, 90, 120)
-	s, x := must(New(data, losses.Logistic{})), make([]float64, 121)
+	s, x := must(New(data, losses.Logistic{}, nil)), make([]float64, 121)
 	for budget := 1; budget < 12; budget++ {
 		penalty := penaltyOf(regularizers.L1{}, 120, math.Pow(0.7, float64(budget)))
 		state := solve(t, s, x, penalty, optim.Settings{Tolerance: 1e-13, MaxEvaluations: budget})

@@ -31,8 +31,8 @@ func (s *Solver) step(settings optim.Settings) bool {
 	defer m.release()
 	moving := s.chooseMoving()
 	for _, j := range moving {
-		c := &s.columns[j]
-		m.terms = append(m.terms, term{column: c, charge: &s.charges[j], start: s.params[j], slope: s.estimates[j].slope - c.rest*s.biasSlope})
+		c, e := s.column(j), &s.estimates[j]
+		m.terms = append(m.terms, term{column: c, charge: s.charge(j).times(e.spread), start: s.params[j], slope: e.slope - c.rest*s.biasSlope})
 	}
 	s.curvatures(m.curvatures, leastCurvature)
 	m.begin(s.biasSlope)
@@ -49,9 +49,11 @@ func (s *Solver) step(settings optim.Settings) bool {
 // most by leaving it.
 func (s *Solver) chooseMoving() []int {
 	s.moving, s.entering = s.moving[:0], s.entering[:0]
-	excess := func(j int) float64 { return math.Abs(s.estimates[j].slope) - s.charges[j].threshold }
+	excess := func(j int) float64 {
+		return math.Abs(s.estimates[j].slope)/s.estimates[j].spread - s.charge(j).threshold
+	}
 	for _, j := range s.candidates {
-		if s.params[j] != 0 || s.charges[j].threshold == 0 {
+		if s.params[j] != 0 || s.threshold(j) == 0 {
 			s.moving = append(s.moving, j)
 		} else if excess(j) > 0 {
 			s.entering = append(s.entering, j)
@@ -72,7 +74,8 @@ func (s *Solver) search(m *model, moving []int, maxEvaluations int) bool {
 	outputs := s.outputs()
 	shift := -s.biasSlope / m.total // of every output, beside the centred change
 	biasMove := shift
-	for k, t := range m.terms {
+	for k := range m.terms {
+		t := &m.terms[k]
 		biasMove -= (m.at.weights[k] - t.start) * (t.mean + t.rest)
 	}
 	objective, bias, expected := s.state.Objective, *s.bias(), min(m.firstOrder(m.at)+s.biasSlope*shift, 0)

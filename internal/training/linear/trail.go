@@ -53,9 +53,10 @@ func (s *Solver) extend(reach float64) {
 	var constant float64
 	for j, w := range last.params {
 		next := w + reach*(w-earlier.params[j])
-		if s.params[j] = next; j < len(s.columns) && next != 0 && w*next <= 0 {
-			s.columns[j].addTo(outputs, -next)
-			s.params[j], constant = 0, constant-next*s.columns[j].rest
+		if s.params[j] = next; j < len(s.estimates) && next != 0 && w*next <= 0 {
+			c := s.column(j)
+			c.addTo(outputs, -next)
+			s.params[j], constant = 0, constant-next*c.rest
 		}
 	}
 	floats.AddConst(constant, outputs)
