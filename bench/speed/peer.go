@@ -40,6 +40,9 @@ func startPeer(command *exec.Cmd, threads int) (*peer, error) {
 	if err := command.Start(); err != nil {
 		return nil, fmt.Errorf("starting a peer: %w", err)
 	}
+	if threads == 1 {
+		pin(command.Process.Pid)
+	}
 	return &peer{command, requests, json.NewDecoder(answers)}, nil
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 )
@@ -10,9 +11,12 @@ import (
 // A contender takes one turn and returns the seconds that the job took.
 type contender func() (seconds float64, err error)
 
-// medians gives each contender a turn in every round, so that a busy spell on the
-// machine falls on all alike, and returns each one's median.
+// medians gives each contender a turn in every round and on the same core, so that
+// a busy spell on the machine falls on all alike, and returns each one's median.
 func (b *bench) medians(ctx context.Context, contenders ...contender) ([]float64, error) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	defer pin(0)()
 	turns := make([][]float64, len(contenders))
 	for range b.rounds {
 		for i, turn := range contenders {
