@@ -5,7 +5,7 @@ import "github.com/crease/crease/internal/kernel"
 const (
 	// Work is counted in the multiply-adds of the forward pass. Less than this would
 	// not repay merging a chunk's result.
-	chunkWork = 1 << 19
+	chunkWork = 1 << 17
 	// unitWork is the work of an activation.
 	unitWork = 16
 	// Merging the gradient of over cachedParams costs as much as fifty rows. A chunk
@@ -96,19 +96,18 @@ func (s *sweeper[T]) plan(samples []int) (chunks int) {
 	}
 	s.chunkRows = s.tileRows * (max(chunkWork/rowWork, leastRows)/s.tileRows + 1)
 	if samples == nil && s.packed == nil && len(s.data.Inputs)+2 <= maxPacked*kernel.LanesOf[T]()/s.rows.count {
-		s.packAll()
+		s.makeRoomForAll()
 	}
 	return (s.rows.count + s.chunkRows - 1) / s.chunkRows
 }
 
-// packAll lays the tiles end to end, in the order in which the kernels read them.
-func (s *sweeper[T]) packAll() {
+// makeRoomForAll lays the tiles end to end, in the order in which the kernels read them.
+// Each is packed by the thread that first needs it.
+func (s *sweeper[T]) makeRoomForAll() {
 	height := len(s.data.Inputs) + 1
 	inputs, shares := kernel.AlignedOf[T](height*kernel.PadOf[T](s.rows.count)), kernel.Aligned(kernel.Pad(s.rows.count))
 	for first := 0; first < s.rows.count; first += s.tileRows {
-		t := tile[T]{data: &s.data, sparse: s.sparse, inputs: kernel.MatrixOf[T]{Data: inputs[height*first:]}, shares: shares[first:]}
-		t.pack(s.tileSpan(first), s.scale)
-		s.packed = append(s.packed, t)
+		s.packed = append(s.packed, tile[T]{data: &s.data, sparse: s.sparse, inputs: kernel.MatrixOf[T]{Data: inputs[height*first:]}, shares: shares[first:]})
 	}
 }
 
@@ -119,7 +118,11 @@ func (s *sweeper[T]) tileSpan(first int) span {
 // tile returns the tile that starts at the given row of the sweep.
 func (s *sweeper[T]) tile(w *worker[T], first int) *tile[T] {
 	if s.packed != nil && s.rows.samples == nil {
-		return &s.packed[first/s.tileRows]
+		t := &s.packed[first/s.tileRows]
+		if t.count == 0 {
+			t.pack(s.tileSpan(first), s.scale)
+		}
+		return t
 	}
 	undersampling := float64(len(s.data.Targets)) / float64(s.rows.count)
 	w.packed.pack(s.tileSpan(first), s.scale*undersampling)

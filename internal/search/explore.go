@@ -131,21 +131,8 @@ func (e *explorer) try(change func(c *Candidate)) (paid bool, err error) {
 		return false, err
 	}
 	latest, err := e.visitAfresh(p, before.step+gateShift(before.path.candidate)-gateShift(c))
-	// A fit that lost may only have had the wrong λ: too small if it has learned its
-	// own rows better than the winner has, and otherwise too large.
-	stride := -strideDown
-	if latest != nil && e.trainLoss(latest) < e.trainLoss(before) {
-		stride = strideDown
-	}
-	for latest != nil && (len(p.points) > 1 || !e.equals(latest, before)) && !e.pays(p.best(), before) && latest == p.best() && e.canAfford(p) && len(p.points) < mostCorrections {
-		if stride < 0 && e.isHopeless(latest, before) && latest.Nonzero > before.Nonzero/2 {
-			break
-		}
-		if stride > 0 {
-			latest, err = e.visitNext(latest, stride)
-		} else {
-			latest, err = e.visitAfresh(p, latest.step+stride)
-		}
+	if latest != nil && !e.equals(latest, before) {
+		err = e.correctLambda(latest, before)
 	}
 	if err != nil || len(p.points) == 0 || !e.pays(p.best(), before) {
 		return false, err
@@ -154,15 +141,41 @@ func (e *explorer) try(change func(c *Candidate)) (paid bool, err error) {
 	return true, nil
 }
 
+// correctLambda gives a fit that lost more λs, for as long as each improves on the
+// last without winning. Its λ was too small if it has learned its own rows better than
+// the winner has, and otherwise too large.
+func (e *explorer) correctLambda(latest, winner *point) (err error) {
+	p := latest.path
+	worthAnother := func() bool {
+		return latest == p.best() && !e.pays(latest, winner) && e.canAfford(p) && len(p.points) < mostCorrections
+	}
+	if !worthAnother() {
+		return nil
+	}
+	var gains [2]float64
+	eachBrief(e.Threads, len(gains), func(k int) { gains[k] = e.trainGain([]*point{latest, winner}[k]) })
+	for latest != nil && worthAnother() {
+		switch {
+		case gains[0] > gains[1]:
+			latest, err = e.visitNext(latest, strideDown)
+		case e.isHopeless(latest, winner) && latest.Nonzero > winner.Nonzero/2:
+			return nil
+		default:
+			latest, err = e.visitAfresh(p, latest.step-strideDown)
+		}
+	}
+	return err
+}
+
 // hasSignal reports whether anything has beaten the constant. If not, more candidates
 // would only be more chances to fit noise.
 func (e *explorer) hasSignal() bool { return e.beatsConstant(leastLoss(e.allPoints())) }
 
-// trainLoss returns a point's loss on the first fold's own rows, against a constant's.
-func (e *explorer) trainLoss(at *point) float64 {
+// trainGain returns a point's gain on the first fold's own rows.
+func (e *explorer) trainGain(at *point) float64 {
 	l := *at.path.learners[0]
 	l.Network = at.fits[0].network()
-	return -e.gain(&l)
+	return e.gain(&l)
 }
 
 // trySmallerLambda lowers the best network's λ while that pays, unless the network

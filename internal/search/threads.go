@@ -46,7 +46,7 @@ const (
 	// tasksPerThread bounds the tasks under way, and so their memory.
 	tasksPerThread = 3
 	// A turn is long enough to repay refilling the caches.
-	turnLength = 3 * time.Millisecond
+	turnLength = 5 * time.Millisecond
 )
 
 // A team is the tasks of one call of each. Those that run hold a seat.
