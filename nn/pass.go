@@ -13,8 +13,8 @@ type pass[T kernel.Float] struct {
 	// deltas[l] is a derivative with respect to layer l's x·W + b.
 	deltas []kernel.MatrixOf[T]
 
-	tile     *tile[T]
-	tableRow []float64 // scratch for the sparse inputs
+	tile *tile[T]
+	band []float64 // scratch for the sparse inputs
 }
 
 // reshape readies p for a network, keeping what storage it has.

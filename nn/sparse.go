@@ -22,7 +22,7 @@ const (
 
 // sparseInputs are the inputs that stay sparse. Nil is none.
 type sparseInputs struct {
-	sparse.Rows
+	byRow         kernel.Lists
 	rests         []float64
 	at, denseAt   []int // the places among all inputs, of these and of the others
 	width, stride int   // the units of the first layer, and the length of a table's row
@@ -64,7 +64,7 @@ func splitInputs(n *Network, data Data, allDense bool) (*Network, Data, *sparseI
 	if len(columns) == 0 {
 		return shape, data, nil
 	}
-	s.Rows = sparse.ByRows(columns, rows)
+	s.byRow = sparse.ByRows(columns, rows)
 	return shape, data, s
 }
 
@@ -109,16 +109,32 @@ func (s *sparseInputs) join(dst, sum []float64) {
 	}
 }
 
+// bandRows is the most rows of a tile that are turned at once between the layouts of
+// the tile and of a table.
+const bandRows = 64
+
+// band returns the sparse inputs of some consecutive rows, from the tile's numbered one.
+func (t *tile[T]) band(first int) (_ kernel.Lists, count int) {
+	if count = 1; t.samples == nil {
+		count = min(bandRows, t.count-first)
+	}
+	return t.sparse.byRow.Part(t.row(first), count), count
+}
+
 // setSparseSums sets dst, which has a row for each unit of the first layer, to
 // what the tile's sparse inputs add to them.
 func (p *pass[T]) setSparseSums(dst kernel.MatrixOf[T], table []float64) {
-	sums := p.sparseScratch()
-	for i := range p.tile.count {
-		columns, excess := p.tile.sparse.Row(p.tile.row(i))
-		kernel.Gather(sums, table, columns, excess)
-		for j, sum := range sums[:dst.Rows] {
-			dst.Data[j*dst.Cols+i] = T(sum)
+	band, stride := p.sparseBand()
+	for first := 0; first < p.tile.count; {
+		lists, count := p.tile.band(first)
+		kernel.Gather(band, table, stride, lists)
+		for j := range dst.Rows {
+			sums := dst.Row(j)[first:][:count]
+			for i := range sums {
+				sums[i] = T(band[i*stride+j])
+			}
 		}
+		first += count
 	}
 	for j := range dst.Rows {
 		clear(dst.Row(j)[p.tile.count:])
@@ -127,18 +143,25 @@ func (p *pass[T]) setSparseSums(dst kernel.MatrixOf[T], table []float64) {
 
 // addSparseGradient is the transpose of setSparseSums.
 func (p *pass[T]) addSparseGradient(table []float64, delta kernel.MatrixOf[T]) {
-	own := p.sparseScratch()
-	for i := range p.tile.count {
-		for j := range own[:delta.Rows] {
-			own[j] = float64(delta.Data[j*delta.Cols+i])
+	band, stride := p.sparseBand()
+	for first := 0; first < p.tile.count; {
+		lists, count := p.tile.band(first)
+		for j := range delta.Rows {
+			for i, slope := range delta.Row(j)[first:][:count] {
+				band[i*stride+j] = float64(slope)
+			}
 		}
-		columns, excess := p.tile.sparse.Row(p.tile.row(i))
-		kernel.Scatter(table, own, columns, excess)
+		kernel.Scatter(table, band, stride, lists)
+		first += count
 	}
 }
 
-// sparseScratch returns a table's row of zeros.
-func (p *pass[T]) sparseScratch() []float64 {
-	p.tableRow = append(p.tableRow[:0], make([]float64, p.tile.sparse.stride)...)
-	return p.tableRow
+// sparseBand returns bandRows of a table's rows, all zeros, and their length.
+func (p *pass[T]) sparseBand() (band []float64, stride int) {
+	stride = p.tile.sparse.stride
+	if cap(p.band) < bandRows*stride {
+		p.band = kernel.Aligned(bandRows * stride)
+	}
+	clear(p.band)
+	return p.band[:bandRows*stride], stride
 }

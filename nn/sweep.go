@@ -90,7 +90,7 @@ func (s *sweeper[T]) plan(samples []int) (chunks int) {
 	}
 	if s.sparse != nil {
 		// Each chunk clears and merges a table, so there are few, and of equal size.
-		entries := float64(s.sparse.Entries()) / float64(len(s.data.Targets))
+		entries := float64(len(s.sparse.byRow.Rows)) / float64(len(s.data.Targets))
 		rowWork += int(entries * float64(denseRatio*s.sparse.stride))
 		leastRows = max(leastRows, s.rows.count/max(int(entries*float64(s.rows.count))/(chunkEntries*len(s.sparse.at)), 1))
 	}

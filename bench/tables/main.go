@@ -26,6 +26,7 @@ type flags struct {
 	Effort  string   `default:"normal" help:"As train's --effort."`
 	Seed    uint64   `default:"1" help:"As train's --seed."`
 	Threads int      `default:"1" help:"Threads for crease. XGBoost has one."`
+	Speedup int      `placeholder:"ROUNDS" help:"Compare --threads with one thread instead, by the median of so many rounds."`
 	Stored  bool     `help:"Take XGBoost's figures from the folder's peers.json instead of running it."`
 	Python  string   `default:"/usr/bin/python3" help:"A Python that has xgboost and pandas."`
 	Verbose bool     `short:"v" help:"List the candidates that each search tried."`
@@ -58,14 +59,27 @@ func (f *flags) compareAll(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var names []string
+	for _, file := range files {
+		if name := strings.TrimSuffix(filepath.Base(file), trainSuffix); f.Only == nil || slices.Contains(f.Only, name) {
+			names = append(names, name)
+		}
+	}
+	switch {
+	case names == nil:
+		return fmt.Errorf("%s has no such file NAME%s", f.Folder, trainSuffix)
+	case f.Speedup > 0:
+		return f.compareThreads(ctx, names)
+	}
+	return f.comparePeer(ctx, names)
+}
+
+func (f *flags) comparePeer(ctx context.Context, names []string) (err error) {
 	var rows []row
 	printHeader()
-	for _, file := range files {
-		r := row{name: strings.TrimSuffix(filepath.Base(file), trainSuffix)}
-		if f.Only != nil && !slices.Contains(f.Only, r.name) {
-			continue
-		}
-		if r.ours, err = f.runOurs(ctx, r.name); err != nil {
+	for _, name := range names {
+		r := row{name: name}
+		if r.ours, err = f.runOurs(ctx, r.name, f.Threads); err != nil {
 			return fmt.Errorf("%s: %w", r.name, err)
 		}
 		if r.peer, err = f.runPeer(ctx, r.name); err != nil {
@@ -74,20 +88,17 @@ func (f *flags) compareAll(ctx context.Context) error {
 		r.print(f.Verbose)
 		rows = append(rows, r)
 	}
-	if len(rows) == 0 {
-		return fmt.Errorf("%s has no such file NAME%s", f.Folder, trainSuffix)
-	}
 	printSummary(rows)
 	return nil
 }
 
 // runOurs trains in a process of its own, whose CPU time the system counts.
-func (f *flags) runOurs(ctx context.Context, name string) (r ownResult, err error) {
+func (f *flags) runOurs(ctx context.Context, name string, threads int) (r ownResult, err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return r, err
 	}
-	child := exec.CommandContext(ctx, self, append(slices.Clip(os.Args[1:]), "--child", name)...)
+	child := exec.CommandContext(ctx, self, append(slices.Clip(os.Args[1:]), "--child", name, "--threads", fmt.Sprint(threads))...)
 	child.Stderr = os.Stderr
 	out, err := child.Output()
 	if err != nil {

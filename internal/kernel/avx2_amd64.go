@@ -39,12 +39,12 @@ func swapControl(word uint32) (before uint32)
 // gatherStripAVX2 is a stripKernel.
 //
 //go:noescape
-func gatherStripAVX2(x *float64, table *float64, rows *int32, factors *float64, count int, vectors int, stride int, limit int) (ok bool)
+func gatherStripAVX2(x *float64, table *float64, starts *int, rows *int32, factors *float64, lists int, vectors int, stride int, limit int) (ok bool)
 
 // scatterStripAVX2 is a stripKernel.
 //
 //go:noescape
-func scatterStripAVX2(x *float64, table *float64, rows *int32, factors *float64, count int, vectors int, stride int, limit int) (ok bool)
+func scatterStripAVX2(x *float64, table *float64, starts *int, rows *int32, factors *float64, lists int, vectors int, stride int, limit int) (ok bool)
 
 // multiplyBlockAVX2 is a productBlock.
 //

@@ -382,249 +382,327 @@ TEXT ·swapControl(SB), NOSPLIT, $0-12
 	VLDMXCSR word+0(FP)
 	RET
 
-// func gatherStripAVX2(x *float64, table *float64, rows *int32, factors *float64, count int, vectors int, stride int, limit int) (ok bool)
+// func gatherStripAVX2(x *float64, table *float64, starts *int, rows *int32, factors *float64, lists int, vectors int, stride int, limit int) (ok bool)
 // Requires: AVX, FMA3
-TEXT ·gatherStripAVX2(SB), NOSPLIT, $0-65
-	MOVQ   vectors+40(FP), AX
-	CMPQ   AX, $0x01
-	JNE    strip1end
+TEXT ·gatherStripAVX2(SB), NOSPLIT, $0-73
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x01
+	JNE  strip1end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip1list:
 	VXORPD Y0, Y0, Y0
-	MOVQ   table+8(FP), AX
-	MOVQ   rows+16(FP), CX
-	MOVQ   factors+24(FP), DX
-	MOVQ   stride+48(FP), BX
-	SHLQ   $0x03, BX
-	MOVQ   limit+56(FP), SI
-	MOVQ   count+32(FP), DI
+	MOVQ   (DX), R10
+	JMP    strip1test
 
 strip1:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y1
-	VFMADD231PD  (R8), Y1, Y0
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip1
-	MOVQ         x+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y1
+	VFMADD231PD  (R11), Y1, Y0
+	INCQ         R10
+
+strip1test:
+	CMPQ    R10, 8(DX)
+	JLT     strip1
+	VMOVUPD Y0, (AX)
+	ADDQ    $0x08, DX
+	ADDQ    DI, AX
+	DECQ    R9
+	JNZ     strip1list
+	MOVB    $0x01, AL
+	MOVB    AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip1end:
-	MOVQ   vectors+40(FP), AX
-	CMPQ   AX, $0x02
-	JNE    strip2end
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  strip2end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip2list:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	MOVQ   table+8(FP), AX
-	MOVQ   rows+16(FP), CX
-	MOVQ   factors+24(FP), DX
-	MOVQ   stride+48(FP), BX
-	SHLQ   $0x03, BX
-	MOVQ   limit+56(FP), SI
-	MOVQ   count+32(FP), DI
+	MOVQ   (DX), R10
+	JMP    strip2test
 
 strip2:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y2
-	VFMADD231PD  (R8), Y2, Y0
-	VFMADD231PD  32(R8), Y2, Y1
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip2
-	MOVQ         x+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y2
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
+	INCQ         R10
+
+strip2test:
+	CMPQ    R10, 8(DX)
+	JLT     strip2
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x08, DX
+	ADDQ    DI, AX
+	DECQ    R9
+	JNZ     strip2list
+	MOVB    $0x01, AL
+	MOVB    AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip2end:
-	MOVQ   vectors+40(FP), AX
-	CMPQ   AX, $0x03
-	JNE    strip3end
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  strip3end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip3list:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
-	MOVQ   table+8(FP), AX
-	MOVQ   rows+16(FP), CX
-	MOVQ   factors+24(FP), DX
-	MOVQ   stride+48(FP), BX
-	SHLQ   $0x03, BX
-	MOVQ   limit+56(FP), SI
-	MOVQ   count+32(FP), DI
+	MOVQ   (DX), R10
+	JMP    strip3test
 
 strip3:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y3
-	VFMADD231PD  (R8), Y3, Y0
-	VFMADD231PD  32(R8), Y3, Y1
-	VFMADD231PD  64(R8), Y3, Y2
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip3
-	MOVQ         x+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y3
+	VFMADD231PD  (R11), Y3, Y0
+	VFMADD231PD  32(R11), Y3, Y1
+	VFMADD231PD  64(R11), Y3, Y2
+	INCQ         R10
+
+strip3test:
+	CMPQ    R10, 8(DX)
+	JLT     strip3
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	ADDQ    $0x08, DX
+	ADDQ    DI, AX
+	DECQ    R9
+	JNZ     strip3list
+	MOVB    $0x01, AL
+	MOVB    AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip3end:
-	MOVQ   vectors+40(FP), AX
-	CMPQ   AX, $0x04
-	JNE    strip4end
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  strip4end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip4list:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   table+8(FP), AX
-	MOVQ   rows+16(FP), CX
-	MOVQ   factors+24(FP), DX
-	MOVQ   stride+48(FP), BX
-	SHLQ   $0x03, BX
-	MOVQ   limit+56(FP), SI
-	MOVQ   count+32(FP), DI
+	MOVQ   (DX), R10
+	JMP    strip4test
 
 strip4:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y4
-	VFMADD231PD  (R8), Y4, Y0
-	VFMADD231PD  32(R8), Y4, Y1
-	VFMADD231PD  64(R8), Y4, Y2
-	VFMADD231PD  96(R8), Y4, Y3
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip4
-	MOVQ         x+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y4
+	VFMADD231PD  (R11), Y4, Y0
+	VFMADD231PD  32(R11), Y4, Y1
+	VFMADD231PD  64(R11), Y4, Y2
+	VFMADD231PD  96(R11), Y4, Y3
+	INCQ         R10
+
+strip4test:
+	CMPQ    R10, 8(DX)
+	JLT     strip4
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    $0x08, DX
+	ADDQ    DI, AX
+	DECQ    R9
+	JNZ     strip4list
+	MOVB    $0x01, AL
+	MOVB    AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip4end:
-	MOVQ   vectors+40(FP), AX
-	CMPQ   AX, $0x05
-	JNE    strip5end
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x05
+	JNE  strip5end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip5list:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
-	MOVQ   table+8(FP), AX
-	MOVQ   rows+16(FP), CX
-	MOVQ   factors+24(FP), DX
-	MOVQ   stride+48(FP), BX
-	SHLQ   $0x03, BX
-	MOVQ   limit+56(FP), SI
-	MOVQ   count+32(FP), DI
+	MOVQ   (DX), R10
+	JMP    strip5test
 
 strip5:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y5
-	VFMADD231PD  (R8), Y5, Y0
-	VFMADD231PD  32(R8), Y5, Y1
-	VFMADD231PD  64(R8), Y5, Y2
-	VFMADD231PD  96(R8), Y5, Y3
-	VFMADD231PD  128(R8), Y5, Y4
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip5
-	MOVQ         x+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      Y4, 128(AX)
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y5
+	VFMADD231PD  (R11), Y5, Y0
+	VFMADD231PD  32(R11), Y5, Y1
+	VFMADD231PD  64(R11), Y5, Y2
+	VFMADD231PD  96(R11), Y5, Y3
+	VFMADD231PD  128(R11), Y5, Y4
+	INCQ         R10
+
+strip5test:
+	CMPQ    R10, 8(DX)
+	JLT     strip5
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	ADDQ    $0x08, DX
+	ADDQ    DI, AX
+	DECQ    R9
+	JNZ     strip5list
+	MOVB    $0x01, AL
+	MOVB    AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip5end:
-	MOVQ   vectors+40(FP), AX
-	CMPQ   AX, $0x06
-	JNE    strip6end
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x06
+	JNE  strip6end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip6list:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
-	MOVQ   table+8(FP), AX
-	MOVQ   rows+16(FP), CX
-	MOVQ   factors+24(FP), DX
-	MOVQ   stride+48(FP), BX
-	SHLQ   $0x03, BX
-	MOVQ   limit+56(FP), SI
-	MOVQ   count+32(FP), DI
+	MOVQ   (DX), R10
+	JMP    strip6test
 
 strip6:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y6
-	VFMADD231PD  (R8), Y6, Y0
-	VFMADD231PD  32(R8), Y6, Y1
-	VFMADD231PD  64(R8), Y6, Y2
-	VFMADD231PD  96(R8), Y6, Y3
-	VFMADD231PD  128(R8), Y6, Y4
-	VFMADD231PD  160(R8), Y6, Y5
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip6
-	MOVQ         x+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      Y4, 128(AX)
-	VMOVUPD      Y5, 160(AX)
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y6
+	VFMADD231PD  (R11), Y6, Y0
+	VFMADD231PD  32(R11), Y6, Y1
+	VFMADD231PD  64(R11), Y6, Y2
+	VFMADD231PD  96(R11), Y6, Y3
+	VFMADD231PD  128(R11), Y6, Y4
+	VFMADD231PD  160(R11), Y6, Y5
+	INCQ         R10
+
+strip6test:
+	CMPQ    R10, 8(DX)
+	JLT     strip6
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	ADDQ    $0x08, DX
+	ADDQ    DI, AX
+	DECQ    R9
+	JNZ     strip6list
+	MOVB    $0x01, AL
+	MOVB    AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip6end:
-	MOVQ   vectors+40(FP), AX
-	CMPQ   AX, $0x07
-	JNE    strip7end
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x07
+	JNE  strip7end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip7list:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -632,49 +710,60 @@ strip6end:
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
-	MOVQ   table+8(FP), AX
-	MOVQ   rows+16(FP), CX
-	MOVQ   factors+24(FP), DX
-	MOVQ   stride+48(FP), BX
-	SHLQ   $0x03, BX
-	MOVQ   limit+56(FP), SI
-	MOVQ   count+32(FP), DI
+	MOVQ   (DX), R10
+	JMP    strip7test
 
 strip7:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y7
-	VFMADD231PD  (R8), Y7, Y0
-	VFMADD231PD  32(R8), Y7, Y1
-	VFMADD231PD  64(R8), Y7, Y2
-	VFMADD231PD  96(R8), Y7, Y3
-	VFMADD231PD  128(R8), Y7, Y4
-	VFMADD231PD  160(R8), Y7, Y5
-	VFMADD231PD  192(R8), Y7, Y6
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip7
-	MOVQ         x+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      Y4, 128(AX)
-	VMOVUPD      Y5, 160(AX)
-	VMOVUPD      Y6, 192(AX)
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y7
+	VFMADD231PD  (R11), Y7, Y0
+	VFMADD231PD  32(R11), Y7, Y1
+	VFMADD231PD  64(R11), Y7, Y2
+	VFMADD231PD  96(R11), Y7, Y3
+	VFMADD231PD  128(R11), Y7, Y4
+	VFMADD231PD  160(R11), Y7, Y5
+	VFMADD231PD  192(R11), Y7, Y6
+	INCQ         R10
+
+strip7test:
+	CMPQ    R10, 8(DX)
+	JLT     strip7
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	ADDQ    $0x08, DX
+	ADDQ    DI, AX
+	DECQ    R9
+	JNZ     strip7list
+	MOVB    $0x01, AL
+	MOVB    AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip7end:
-	MOVQ   vectors+40(FP), AX
-	CMPQ   AX, $0x08
-	JNE    strip8end
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x08
+	JNE  strip8end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip8list:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -683,319 +772,395 @@ strip7end:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   table+8(FP), AX
-	MOVQ   rows+16(FP), CX
-	MOVQ   factors+24(FP), DX
-	MOVQ   stride+48(FP), BX
-	SHLQ   $0x03, BX
-	MOVQ   limit+56(FP), SI
-	MOVQ   count+32(FP), DI
+	MOVQ   (DX), R10
+	JMP    strip8test
 
 strip8:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y8
-	VFMADD231PD  (R8), Y8, Y0
-	VFMADD231PD  32(R8), Y8, Y1
-	VFMADD231PD  64(R8), Y8, Y2
-	VFMADD231PD  96(R8), Y8, Y3
-	VFMADD231PD  128(R8), Y8, Y4
-	VFMADD231PD  160(R8), Y8, Y5
-	VFMADD231PD  192(R8), Y8, Y6
-	VFMADD231PD  224(R8), Y8, Y7
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip8
-	MOVQ         x+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      Y4, 128(AX)
-	VMOVUPD      Y5, 160(AX)
-	VMOVUPD      Y6, 192(AX)
-	VMOVUPD      Y7, 224(AX)
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y8
+	VFMADD231PD  (R11), Y8, Y0
+	VFMADD231PD  32(R11), Y8, Y1
+	VFMADD231PD  64(R11), Y8, Y2
+	VFMADD231PD  96(R11), Y8, Y3
+	VFMADD231PD  128(R11), Y8, Y4
+	VFMADD231PD  160(R11), Y8, Y5
+	VFMADD231PD  192(R11), Y8, Y6
+	VFMADD231PD  224(R11), Y8, Y7
+	INCQ         R10
+
+strip8test:
+	CMPQ    R10, 8(DX)
+	JLT     strip8
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	ADDQ    $0x08, DX
+	ADDQ    DI, AX
+	DECQ    R9
+	JNZ     strip8list
+	MOVB    $0x01, AL
+	MOVB    AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip8end:
 outside:
 	MOVB $0x00, AL
-	MOVB AL, ok+64(FP)
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
-// func scatterStripAVX2(x *float64, table *float64, rows *int32, factors *float64, count int, vectors int, stride int, limit int) (ok bool)
+// func scatterStripAVX2(x *float64, table *float64, starts *int, rows *int32, factors *float64, lists int, vectors int, stride int, limit int) (ok bool)
 // Requires: AVX, FMA3
-TEXT ·scatterStripAVX2(SB), NOSPLIT, $0-65
-	MOVQ    vectors+40(FP), AX
-	CMPQ    AX, $0x01
-	JNE     strip1end
-	MOVQ    x+0(FP), AX
+TEXT ·scatterStripAVX2(SB), NOSPLIT, $0-73
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x01
+	JNE  strip1end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip1list:
 	VMOVUPD (AX), Y0
-	MOVQ    table+8(FP), AX
-	MOVQ    rows+16(FP), CX
-	MOVQ    factors+24(FP), DX
-	MOVQ    stride+48(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    limit+56(FP), SI
-	MOVQ    count+32(FP), DI
+	MOVQ    (DX), R10
+	JMP     strip1test
 
 strip1:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y1
-	VMOVUPD      (R8), Y2
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y1
+	VMOVUPD      (R11), Y2
 	VFMADD231PD  Y1, Y0, Y2
-	VMOVUPD      Y2, (R8)
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip1
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	VMOVUPD      Y2, (R11)
+	INCQ         R10
+
+strip1test:
+	CMPQ R10, 8(DX)
+	JLT  strip1
+	ADDQ $0x08, DX
+	ADDQ DI, AX
+	DECQ R9
+	JNZ  strip1list
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip1end:
-	MOVQ    vectors+40(FP), AX
-	CMPQ    AX, $0x02
-	JNE     strip2end
-	MOVQ    x+0(FP), AX
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  strip2end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip2list:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
-	MOVQ    table+8(FP), AX
-	MOVQ    rows+16(FP), CX
-	MOVQ    factors+24(FP), DX
-	MOVQ    stride+48(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    limit+56(FP), SI
-	MOVQ    count+32(FP), DI
+	MOVQ    (DX), R10
+	JMP     strip2test
 
 strip2:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y2
-	VMOVUPD      (R8), Y3
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y2
+	VMOVUPD      (R11), Y3
 	VFMADD231PD  Y2, Y0, Y3
-	VMOVUPD      Y3, (R8)
-	VMOVUPD      32(R8), Y3
+	VMOVUPD      Y3, (R11)
+	VMOVUPD      32(R11), Y3
 	VFMADD231PD  Y2, Y1, Y3
-	VMOVUPD      Y3, 32(R8)
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip2
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	VMOVUPD      Y3, 32(R11)
+	INCQ         R10
+
+strip2test:
+	CMPQ R10, 8(DX)
+	JLT  strip2
+	ADDQ $0x08, DX
+	ADDQ DI, AX
+	DECQ R9
+	JNZ  strip2list
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip2end:
-	MOVQ    vectors+40(FP), AX
-	CMPQ    AX, $0x03
-	JNE     strip3end
-	MOVQ    x+0(FP), AX
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  strip3end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip3list:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
-	MOVQ    table+8(FP), AX
-	MOVQ    rows+16(FP), CX
-	MOVQ    factors+24(FP), DX
-	MOVQ    stride+48(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    limit+56(FP), SI
-	MOVQ    count+32(FP), DI
+	MOVQ    (DX), R10
+	JMP     strip3test
 
 strip3:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y3
-	VMOVUPD      (R8), Y4
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y3
+	VMOVUPD      (R11), Y4
 	VFMADD231PD  Y3, Y0, Y4
-	VMOVUPD      Y4, (R8)
-	VMOVUPD      32(R8), Y4
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      32(R11), Y4
 	VFMADD231PD  Y3, Y1, Y4
-	VMOVUPD      Y4, 32(R8)
-	VMOVUPD      64(R8), Y4
+	VMOVUPD      Y4, 32(R11)
+	VMOVUPD      64(R11), Y4
 	VFMADD231PD  Y3, Y2, Y4
-	VMOVUPD      Y4, 64(R8)
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip3
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	VMOVUPD      Y4, 64(R11)
+	INCQ         R10
+
+strip3test:
+	CMPQ R10, 8(DX)
+	JLT  strip3
+	ADDQ $0x08, DX
+	ADDQ DI, AX
+	DECQ R9
+	JNZ  strip3list
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip3end:
-	MOVQ    vectors+40(FP), AX
-	CMPQ    AX, $0x04
-	JNE     strip4end
-	MOVQ    x+0(FP), AX
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  strip4end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip4list:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
 	VMOVUPD 96(AX), Y3
-	MOVQ    table+8(FP), AX
-	MOVQ    rows+16(FP), CX
-	MOVQ    factors+24(FP), DX
-	MOVQ    stride+48(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    limit+56(FP), SI
-	MOVQ    count+32(FP), DI
+	MOVQ    (DX), R10
+	JMP     strip4test
 
 strip4:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y4
-	VMOVUPD      (R8), Y5
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y4
+	VMOVUPD      (R11), Y5
 	VFMADD231PD  Y4, Y0, Y5
-	VMOVUPD      Y5, (R8)
-	VMOVUPD      32(R8), Y5
+	VMOVUPD      Y5, (R11)
+	VMOVUPD      32(R11), Y5
 	VFMADD231PD  Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R8)
-	VMOVUPD      64(R8), Y5
+	VMOVUPD      Y5, 32(R11)
+	VMOVUPD      64(R11), Y5
 	VFMADD231PD  Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R8)
-	VMOVUPD      96(R8), Y5
+	VMOVUPD      Y5, 64(R11)
+	VMOVUPD      96(R11), Y5
 	VFMADD231PD  Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R8)
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip4
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	VMOVUPD      Y5, 96(R11)
+	INCQ         R10
+
+strip4test:
+	CMPQ R10, 8(DX)
+	JLT  strip4
+	ADDQ $0x08, DX
+	ADDQ DI, AX
+	DECQ R9
+	JNZ  strip4list
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip4end:
-	MOVQ    vectors+40(FP), AX
-	CMPQ    AX, $0x05
-	JNE     strip5end
-	MOVQ    x+0(FP), AX
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x05
+	JNE  strip5end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip5list:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
 	VMOVUPD 96(AX), Y3
 	VMOVUPD 128(AX), Y4
-	MOVQ    table+8(FP), AX
-	MOVQ    rows+16(FP), CX
-	MOVQ    factors+24(FP), DX
-	MOVQ    stride+48(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    limit+56(FP), SI
-	MOVQ    count+32(FP), DI
+	MOVQ    (DX), R10
+	JMP     strip5test
 
 strip5:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y5
-	VMOVUPD      (R8), Y6
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y5
+	VMOVUPD      (R11), Y6
 	VFMADD231PD  Y5, Y0, Y6
-	VMOVUPD      Y6, (R8)
-	VMOVUPD      32(R8), Y6
+	VMOVUPD      Y6, (R11)
+	VMOVUPD      32(R11), Y6
 	VFMADD231PD  Y5, Y1, Y6
-	VMOVUPD      Y6, 32(R8)
-	VMOVUPD      64(R8), Y6
+	VMOVUPD      Y6, 32(R11)
+	VMOVUPD      64(R11), Y6
 	VFMADD231PD  Y5, Y2, Y6
-	VMOVUPD      Y6, 64(R8)
-	VMOVUPD      96(R8), Y6
+	VMOVUPD      Y6, 64(R11)
+	VMOVUPD      96(R11), Y6
 	VFMADD231PD  Y5, Y3, Y6
-	VMOVUPD      Y6, 96(R8)
-	VMOVUPD      128(R8), Y6
+	VMOVUPD      Y6, 96(R11)
+	VMOVUPD      128(R11), Y6
 	VFMADD231PD  Y5, Y4, Y6
-	VMOVUPD      Y6, 128(R8)
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip5
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	VMOVUPD      Y6, 128(R11)
+	INCQ         R10
+
+strip5test:
+	CMPQ R10, 8(DX)
+	JLT  strip5
+	ADDQ $0x08, DX
+	ADDQ DI, AX
+	DECQ R9
+	JNZ  strip5list
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip5end:
-	MOVQ    vectors+40(FP), AX
-	CMPQ    AX, $0x06
-	JNE     strip6end
-	MOVQ    x+0(FP), AX
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x06
+	JNE  strip6end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip6list:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
 	VMOVUPD 96(AX), Y3
 	VMOVUPD 128(AX), Y4
 	VMOVUPD 160(AX), Y5
-	MOVQ    table+8(FP), AX
-	MOVQ    rows+16(FP), CX
-	MOVQ    factors+24(FP), DX
-	MOVQ    stride+48(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    limit+56(FP), SI
-	MOVQ    count+32(FP), DI
+	MOVQ    (DX), R10
+	JMP     strip6test
 
 strip6:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y6
-	VMOVUPD      (R8), Y7
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y6
+	VMOVUPD      (R11), Y7
 	VFMADD231PD  Y6, Y0, Y7
-	VMOVUPD      Y7, (R8)
-	VMOVUPD      32(R8), Y7
+	VMOVUPD      Y7, (R11)
+	VMOVUPD      32(R11), Y7
 	VFMADD231PD  Y6, Y1, Y7
-	VMOVUPD      Y7, 32(R8)
-	VMOVUPD      64(R8), Y7
+	VMOVUPD      Y7, 32(R11)
+	VMOVUPD      64(R11), Y7
 	VFMADD231PD  Y6, Y2, Y7
-	VMOVUPD      Y7, 64(R8)
-	VMOVUPD      96(R8), Y7
+	VMOVUPD      Y7, 64(R11)
+	VMOVUPD      96(R11), Y7
 	VFMADD231PD  Y6, Y3, Y7
-	VMOVUPD      Y7, 96(R8)
-	VMOVUPD      128(R8), Y7
+	VMOVUPD      Y7, 96(R11)
+	VMOVUPD      128(R11), Y7
 	VFMADD231PD  Y6, Y4, Y7
-	VMOVUPD      Y7, 128(R8)
-	VMOVUPD      160(R8), Y7
+	VMOVUPD      Y7, 128(R11)
+	VMOVUPD      160(R11), Y7
 	VFMADD231PD  Y6, Y5, Y7
-	VMOVUPD      Y7, 160(R8)
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip6
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	VMOVUPD      Y7, 160(R11)
+	INCQ         R10
+
+strip6test:
+	CMPQ R10, 8(DX)
+	JLT  strip6
+	ADDQ $0x08, DX
+	ADDQ DI, AX
+	DECQ R9
+	JNZ  strip6list
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip6end:
-	MOVQ    vectors+40(FP), AX
-	CMPQ    AX, $0x07
-	JNE     strip7end
-	MOVQ    x+0(FP), AX
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x07
+	JNE  strip7end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip7list:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -1003,56 +1168,67 @@ strip6end:
 	VMOVUPD 128(AX), Y4
 	VMOVUPD 160(AX), Y5
 	VMOVUPD 192(AX), Y6
-	MOVQ    table+8(FP), AX
-	MOVQ    rows+16(FP), CX
-	MOVQ    factors+24(FP), DX
-	MOVQ    stride+48(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    limit+56(FP), SI
-	MOVQ    count+32(FP), DI
+	MOVQ    (DX), R10
+	JMP     strip7test
 
 strip7:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y7
-	VMOVUPD      (R8), Y8
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y7
+	VMOVUPD      (R11), Y8
 	VFMADD231PD  Y7, Y0, Y8
-	VMOVUPD      Y8, (R8)
-	VMOVUPD      32(R8), Y8
+	VMOVUPD      Y8, (R11)
+	VMOVUPD      32(R11), Y8
 	VFMADD231PD  Y7, Y1, Y8
-	VMOVUPD      Y8, 32(R8)
-	VMOVUPD      64(R8), Y8
+	VMOVUPD      Y8, 32(R11)
+	VMOVUPD      64(R11), Y8
 	VFMADD231PD  Y7, Y2, Y8
-	VMOVUPD      Y8, 64(R8)
-	VMOVUPD      96(R8), Y8
+	VMOVUPD      Y8, 64(R11)
+	VMOVUPD      96(R11), Y8
 	VFMADD231PD  Y7, Y3, Y8
-	VMOVUPD      Y8, 96(R8)
-	VMOVUPD      128(R8), Y8
+	VMOVUPD      Y8, 96(R11)
+	VMOVUPD      128(R11), Y8
 	VFMADD231PD  Y7, Y4, Y8
-	VMOVUPD      Y8, 128(R8)
-	VMOVUPD      160(R8), Y8
+	VMOVUPD      Y8, 128(R11)
+	VMOVUPD      160(R11), Y8
 	VFMADD231PD  Y7, Y5, Y8
-	VMOVUPD      Y8, 160(R8)
-	VMOVUPD      192(R8), Y8
+	VMOVUPD      Y8, 160(R11)
+	VMOVUPD      192(R11), Y8
 	VFMADD231PD  Y7, Y6, Y8
-	VMOVUPD      Y8, 192(R8)
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip7
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	VMOVUPD      Y8, 192(R11)
+	INCQ         R10
+
+strip7test:
+	CMPQ R10, 8(DX)
+	JLT  strip7
+	ADDQ $0x08, DX
+	ADDQ DI, AX
+	DECQ R9
+	JNZ  strip7list
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip7end:
-	MOVQ    vectors+40(FP), AX
-	CMPQ    AX, $0x08
-	JNE     strip8end
-	MOVQ    x+0(FP), AX
+	MOVQ vectors+48(FP), AX
+	CMPQ AX, $0x08
+	JNE  strip8end
+	MOVQ x+0(FP), AX
+	MOVQ table+8(FP), CX
+	MOVQ starts+16(FP), DX
+	MOVQ rows+24(FP), BX
+	MOVQ factors+32(FP), SI
+	MOVQ stride+56(FP), DI
+	SHLQ $0x03, DI
+	MOVQ limit+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ lists+40(FP), R9
+
+strip8list:
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
@@ -1061,58 +1237,58 @@ strip7end:
 	VMOVUPD 160(AX), Y5
 	VMOVUPD 192(AX), Y6
 	VMOVUPD 224(AX), Y7
-	MOVQ    table+8(FP), AX
-	MOVQ    rows+16(FP), CX
-	MOVQ    factors+24(FP), DX
-	MOVQ    stride+48(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    limit+56(FP), SI
-	MOVQ    count+32(FP), DI
+	MOVQ    (DX), R10
+	JMP     strip8test
 
 strip8:
-	MOVLQSX      (CX), R8
-	CMPQ         R8, SI
+	MOVLQSX      (BX)(R10*4), R11
+	IMULQ        DI, R11
+	CMPQ         R11, R8
 	JCC          outside
-	IMULQ        BX, R8
-	ADDQ         AX, R8
-	VBROADCASTSD (DX), Y8
-	VMOVUPD      (R8), Y9
+	ADDQ         CX, R11
+	VBROADCASTSD (SI)(R10*8), Y8
+	VMOVUPD      (R11), Y9
 	VFMADD231PD  Y8, Y0, Y9
-	VMOVUPD      Y9, (R8)
-	VMOVUPD      32(R8), Y9
+	VMOVUPD      Y9, (R11)
+	VMOVUPD      32(R11), Y9
 	VFMADD231PD  Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R8)
-	VMOVUPD      64(R8), Y9
+	VMOVUPD      Y9, 32(R11)
+	VMOVUPD      64(R11), Y9
 	VFMADD231PD  Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R8)
-	VMOVUPD      96(R8), Y9
+	VMOVUPD      Y9, 64(R11)
+	VMOVUPD      96(R11), Y9
 	VFMADD231PD  Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R8)
-	VMOVUPD      128(R8), Y9
+	VMOVUPD      Y9, 96(R11)
+	VMOVUPD      128(R11), Y9
 	VFMADD231PD  Y8, Y4, Y9
-	VMOVUPD      Y9, 128(R8)
-	VMOVUPD      160(R8), Y9
+	VMOVUPD      Y9, 128(R11)
+	VMOVUPD      160(R11), Y9
 	VFMADD231PD  Y8, Y5, Y9
-	VMOVUPD      Y9, 160(R8)
-	VMOVUPD      192(R8), Y9
+	VMOVUPD      Y9, 160(R11)
+	VMOVUPD      192(R11), Y9
 	VFMADD231PD  Y8, Y6, Y9
-	VMOVUPD      Y9, 192(R8)
-	VMOVUPD      224(R8), Y9
+	VMOVUPD      Y9, 192(R11)
+	VMOVUPD      224(R11), Y9
 	VFMADD231PD  Y8, Y7, Y9
-	VMOVUPD      Y9, 224(R8)
-	ADDQ         $0x04, CX
-	ADDQ         $0x08, DX
-	DECQ         DI
-	JNZ          strip8
-	MOVB         $0x01, AL
-	MOVB         AL, ok+64(FP)
+	VMOVUPD      Y9, 224(R11)
+	INCQ         R10
+
+strip8test:
+	CMPQ R10, 8(DX)
+	JLT  strip8
+	ADDQ $0x08, DX
+	ADDQ DI, AX
+	DECQ R9
+	JNZ  strip8list
+	MOVB $0x01, AL
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 
 strip8end:
 outside:
 	MOVB $0x00, AL
-	MOVB AL, ok+64(FP)
+	MOVB AL, ok+72(FP)
 	VZEROUPPER
 	RET
 

@@ -60,7 +60,7 @@ type path struct {
 
 	addAbsSlopes, shrinkAtKinks, stopAtKinks kinkKernel
 
-	gather, scatter func(x, table []float64, rows []int32, factors []float64)
+	gather, scatter func(x, table []float64, width int, l Lists)
 
 	// swapControl, unless nil, sets the thread's floating-point control word.
 	swapControl func(word uint32) (before uint32)

@@ -156,26 +156,31 @@ func TestSparseDotAndAdd(t *testing.T) {
 func TestGatherAndScatter(t *testing.T) {
 	onEachPath(t, func(t *testing.T, random *rand.Rand) {
 		for n := 1; n <= 70; n++ {
-			const height = 9
-			width, rows := TableWidth(n), make([]int32, n%6)
-			table, x := integers[float64](random, height*width), integers[float64](random, width+margin)
-			factors, wantX, wantTable := integers[float64](random, len(rows)), slices.Clone(x), slices.Clone(table)
-			clear(wantX[:width])
-			for k, row := range random.Perm(height)[:len(rows)] {
-				rows[k] = int32(row)
-				for j := range width {
-					wantX[j] += factors[k] * table[int(rows[k])*width+j]
+			const height, lists = 9, 4
+			width, l := TableWidth(n), Lists{Starts: []int{0}}
+			table, x := integers[float64](random, height*width), integers[float64](random, lists*width+margin)
+			wantX, wantTable := slices.Clone(x), slices.Clone(table)
+			clear(wantX[:lists*width])
+			for i := range lists {
+				for _, row := range random.Perm(height)[:(n+i)%6] {
+					factor := float64(random.IntN(7) - 3)
+					l.Rows, l.Factors = append(l.Rows, int32(row)), append(l.Factors, factor)
+					for j := range width {
+						wantX[i*width+j] += factor * table[row*width+j]
+					}
+				}
+				l.Starts = append(l.Starts, len(l.Rows))
+				for k := l.Starts[i]; k < len(l.Rows); k++ {
+					for j := range width {
+						wantTable[int(l.Rows[k])*width+j] += l.Factors[k] * wantX[i*width+j]
+					}
 				}
 			}
-			for k, row := range rows {
-				for j := range width {
-					wantTable[int(row)*width+j] += factors[k] * wantX[j]
-				}
-			}
-			Gather(x[:width], table, rows, factors)
-			Scatter(table, x[:width], rows, factors)
+			Gather(x, table, width, l.Part(0, 1))
+			Gather(x[width:], table, width, l.Part(1, lists-1))
+			Scatter(table, x, width, l)
 			if !slices.Equal(x, wantX) || !slices.Equal(table, wantTable) {
-				t.Fatalf("wrong result for rows %v of width %d", rows, width)
+				t.Fatalf("wrong result for %v at the width %d", l, width)
 			}
 		}
 	})
@@ -352,8 +357,9 @@ func TestMismatchedSizesNeverReachTheAssembly(t *testing.T) {
 		"unpadded":      func() { Exp(large.Data[:7], large.Data[:7]) },
 		"short operand": func() { Add(large.Data, large.Data, small.Data) },
 		"short weights": func() { Multiply(large, Strided{small.Data[:3], 2, 1}, large) },
-		"row beyond":    func() { Gather(small.Data, large.Data, []int32{4}, []float64{1}) },
-		"negative row":  func() { Scatter(large.Data, small.Data, []int32{-1}, []float64{1}) },
+		"row beyond":    func() { Gather(small.Data, large.Data, 8, Lists{[]int{0, 1}, []int32{4}, []float64{1}}) },
+		"negative row":  func() { Scatter(large.Data, small.Data, 8, Lists{[]int{0, 1}, []int32{-1}, []float64{1}}) },
+		"list beyond":   func() { Gather(small.Data, large.Data, 4, Lists{[]int{0, 9, 1}, []int32{0}, []float64{1}}) },
 		"unequal rows":  func() { AddDots(large.Data, large, small) },
 		"short result":  func() { AddDots(small.Data[:3], large, large) },
 	} {

@@ -2,7 +2,11 @@
 
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 // vectorPaths returns those that the processor and the system support, the
 // fastest first. GODEBUG=cpu.avx512f=off and the like turn one off.
@@ -48,7 +52,7 @@ var avx512 = path{
 	addAbsSlopes: addAbsSlopesAVX512, shrinkAtKinks: shrinkAtKinksAVX512, stopAtKinks: stopAtKinksAVX512,
 
 	narrow: narrowAVX512, widen: widenAVX512,
-	gather: stripKernel(gatherStripAVX2).gather, scatter: stripKernel(scatterStripAVX2).eachStrip,
+	gather: stripKernel(gatherStripAVX2).eachStrip, scatter: stripKernel(scatterStripAVX2).eachStrip,
 	swapControl: swapControl,
 	spin:        spinAVX512,
 }
@@ -85,7 +89,7 @@ var avx2 = path{
 	addAbsSlopes: addAbsSlopesAVX2, shrinkAtKinks: shrinkAtKinksAVX2, stopAtKinks: stopAtKinksAVX2,
 
 	narrow: narrowAVX2, widen: widenAVX2,
-	gather: stripKernel(gatherStripAVX2).gather, scatter: stripKernel(scatterStripAVX2).eachStrip,
+	gather: stripKernel(gatherStripAVX2).eachStrip, scatter: stripKernel(scatterStripAVX2).eachStrip,
 	swapControl: swapControl,
 	spin:        spinAVX2,
 }
@@ -106,22 +110,16 @@ func (block outerBlock) outer(dst []float64, a Strided, b []float64) {
 	}
 }
 
-// A stripKernel gathers or scatters up to stripLanes entries of count ≥ 1 rows. It
-// stops, and returns false, at a row that is not below limit.
-type stripKernel func(x, table *float64, rows *int32, factors *float64, count, vectors, stride, limit int) (ok bool)
+// A stripKernel gathers or scatters up to stripLanes entries for each of lists ≥ 1.
+// It stops, and returns false, at a row that does not start below the entry limit.
+type stripKernel func(x, table *float64, starts *int, rows *int32, factors *float64, lists, vectors, stride, limit int) (ok bool)
 
 const stripLanes = 32
 
-func (strip stripKernel) eachStrip(x, table []float64, rows []int32, factors []float64) {
-	for j := 0; j < len(x) && len(rows) > 0; j += stripLanes {
-		vectors := min(len(x)-j, stripLanes) / tableLanes
-		require(strip(&x[j], &table[j], &rows[0], &factors[0], len(rows), vectors, len(x), len(table)/len(x)))
+func (strip stripKernel) eachStrip(x, table []float64, width int, l Lists) {
+	for j := 0; j < width; j += stripLanes {
+		vectors := min(width-j, stripLanes) / tableLanes
+		require(strip(&x[j], &table[j], &l.Starts[0], unsafe.SliceData(l.Rows), unsafe.SliceData(l.Factors),
+			len(l.Starts)-1, vectors, width, max(len(table)-width+1, 0)))
 	}
-}
-
-func (strip stripKernel) gather(x, table []float64, rows []int32, factors []float64) {
-	if len(rows) == 0 {
-		clear(x)
-	}
-	strip.eachStrip(x, table, rows, factors)
 }

@@ -138,9 +138,13 @@ func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int,
 		}
 		job.Cold, job.Rough, job.Float32 = cold, true, r.standardised() && len(l.candidate.Hidden)+l.candidate.Steps > 0
 		job.Tolerance, job.MaxEvaluations, job.Deadline = max(r.Tolerance, tolerance(job)), max(limit, 1), r.deadline(r.started)
-		l.Threads, l.Turn, l.Work = own.threads(), own.next, 0
+		if l.Threads, l.Turn, l.Work = own.threads(), own.next, 0; l.Crowded() {
+			l.Turn = own.threads // Waiting, it would hold on to too much.
+		}
 		states[k], err = l.Solve(r.ctx, job)
-		l.Threads, l.Turn = r.Threads, nil
+		if l.Threads, l.Turn = r.Threads, nil; l.Crowded() {
+			l.Forget(r.Optimizer())
+		}
 		return err
 	})
 	settled = true

@@ -15,7 +15,8 @@ const narrowingInterval = 10
 
 // solve minimises a stage within a limit on the session's evaluations. It works
 // on the living part of the network wherever that saves time, but always ends
-// on the whole, so that the state it returns holds for every weight.
+// on the whole, so that the state it returns holds for every weight. Only a job
+// in float32, which certifies nothing, may run out of evaluations on a part.
 func (s *session) solve(st stage, limit int) (optim.State, error) {
 	narrowable := s.accelerated() && st.penalty.AllRadial()
 	// narrower returns the living part, if that is worth leaving a run of this size for.
@@ -44,7 +45,7 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 			return leave
 		})
 		switch running := state.Status == optim.Running; {
-		case err != nil, !running && current.whole():
+		case err != nil, !running && current.whole(), state.Status == optim.Budget && s.job.Float32:
 			return state, err
 		case running && current.whole() && next.size() <= stalledAt:
 			state.Status = optim.Stalled

@@ -20,7 +20,7 @@ const crowdedWeights, seededWeights = 100_000, 10_000
 // the whole network can still wake any other.
 func (s *session) seedFewInputs() (bool, error) {
 	job, inputs, fan := s.job, s.Network.Widths[0], s.Network.Widths[1]
-	if !job.Cold || !s.accelerated() || s.Network.Layers() == 1 || inputs*fan <= crowdedWeights ||
+	if !job.Cold || !s.accelerated() || s.Network.Layers() == 1 || !s.Crowded() ||
 		s.Data.Sparse == nil || s.Remote != nil || job.Gates.Cost > 0 || job.MaxEvaluations < 2 {
 		return false, nil
 	}

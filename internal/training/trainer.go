@@ -158,6 +158,15 @@ func (t *Trainer) Check(method optim.Optimizer, penalty piecewise.Function) erro
 	return optim.Supports(method, problem)
 }
 
+// Crowded reports whether the network has so many weights that what the trainer
+// and its Method keep between jobs may outweigh the data.
+func (t *Trainer) Crowded() bool { return t.Network.Offset(1) > crowdedWeights }
+
+// Forget drops what they keep, and goes on with a new Method of the same kind.
+func (t *Trainer) Forget(method optim.Optimizer) {
+	t.Method, t.whole, t.wholeKey = method, optim.Problem{}, problemKey{}
+}
+
 // accelerated reports whether the method gets the shortcuts of this package.
 // The others are baselines or specialists, and run as they are published.
 func (s *session) accelerated() bool {

@@ -46,28 +46,25 @@ type pair struct {
 // Init empties the memory and sizes it for up to size pairs of dim variables. It
 // reuses the storage of an earlier run.
 func (m *Memory) Init(dim, size int) {
-	// A huge problem is often only checked, and its pairs wait for the first step.
+	// A huge problem is often only checked, or left after a step, so its pairs wait.
 	const huge = 100_000
 	m.pairs, m.subset, m.altered = make([]pair, 0, size), slices.Grow(m.subset[:0], dim), slices.Grow(m.altered[:0], dim)
-	if m.scratch = slices.Grow(m.scratch[:0], dim); dim < huge {
-		m.allot(dim)
+	if m.scratch = slices.Grow(m.scratch[:0], dim); dim >= huge {
+		return
+	}
+	if len(m.storage) < size*pairSize(dim) {
+		m.storage = kernel.Aligned(size * pairSize(dim))
+	}
+	for k := range size {
+		m.pairs[:size][k] = newPair(m.storage[k*pairSize(dim):], dim)
 	}
 }
 
-// allot gives every pair its storage.
-func (m *Memory) allot(dim int) {
-	stride, pairs := kernel.Pad(dim), m.pairs[:cap(m.pairs)]
-	if len(m.storage) < 5*len(pairs)*stride {
-		m.storage = kernel.Aligned(5 * len(pairs) * stride)
-	}
-	used := 0
-	next := func() []float64 {
-		used += stride
-		return m.storage[used-stride:][:dim:dim]
-	}
-	for k := range pairs {
-		pairs[k] = pair{step: next(), change: next(), subStep: next(), subChange: next(), total: next()}
-	}
+func pairSize(dim int) int { return 5 * kernel.Pad(dim) }
+
+func newPair(storage []float64, dim int) pair {
+	vector := func(k int) []float64 { return storage[k*kernel.Pad(dim):][:dim:dim] }
+	return pair{step: vector(0), change: vector(1), subStep: vector(2), subChange: vector(3), total: vector(4)}
 }
 
 // Len returns the number of pairs held.
@@ -78,9 +75,6 @@ func (m *Memory) Reset(curvature float64) { m.pairs, m.curvature = m.pairs[:0], 
 
 // Add records a move from x to nextX, where the gradients are grad and nextGrad.
 func (m *Memory) Add(x, nextX, grad, nextGrad []float64) {
-	if m.pairs[:1][0].step == nil {
-		m.allot(len(x))
-	}
 	if last := len(m.pairs) - 1; len(m.pairs) == cap(m.pairs) {
 		oldest := m.pairs[0]
 		copy(m.pairs, m.pairs[1:])
@@ -89,6 +83,9 @@ func (m *Memory) Add(x, nextX, grad, nextGrad []float64) {
 		m.pairs = m.pairs[:last+2]
 	}
 	p := &m.pairs[len(m.pairs)-1]
+	if p.step == nil {
+		*p = newPair(kernel.Aligned(pairSize(len(x))), len(x))
+	}
 	kernel.AddScaledTo(p.step, nextX, -1, x)
 	kernel.AddScaledTo(p.change, nextGrad, -1, grad)
 	p.restricted = false
