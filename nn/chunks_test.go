@@ -8,7 +8,7 @@ import (
 )
 
 // Terms of very different sizes make a sum depend on their order.
-func TestChunksAddUpInOrderWhoeverIsLate(t *testing.T) {
+func TestThreadsAddChunksInOrderWhoeverIsLate(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 0))
 	var terms []float64
 	var delays []time.Duration

@@ -10,7 +10,7 @@ import (
 
 // allow gives the next part of the search a share of the budget, whatever the
 // earlier parts have spent or left.
-func (e *explorer) allow(share float64) { e.work = (1 - share) * e.budget() }
+func (e *explorer) allow(share float64) { e.workLimit = e.work + share*e.budget() }
 
 func (e *explorer) columns() int { return len(e.whole.encoding.Features) }
 
@@ -62,5 +62,5 @@ func (e *explorer) affordable(c Candidate) bool {
 
 // canAfford reports whether the search has the work left for a fresh fit of a path.
 func (e *explorer) canAfford(p *path) bool {
-	return e.work+p.cost()*float64(coldEffort.limit(p.cost()))/2 <= e.budget()
+	return e.work+p.cost()*float64(coldEffort.limit(p.cost()))/2 <= e.workLimit
 }

@@ -104,6 +104,9 @@ func (r *run) testRows(e *datasets.Encoding, inputs []int) (_ nn.Data, warnings 
 // warnOfModel says what the user of a trained model might otherwise miss.
 func (r *run) warnOfModel(final *learner) {
 	m := r.out.Model
+	if !r.fewEnough(final.features()) {
+		r.warnf("the run ended before it found a model within Options.MaxFeatures %d", r.MaxFeatures)
+	}
 	switch {
 	case final.features() > 0 || m.Lambda == 0:
 	case r.Lambda != nil:

@@ -22,6 +22,10 @@ type loan struct {
 	heldAt []int
 }
 
+// Where a held-out outlier has made a scale this much larger, the fold's own values
+// have lost too many digits to the whole's centre.
+const leastSpread = 1e-6
+
 // mayBorrow reports whether the folds can. A missing cell would be filled in from
 // held-out rows, and an exponential loss could overflow on them.
 func (v *validator) mayBorrow() bool {
@@ -34,7 +38,7 @@ func (v *validator) mayBorrow() bool {
 	return bounded && v.Task.Outputs() == 1 && training.Descends(v.Optimizer(), v.whole.loss, v.whole.train)
 }
 
-// borrowFold is newFold with the inputs of the whole.
+// borrowFold is newFold with the inputs of the whole, if they are exact enough.
 func (v *validator) borrowFold(split datasets.Split) (*fold, error) {
 	own, err := v.Data.Learn(split.Train, v.Scaling)
 	if err != nil {
@@ -46,6 +50,9 @@ func (v *validator) borrowFold(split datasets.Split) (*fold, error) {
 	f.loan.spreads = make([]float64, len(own.Inputs))
 	for j, input := range own.Inputs {
 		f.loan.spreads[j] = input.Scale / whole.encoding.Inputs[j].Scale
+	}
+	if slices.Min(f.loan.spreads) < leastSpread {
+		return v.newFold(split)
 	}
 
 	f.held = whole.train

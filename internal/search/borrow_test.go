@@ -14,7 +14,8 @@ import (
 )
 
 // wordCounts returns a sparse table with weights, whose target follows its first columns.
-func wordCounts(task datasets.Task, missing bool) *datasets.Dataset {
+// Its first cell is as given.
+func wordCounts(task datasets.Task, first float64) *datasets.Dataset {
 	const rows, inputs = 200, 60
 	random := rand.New(rand.NewPCG(1, 0))
 	targets, weights := make([]float64, rows), make([]float64, rows)
@@ -25,8 +26,8 @@ func wordCounts(task datasets.Task, missing bool) *datasets.Dataset {
 			values[row] = 3 * random.ExpFloat64()
 			targets[row] += values[row] * 5 / float64(1+j)
 		}
-		if missing {
-			values[j] = math.NaN()
+		if j == 0 {
+			values[0] = first
 		}
 		columns = append(columns, datasets.NumberColumn(fmt.Sprint("x", j), values))
 	}
@@ -40,19 +41,19 @@ func wordCounts(task datasets.Task, missing bool) *datasets.Dataset {
 	return must(datasets.Prepare(table, datasets.Roles{Target: "y", Weights: "w", Task: task, AsGiven: true}))
 }
 
-func wordValidator(t *testing.T, loss losses.Loss, missing bool) *validator {
+func wordValidator(t *testing.T, loss losses.Loss, first float64) *validator {
 	task, classes := datasets.Regression, 0
 	if losses.TraitsOf(loss).Kind == losses.Classes {
 		task, classes = datasets.Classification, 2
 	}
-	r := lassoRun(t, wordCounts(task, missing), loss)
+	r := lassoRun(t, wordCounts(task, first), loss)
 	r.Task.Classes = classes
 	return &validator{run: r, whole: must(r.inspect())}
 }
 
 func TestABorrowingFoldPredictsAsOneWithItsOwnRows(t *testing.T) {
 	for _, loss := range []losses.Loss{losses.Squared{}, losses.Logistic{}} {
-		v := wordValidator(t, loss, false)
+		v := wordValidator(t, loss, 0)
 		if !v.mayBorrow() {
 			t.Fatalf("under the %s loss the folds do not borrow", loss.Name())
 		}
@@ -62,6 +63,9 @@ func TestABorrowingFoldPredictsAsOneWithItsOwnRows(t *testing.T) {
 		for _, rough := range []bool{true, false} {
 			var cards []*Scorecard
 			for _, f := range []*fold{must(v.newFold(split)), must(v.borrowFold(split))} {
+				if borrows := f.loan != nil; borrows != (len(cards) == 1) {
+					t.Fatalf("fold %d borrows: %v", len(cards), borrows)
+				}
 				l := must(v.newLearner(f, v.Candidate))
 				job := must(l.job(0.02))
 				must(l.Solve(t.Context(), training.Job{Penalty: job.Penalty, Tolerance: 1e-11, MaxEvaluations: 10_000, Rough: rough}))
@@ -80,7 +84,15 @@ func TestABorrowingFoldPredictsAsOneWithItsOwnRows(t *testing.T) {
 }
 
 func TestFoldsDoNotBorrowWhatHeldRowsFilledIn(t *testing.T) {
-	if wordValidator(t, losses.Squared{}, true).mayBorrow() {
+	if wordValidator(t, losses.Squared{}, math.NaN()).mayBorrow() {
 		t.Error("the folds of a table with missing cells borrow its inputs")
+	}
+}
+
+func TestAFoldDoesNotBorrowWhatAHeldOutlierHasFlattened(t *testing.T) {
+	v := wordValidator(t, losses.Squared{}, 1e20)
+	f := must(v.borrowFold(datasets.Split{Train: v.rows.Train[1:], Test: []int{0}}))
+	if _, variance := training.Moments(f.train, 0); math.Abs(variance-1) > 1e-9 {
+		t.Errorf("the first input has the variance %g in the fold", variance)
 	}
 }

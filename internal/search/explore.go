@@ -22,6 +22,7 @@ type explorer struct {
 func (v *validator) explore() error {
 	e := &explorer{validator: v}
 	v.stage = "searching"
+	e.allow(1)
 	moves := []func() error{
 		e.trySimple, e.tryFirstNetwork,
 		e.trySteps, e.tryWider, e.tryPlainPenalty, e.tryReLU, e.trySmallerLambda,
@@ -119,7 +120,7 @@ func (e *explorer) tryFirstNetwork() error {
 // try fits a change of the best network, and reports whether it paid.
 func (e *explorer) try(change func(c *Candidate)) (paid bool, err error) {
 	before := e.network
-	if before == nil || !e.hasSignal() || e.work > e.budget() || e.cutShort(1+e.reserve()) {
+	if before == nil || !e.hasSignal() || e.work > e.workLimit || e.cutShort(1+e.reserve()) {
 		return false, nil
 	}
 	c := before.path.candidate

@@ -36,9 +36,7 @@ func (v *validator) finish() (*learner, error) {
 		v.out.Model.State.Status, v.out.Model.StoppedEarly = v.cut, false
 		v.warnf("the search was cut short after %s, so the model is the best up to there", cell.Count(len(v.allPoints()), "fit"))
 	}
-	if !v.fewEnough(final.features()) {
-		v.warnf("the run ended before it found a model within Options.MaxFeatures %d", v.MaxFeatures)
-	} else if !v.Search && chosen.path.candidate.Columns > 0 {
+	if v.fewEnough(final.features()) && !v.Search && chosen.path.candidate.Columns > 0 {
 		v.warnf("to keep within Options.MaxFeatures %d, the λ path was traced again on the columns that lasted longest; the status refers to those alone", v.MaxFeatures)
 	}
 	return final, nil
@@ -55,9 +53,6 @@ func (v *validator) guess() (*learner, error) {
 	}
 	v.out.Model.State.Status = v.cut
 	v.warnf("the run was cut short before it could validate any λ, so the one shown is a guess")
-	if !v.fewEnough(l.features()) {
-		v.warnf("the run ended before it found a model within Options.MaxFeatures %d", v.MaxFeatures)
-	}
 	return l, nil
 }
 

@@ -168,7 +168,7 @@ func (v *validator) ascend(p *path) error {
 
 // overBudget reports whether a search has no work left for another fit of a network.
 func (v *validator) overBudget(p *path) bool {
-	return v.Search && len(p.candidate.Hidden) > 0 && v.work > v.budget()
+	return v.Search && len(p.candidate.Hidden) > 0 && v.work > v.workLimit
 }
 
 // faded reports whether λ is so large that the model is as good as a constant. A

@@ -23,6 +23,8 @@ type validator struct {
 	steepest, chance float64
 
 	paths []*path
+	// workLimit is the run's work at which the current part of a search ends.
+	workLimit float64
 	// stage and done are what Progress is told.
 	stage string
 	done  float64

@@ -1,7 +1,6 @@
 package training
 
 import (
-	"context"
 	"math/rand/v2"
 	"testing"
 
@@ -11,8 +10,9 @@ import (
 	"github.com/crease/crease/regularizers"
 )
 
-func TestACrowdedNetworkStartsOnFewInputs(t *testing.T) {
-	const rows, inputs, hidden, useful, budget = 300, 13_000, 8, 12_345, 60
+// crowdedTask returns a new network on a sparse table with one useful column, and its first job.
+func crowdedTask(t *testing.T, budget int) (*Trainer, Job) {
+	const rows, inputs, hidden, useful = 300, 13_000, 8, 12_345
 	random := rand.New(rand.NewPCG(1, 0))
 	data := nn.Data{Inputs: make([][]float64, inputs), Targets: make([]float64, rows)}
 	for range inputs {
@@ -31,12 +31,28 @@ func TestACrowdedNetworkStartsOnFewInputs(t *testing.T) {
 	if job.Penalty, err = regularizers.Build(regularizers.L1{}, regularizers.Layout{Widths: network.Widths}, 1e-6); err != nil {
 		t.Fatal(err)
 	}
-	trainer := Trainer{Network: network, Data: data, Loss: losses.Squared{}, Method: new(optim.ManifoldSampling), Threads: 1}
-	state, err := trainer.Solve(context.Background(), job)
+	return &Trainer{Network: network, Data: data, Loss: losses.Squared{}, Method: new(optim.ManifoldSampling), Threads: 1}, job
+}
+
+func TestACrowdedNetworkStartsOnFewInputs(t *testing.T) {
+	const budget = 60
+	trainer, job := crowdedTask(t, budget)
+	state, err := trainer.Solve(t.Context(), job)
 	if err != nil || state.Objective > 0.01 || state.Evaluations > budget {
 		t.Fatalf("f is %g after %d evaluations; %v", state.Objective, state.Evaluations, err)
 	}
-	if whole := trainer.Work / Cost(network.Widths, data); whole > budget/4 {
+	if whole := trainer.Work / Cost(trainer.Network.Widths, trainer.Data); whole > budget/4 {
 		t.Errorf("the work is that of %.0f evaluations of the whole network", whole)
+	}
+}
+
+func TestOnlyASinglePrecisionJobEndsUncheckedOnAPart(t *testing.T) {
+	for _, single := range []bool{false, true} {
+		trainer, job := crowdedTask(t, 6)
+		job.Float32 = single
+		state, err := trainer.Solve(t.Context(), job)
+		if checked := trainer.whole.Phi != nil; err != nil || state.Status != optim.Budget || checked == single {
+			t.Errorf("in float32 %v: the status is %s, the whole was checked: %v, and the error is %v", single, state.Status, checked, err)
+		}
 	}
 }
