@@ -29,15 +29,3 @@ func (t *Trainer) covariance() (means, covariance []float64) {
 	}
 	return Covariance(t.Data)
 }
-
-// build makes a network's problem on some of the trainer's rows or on their summary.
-func (t *Trainer) build(network *nn.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error) {
-	isSummary := t.summary.Targets != nil && &data.Targets[0] == &t.summary.Targets[0]
-	switch {
-	case t.Remote != nil && !isSummary:
-		return t.Remote.Problem(network, data, loss, single)
-	case single:
-		return network.Float32Problem(data, loss, t.Threads)
-	}
-	return network.Problem(data, loss, t.Threads)
-}

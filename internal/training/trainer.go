@@ -158,15 +158,6 @@ func (t *Trainer) Check(method optim.Optimizer, penalty piecewise.Function) erro
 	return optim.Supports(method, problem)
 }
 
-// Crowded reports whether the network has so many weights that what the trainer
-// and its Method keep between jobs may outweigh the data.
-func (t *Trainer) Crowded() bool { return t.Network.Offset(1) > crowdedWeights }
-
-// Forget drops what they keep, and goes on with a new Method of the same kind.
-func (t *Trainer) Forget(method optim.Optimizer) {
-	t.Method, t.whole, t.wholeKey = method, optim.Problem{}, problemKey{}
-}
-
 // accelerated reports whether the method gets the shortcuts of this package.
 // The others are baselines or specialists, and run as they are published.
 func (s *session) accelerated() bool {
@@ -177,51 +168,6 @@ func (s *session) total(state optim.State) optim.State {
 	state.X, state.Evaluations, state.Iterations, state.Elapsed = nil, s.spent, s.steps, time.Since(s.started)
 	return state
 }
-
-// A problemKey tells apart the problems of a trainer's whole network, whose data
-// differ only in their targets and their number of rows, and whose losses in
-// their smoothing.
-type problemKey struct {
-	rows, threads int
-	targets       *float64
-	smoothing     float64
-	single        bool
-}
-
-// problem makes a network's problem. It keeps the latest of the whole network,
-// which every fit on a path needs, and which holds a packed copy of the data.
-func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64, single bool) (optim.Problem, error) {
-	key := problemKey{len(data.Targets), t.Threads, &data.Targets[0], smoothing, single}
-	if network == t.Network && key == t.wholeKey {
-		return t.whole, nil
-	}
-	problem, err := t.build(network, data, t.roughLoss(smoothing), single)
-	if network == t.Network && err == nil {
-		t.whole, t.wholeKey = problem, key
-	}
-	return problem, err
-}
-
-// inTurn returns a problem's φ, made to wait for its turn and to take up the threads
-// that others have left.
-func (t *Trainer) inTurn(phi phiFunc, rebuild func() (optim.Problem, error)) phiFunc {
-	if t.Turn == nil || phi == nil {
-		return phi
-	}
-	return func(grad, x []float64) (float64, error) {
-		if threads := t.Turn(); threads != t.Threads {
-			t.Threads = threads
-			wider, err := rebuild()
-			if err != nil {
-				return 0, err
-			}
-			phi = wider.Phi
-		}
-		return phi(grad, x)
-	}
-}
-
-type phiFunc = func(grad, x []float64) (float64, error)
 
 // run steps the method on part of the network until the run ends or leave says
 // so, and stores the weights. They are also stored before leave is asked.
