@@ -1,34 +1,39 @@
 package losses
 
 import (
-	"cmp"
 	"iter"
-	"slices"
+	"math"
 )
 
 // descending returns the indices of the values, the largest first. Equal values
-// keep their order.
+// keep their order. It is a radix sort, since a path ranks its rows at every λ and
+// comparisons take several times as long.
 func descending(values []float64) []int {
-	type entry struct {
-		value float64
-		index int
-	}
-	entries := make([]entry, len(values))
+	const digits, base = 8, 256
+	var counts [digits][base]int
+	keys, order, next := make([]uint64, len(values)), make([]int, len(values)), make([]int, len(values))
 	for i, v := range values {
-		entries[i] = entry{v, i}
-	}
-	slices.SortFunc(entries, func(a, b entry) int {
-		switch {
-		case a.value > b.value:
-			return -1
-		case a.value < b.value:
-			return 1
+		// Adding 0 turns −0 into 0. Only the bits of negative numbers rise as these fall.
+		key := math.Float64bits(v + 0)
+		if key>>63 == 0 {
+			key ^= math.MaxInt64
 		}
-		return cmp.Compare(a.index, b.index)
-	})
-	order := make([]int, len(values))
-	for k, e := range entries {
-		order[k] = e.index
+		keys[i], order[i] = key, i
+		for d := range digits {
+			counts[d][byte(key>>(8*d))]++
+		}
+	}
+	for d := range digits {
+		places, place := &counts[d], 0
+		for digit, count := range places {
+			places[digit], place = place, place+count
+		}
+		for _, i := range order {
+			digit := byte(keys[i] >> (8 * d))
+			next[places[digit]] = i
+			places[digit]++
+		}
+		order, next = next, order
 	}
 	return order
 }

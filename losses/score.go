@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -23,9 +24,16 @@ func Mean(loss Loss, outputs [][]float64, truth Truth) (float64, error) {
 			return 0, fmt.Errorf("output column %d has %d values, but there are %d targets", k, len(column), len(truth.Targets))
 		}
 	}
-	var b Batch
+	b := new(Batch)
+	if !TraitsOf(loss).CouplesRows {
+		b = smallBatches.Get().(*Batch)
+		defer smallBatches.Put(b)
+	}
 	return b.weightedSum(loss, outputs, truth, 1/total, b.Values), nil
 }
+
+// smallBatches serve Mean, which a search calls for many small parts.
+var smallBatches = sync.Pool{New: func() any { return new(Batch) }}
 
 // weightedSum takes all the rows through the batch, and adds up one of its
 // columns times the rows' weights and a factor.
