@@ -81,6 +81,21 @@ func (v *validator) borrowFold(split datasets.Split) (*fold, error) {
 	return f, nil
 }
 
+// heldCard predicts the fold's held-out rows. Under a loan, training may have done so.
+func (l *learner) heldCard() (*Scorecard, error) {
+	f := l.fold
+	if f.loan != nil {
+		if outputs := l.KnownOutputs(); outputs != nil {
+			return f.heldPart(newScorecard(f.encoding, [][]float64{outputs}, l.held)), nil
+		}
+	}
+	card, err := scoreNetwork(f.encoding, l.Network, l.held)
+	if err != nil {
+		return nil, err
+	}
+	return f.heldPart(card), nil
+}
+
 // heldPart takes a scorecard of the fold's held, and returns that of the held-out rows.
 func (f *fold) heldPart(card *Scorecard) *Scorecard {
 	if f.loan == nil {

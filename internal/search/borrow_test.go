@@ -67,12 +67,16 @@ func TestABorrowingFoldPredictsAsOneWithItsOwnRows(t *testing.T) {
 					t.Fatalf("fold %d borrows: %v", len(cards), borrows)
 				}
 				l := must(v.newLearner(f, v.Candidate))
-				job := must(l.job(0.02))
-				must(l.Solve(t.Context(), training.Job{Penalty: job.Penalty, Tolerance: 1e-11, MaxEvaluations: 10_000, Rough: rough}))
+				// The first job leaves outputs behind, which the second makes stale.
+				for k, lambda := range []float64{0.05, 0.02} {
+					job := must(l.pathJob(lambda))
+					job.Tolerance, job.MaxEvaluations, job.Rough = 1e-11, 10_000, rough || k == 0
+					must(l.Solve(t.Context(), job))
+				}
 				if l.nonzero() < 5 {
 					t.Fatalf("only %d weights are not zero", l.nonzero())
 				}
-				cards = append(cards, f.heldPart(must(scoreNetwork(f.encoding, l.Network, l.held))))
+				cards = append(cards, must(l.heldCard()))
 			}
 			for k, own := range cards[0].Columns() {
 				if borrowed := cards[1].Columns()[k]; !floats.EqualApprox(*own, *borrowed, 1e-7) {

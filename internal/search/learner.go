@@ -26,7 +26,7 @@ type learner struct {
 	layout    regularizers.Layout
 	gated     []int // training.Gates' Columns
 	penalised []int // the parameters that the regularizer acts on
-	penalties *penaltyCache
+	penalties *training.Penalties
 	wholeCost float64 // see cost
 }
 
@@ -191,12 +191,24 @@ func (r *run) restart(l *learner, attempt int) (err error) {
 }
 
 // job returns one with the learner's penalty at a λ.
-func (l *learner) job(lambda float64) (job training.Job, err error) {
-	job, err = l.penalties.newJob(l.candidate.Regularizer, l.layout, lambda)
-	if gated, ok := l.candidate.Regularizer.(regularizers.Gated); ok {
-		job.Gates = training.Gates{Columns: l.gated, Cost: gated.GateCost(lambda)}
-	}
+func (l *learner) job(lambda float64) (training.Job, error) {
+	job, err := l.penalties.Job(l.candidate.Regularizer, l.layout, lambda)
+	job.Gates = l.gates(lambda)
 	return job, err
+}
+
+// pathJob is job by way of training.Penalties' PathJob.
+func (l *learner) pathJob(lambda float64) (training.Job, error) {
+	job, err := l.penalties.PathJob(l.candidate.Regularizer, l.layout, lambda)
+	job.Gates = l.gates(lambda)
+	return job, err
+}
+
+func (l *learner) gates(lambda float64) training.Gates {
+	if gated, ok := l.candidate.Regularizer.(regularizers.Gated); ok {
+		return training.Gates{Columns: l.gated, Cost: gated.GateCost(lambda)}
+	}
+	return training.Gates{}
 }
 
 // check returns the error with which the learner's method, or one of the others,

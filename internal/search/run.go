@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/training"
 	"github.com/crease/crease/optim"
 )
 
@@ -18,7 +19,7 @@ type run struct {
 	rows    datasets.Split // into training and test rows
 	*table
 
-	penalties   penaltyCache
+	penalties   training.Penalties
 	evaluations int
 	work        float64
 	// cut is why the run stopped choosing before it was done, or Running.

@@ -114,12 +114,11 @@ func (v *validator) levelCards() []*Scorecard {
 func (v *validator) heldCards(learners []*learner) ([]*Scorecard, error) {
 	cards := make([]*Scorecard, len(v.folds))
 	return cards, each(v.Threads, len(cards), func(k int, _ *turn) error {
-		l := learners[k]
-		card, err := scoreNetwork(l.fold.encoding, l.Network, l.held)
+		card, err := learners[k].heldCard()
 		if err != nil {
 			return err
 		}
-		if cards[k] = l.fold.heldPart(card); losses.TraitsOf(v.loss).Kind == losses.Survival {
+		if cards[k] = card; losses.TraitsOf(v.loss).Kind == losses.Survival {
 			// Each fold's risks have a level of their own, which means nothing.
 			floats.AddConst(-stat.Mean(cards[k].Outputs[0], nil), cards[k].Outputs[0])
 		}
@@ -134,7 +133,7 @@ func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int,
 	states := make([]optim.State, len(learners))
 	err = each(r.Threads, len(learners), func(k int, own *turn) error {
 		l := learners[k]
-		job, err := l.job(lambda)
+		job, err := l.pathJob(lambda)
 		if err != nil {
 			return err
 		}

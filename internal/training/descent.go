@@ -1,7 +1,6 @@
 package training
 
 import (
-	"cmp"
 	"time"
 
 	"github.com/crease/crease/internal/training/linear"
@@ -34,7 +33,7 @@ func (s *session) descend() (_ optim.State, done bool, err error) {
 			return optim.State{}, false, err
 		}
 	}
-	penalty := cmp.Or(job.Shared, new(Shared)).forDescent(job.Penalty, s.Network.Widths[0])
+	penalty := job.forDescent(s.Network.Widths[0])
 	if penalty == nil {
 		return optim.State{}, false, nil
 	}
@@ -54,6 +53,15 @@ func (s *session) descend() (_ optim.State, done bool, err error) {
 		*d = descent{declined: true}
 	}
 	return s.total(state), !d.declined || s.spent >= job.MaxEvaluations, nil
+}
+
+// KnownOutputs returns the Network's on the Data if the latest job has left them at
+// hand, or else nil. They last until the next job, and must not be modified.
+func (t *Trainer) KnownOutputs() []float64 {
+	if t.descent.solver == nil {
+		return nil
+	}
+	return t.descent.solver.Outputs(t.Network.Params)
 }
 
 // suitsDescent reports whether the model is a linear one of one output that Descends.

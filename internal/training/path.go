@@ -25,17 +25,17 @@ func LinearPath(ctx context.Context, data nn.Data, loss losses.Loss, penalty reg
 	if err != nil {
 		return err
 	}
+	var penalties Penalties
 	for k, lambda := range lambdas {
-		// Under a smooth loss, a rough job's problem is the stated one.
-		job := Job{
-			Tolerance: cmp.Or(settings.Tolerance, 1e-6), MaxEvaluations: cmp.Or(settings.MaxEvaluations, 10_000),
-			Cold: k == 0, Rough: losses.IsSmooth(loss),
+		job, err := penalties.PathJob(penalty, regularizers.Layout{Widths: t.Network.Widths}, lambda)
+		if err != nil {
+			return err
 		}
+		job.Tolerance, job.MaxEvaluations = cmp.Or(settings.Tolerance, 1e-6), cmp.Or(settings.MaxEvaluations, 10_000)
+		// Under a smooth loss, a rough job's problem is the stated one.
+		job.Cold, job.Rough = k == 0, losses.IsSmooth(loss)
 		if settings.MaxTime > 0 {
 			job.Deadline = time.Now().Add(settings.MaxTime)
-		}
-		if job.Penalty, err = regularizers.Build(penalty, regularizers.Layout{Widths: t.Network.Widths}, lambda); err != nil {
-			return err
 		}
 		state, err := t.Solve(ctx, job)
 		if err != nil {

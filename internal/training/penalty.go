@@ -1,12 +1,9 @@
 package training
 
 import (
-	"cmp"
 	"math"
 	"slices"
-	"sync"
 
-	"github.com/crease/crease/internal/training/linear"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -23,18 +20,6 @@ func Relax(penalty piecewise.Function) (relaxed piecewise.Function, nonconvex bo
 		}
 	}
 	return relaxed, nonconvex
-}
-
-// spreadOut returns a lasso's penalty under Trainer.Spreads.
-func spreadOut(penalty piecewise.Function, spreads []float64) piecewise.Function {
-	if spreads == nil {
-		return penalty
-	}
-	penalty = slices.Clone(penalty)
-	for k := range penalty {
-		penalty[k].Weight *= spreads[penalty[k].Index[0]]
-	}
-	return penalty
 }
 
 // strength returns a block's slope at zero or, if that is 0 or infinite, its weight.
@@ -72,24 +57,4 @@ func turnsFlat(penalty piecewise.Function) bool {
 		_, slope, _ := radial.Profile.At(1e100)
 		return slope == 0
 	})
-}
-
-// Shared keeps what jobs work out from their penalty, which on a wide table takes
-// much of their time. The zero value is ready, and it is safe for concurrent use.
-type Shared struct {
-	toleranceOnce, descentOnce sync.Once
-	tolerance                  float64
-	descent                    *linear.Penalty
-}
-
-// RoughTolerance is the function of that name for the job's penalty.
-func (j Job) RoughTolerance() float64 {
-	s := cmp.Or(j.Shared, new(Shared))
-	s.toleranceOnce.Do(func() { s.tolerance = RoughTolerance(j.Penalty) })
-	return s.tolerance
-}
-
-func (s *Shared) forDescent(penalty piecewise.Function, weights int) *linear.Penalty {
-	s.descentOnce.Do(func() { s.descent = linear.NewPenalty(penalty, weights) })
-	return s.descent
 }

@@ -55,9 +55,7 @@ type Trainer struct {
 
 // A Job is one minimisation.
 type Job struct {
-	Penalty piecewise.Function
-	// Shared may be nil. Jobs with the same Penalty and network shape can have the same one.
-	Shared         *Shared
+	Penalty        piecewise.Function
 	Gates          Gates
 	Tolerance      float64
 	MaxEvaluations int       // at least 1
@@ -71,6 +69,10 @@ type Job struct {
 	Float32 bool
 	// Plain denies manifold sampling the shortcuts, for a fair comparison.
 	Plain bool
+
+	// Penalties sets these.
+	shared   *shared
+	multiple float64 // of the Penalty, unless 0
 }
 
 // A stage is one of the problems that lead up to a job's own.
@@ -105,7 +107,7 @@ func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err er
 	if state, done, err := s.descend(); done || err != nil {
 		return state, err
 	}
-	s.job.Penalty = spreadOut(job.Penalty, t.Spreads)
+	s.job.Penalty, s.job.multiple, s.job.shared = job.weighted(t.Spreads), 0, nil
 	// Under a penalty that turns flat, large weights feel no λ, so a path would
 	// keep its first, overfitted model. Each point starts from a convex one instead.
 	if s.resumed = job.Rough && !job.Cold && t.convex != nil && turnsFlat(job.Penalty); s.resumed {

@@ -2,6 +2,7 @@ package linear
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -30,12 +31,42 @@ func (s *Solver) check(j int) float64 {
 	return s.charge(j).violation(s.params[j], e.slope/e.spread)
 }
 
+// checkAll checks some weights, and gives each one's violation to found.
+func (s *Solver) checkAll(weights []int, found func(j int, violation float64)) {
+	const batchSize = 64 // columns, which stay in the cache
+	for batch := range slices.Chunk(weights, batchSize) {
+		s.fetch(batch)
+		for _, j := range batch {
+			found(j, s.check(j))
+		}
+	}
+}
+
+// fetch brings some sparse columns into the cache. Its loads can overlap, whereas
+// check waits for each column in turn, since its loop's end cannot be predicted.
+func (s *Solver) fetch(weights []int) {
+	var sum float64
+	for _, j := range weights {
+		if s.isSparse(j) {
+			sum += s.data.Sparse[j].Rest + s.estimates[j].spread
+		}
+	}
+	for _, j := range weights {
+		if !s.isSparse(j) {
+			continue
+		}
+		c := s.data.Sparse[j]
+		if last := len(c.Rows) - 1; last >= 0 {
+			sum += c.Values[0] + c.Values[last/2] + c.Values[last] + float64(c.Rows[0]^c.Rows[last])
+		}
+	}
+	s.fetched = sum
+}
+
 // checkCandidates returns their largest violation, or the bias's.
 func (s *Solver) checkCandidates() float64 {
 	largest := math.Abs(s.biasSlope)
-	for _, j := range s.candidates {
-		largest = max(largest, s.check(j))
-	}
+	s.checkAll(s.candidates, func(_ int, violation float64) { largest = max(largest, violation) })
 	return largest
 }
 
@@ -53,18 +84,21 @@ func (s *Solver) checkOthers() (largest float64) {
 	peak := max(floats.Max(s.checked), -floats.Min(s.checked))
 	sum := math.Abs(floats.Sum(s.checked))
 	copy(s.checked, s.slopes)
+	s.doubtful = s.doubtful[:0]
 	for j := range s.estimates {
 		e := &s.estimates[j]
 		if e.candidate {
 			continue
 		}
 		e.slope, e.doubt = factor*e.slope, math.Abs(factor)*e.doubt+min(left*e.length, peak*e.mass+sum*e.rest)
-		if math.Abs(e.slope)+e.doubt < s.threshold(j) {
-			continue
-		}
-		if violation := s.check(j); violation != 0 {
-			largest, e.candidate, s.candidates = max(largest, violation), true, append(s.candidates, j)
+		if !(math.Abs(e.slope)+e.doubt < s.threshold(j)) {
+			s.doubtful = append(s.doubtful, j)
 		}
 	}
+	s.checkAll(s.doubtful, func(j int, violation float64) {
+		if violation != 0 {
+			largest, s.estimates[j].candidate, s.candidates = max(largest, violation), true, append(s.candidates, j)
+		}
+	})
 	return largest
 }

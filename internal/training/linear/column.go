@@ -15,8 +15,10 @@ type column struct {
 	sparse  bool
 }
 
+func (s *Solver) isSparse(j int) bool { return s.data.Sparse != nil && s.data.Sparse[j] != nil }
+
 func (s *Solver) column(j int) column {
-	if s.data.Sparse == nil || s.data.Sparse[j] == nil {
+	if !s.isSparse(j) {
 		return column{entries: s.data.Inputs[j]}
 	}
 	c := s.data.Sparse[j]

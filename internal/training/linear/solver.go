@@ -27,6 +27,8 @@ type Solver struct {
 	estimates        []estimate
 	checked          []float64 // the rows' slopes at the last checkOthers
 	candidates       []int
+	doubtful         []int     // storage for checkOthers
+	fetched          float64   // never read; it keeps the compiler from dropping fetch
 	moving, entering []int     // storage for a step
 	before           []float64 // the outputs at the start of a step
 
@@ -101,6 +103,15 @@ func (s *Solver) Solve(ctx context.Context, params []float64, penalty *Penalty, 
 		}
 		stuck = !s.step(settings)
 	}
+}
+
+// Outputs returns each row's, in the solver's storage, if params are its latest solution
+// and the data has no offsets. Otherwise it returns nil.
+func (s *Solver) Outputs(params []float64) []float64 {
+	if s.offsets != nil || !s.trail.endsAt(params) {
+		return nil
+	}
+	return s.trail.last.outputs
 }
 
 // noise is the rounding error of an objective.
