@@ -31,7 +31,7 @@ func compareSparseLassos(ctx context.Context, b *bench) error {
 	}
 	defer glmnet.close()
 	b.header("table", "crease", "against cv.glmnet", "error of our curve", "of theirs", "peak memory", "with no limit set")
-	if err := raceValidation(ctx, b.once(), glmnet, "generated, 20,000 × 47,000", generatedWords(20_000)); err != nil {
+	if err := raceValidation(ctx, b, glmnet, "generated, 20,000 × 47,000", generatedWords(20_000)); err != nil {
 		return err
 	}
 	table, err := publicTable(b.tables, "pcmac.train.csv.gz")
@@ -58,21 +58,25 @@ func raceValidation(ctx context.Context, b *bench, glmnet *peer, name string, t 
 		return err
 	}
 	var ours, theirs lassoAnswer
-	var peak, freePeak float64
-	within := func(limit int64, peak *float64) contender {
-		return func() (float64, error) {
+	within := func(limit int64) contender {
+		return func() (_ float64, err error) {
 			defer debug.SetMemoryLimit(debug.SetMemoryLimit(limit))
-			*peak, err = peakMemory(func() (err error) {
-				ours, err = validate(ctx, t, lambdas)
-				return err
-			})
+			ours, err = validate(ctx, t, lambdas)
 			return ours.Seconds, err
 		}
 	}
-	seconds, err := b.medians(ctx, within(memoryLimit, &peak), func() (float64, error) {
+	limited, free := within(memoryLimit), within(math.MaxInt64)
+	// A peak has a run of its own, since that starts from an empty heap and the peer's runs do not.
+	var peaks [2]float64
+	for k, turn := range []contender{free, limited} {
+		if peaks[k], err = peakMemory(func() error { _, err := turn(); return err }); err != nil {
+			return err
+		}
+	}
+	seconds, err := b.medians(ctx, limited, func() (float64, error) {
 		theirs, err = b.validateByGlmnet(glmnet, t, lambdas, defaultThreshold)
 		return theirs.Seconds, err
-	}, within(math.MaxInt64, &freePeak))
+	}, free)
 	if err != nil {
 		return err
 	}
@@ -87,7 +91,7 @@ func raceValidation(ctx context.Context, b *bench, glmnet *peer, name string, t 
 		}
 		cells = append(cells, fmt.Sprintf("%.1e", worst))
 	}
-	b.row(append(cells, megabytes(peak), formatSeconds(seconds[2])+", "+megabytes(freePeak))...)
+	b.row(append(cells, megabytes(peaks[1]), formatSeconds(seconds[2])+", "+megabytes(peaks[0]))...)
 	return nil
 }
 
