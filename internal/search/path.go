@@ -94,6 +94,12 @@ func (v *validator) pathFolds() []*fold {
 }
 
 func (v *validator) newPath(c Candidate) (*path, error) {
+	// Few paths are taken up again, and what their trainers keep is half of a search's memory.
+	for _, earlier := range v.paths {
+		for _, l := range earlier.learners {
+			l.Forget(v.Optimizer())
+		}
+	}
 	folds := v.pathFolds()
 	p := &path{candidate: c, learners: make([]*learner, len(folds))}
 	err := each(v.Threads, len(folds), func(k int, _ *turn) (err error) {
