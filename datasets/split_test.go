@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/crease/crease/internal/property"
 )
 
 func drawClasses(t *rapid.T) (d *Dataset, sizes []int) {
@@ -36,7 +38,7 @@ func partitions(d *Dataset, parts ...[]int) bool {
 }
 
 func TestFoldsAreStratified(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		d, sizes := drawClasses(t)
 		k := rapid.IntRange(2, 5).Draw(t, "k")
 		var tests [][]int
@@ -58,7 +60,7 @@ func TestFoldsAreStratified(t *testing.T) {
 }
 
 func TestSplitIsStratified(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		d, sizes := drawClasses(t)
 		fraction := rapid.Float64Range(0.01, 0.5).Draw(t, "fraction")
 		s := must(d.Split(nil, fraction, rapid.Uint64().Draw(t, "seed")))

@@ -9,13 +9,16 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 	"pgregory.net/rapid"
+
+	"github.com/crease/crease/internal/property"
 )
 
 func TestCSVKeepsEveryBit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOfN(rapid.Float64(), 1, 20).Draw(t, "values")
 		text := must(contents(must(NewTable(NumberColumn("x", values), NumberColumn("y", values)))))
-		if got := must(must(parse(text).Column("x")).Floats()); !slices.Equal(got, values) {
+		table := must(Read(strings.NewReader(text), ReadOptions{KeepTotals: true}))
+		if got := must(must(table.Column("x")).Floats()); !slices.Equal(got, values) {
 			t.Fatalf("%q read back as %v", text, got)
 		}
 	})

@@ -120,6 +120,23 @@ func TestSmallCountsAreNoTotals(t *testing.T) {
 	}
 }
 
+// Beside one huge value the others round away, so its repeat equals their sum.
+func TestRepeatedNoDataCodesAreNoTotals(t *testing.T) {
+	for _, code := range []string{"1e20", "9.96921e36", "-3.4028235e38", "-1.7976931348623157e308"} {
+		for _, rows := range [][2]int{{0, 29}, {10, 11}, {5, 20}} {
+			table := parse(generate("a,b", 30, func(i int) string {
+				if i == rows[0] || i == rows[1] {
+					return code + "," + code
+				}
+				return fmt.Sprint(3+i%7, ",", 20+i%5)
+			}))
+			if table.Len() != 30 {
+				t.Errorf("%s in rows %v: %d rows, and the notes %q", code, rows, table.Len(), table.Notes())
+			}
+		}
+	}
+}
+
 func TestTotalsAcrossBatches(t *testing.T) {
 	first, later := firstBatch, laterBatch
 	defer func() { firstBatch, laterBatch = first, later }()

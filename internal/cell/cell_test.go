@@ -7,12 +7,14 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/crease/crease/internal/property"
 )
 
 // Small files are read by ParseQuantity and large ones by ScanPlain, so both must round as strconv does.
 func TestBothParsersAgreeWithStrconv(t *testing.T) {
 	numbers := rapid.StringMatching(`[-+]?(0|[1-9][0-9]{0,14}|[0-9]{1,22}\.[0-9]{0,22}|\.[0-9]{1,22})([eE][-+]?[0-9]{1,2})?`)
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		for _, text := range rapid.SliceOfN(numbers, 50, 50).Draw(t, "numbers") {
 			want, _ := strconv.ParseFloat(text, 64)
 			for _, mark := range []string{Point, Comma} {

@@ -22,13 +22,13 @@ type Finder struct {
 
 // A tally adds up the numbers of a column in some rows.
 type tally struct {
-	sum, size     float64 // Of the values, and of their absolute values.
-	rows, nonzero int
+	sum, size, squares float64 // Of the values, their absolute values and their squares.
+	rows, nonzero      int
 }
 
 func (t *tally) add(v float64) {
 	if !math.IsNaN(v) {
-		t.sum, t.size, t.rows = t.sum+v, t.size+math.Abs(v), t.rows+1
+		t.sum, t.size, t.squares, t.rows = t.sum+v, t.size+math.Abs(v), t.squares+v*v, t.rows+1
 		if v != 0 {
 			t.nonzero++
 		}
@@ -37,12 +37,17 @@ func (t *tally) add(v float64) {
 
 // since returns the tally of the rows that came after an earlier one.
 func (t tally) since(earlier tally) tally {
-	return tally{t.sum - earlier.sum, t.size - earlier.size, t.rows - earlier.rows, t.nonzero - earlier.nonzero}
+	return tally{t.sum - earlier.sum, t.size - earlier.size, t.squares - earlier.squares, t.rows - earlier.rows, t.nonzero - earlier.nonzero}
 }
 
 // addsUpTo reports whether a value is the sum, but for the errors of arithmetic.
+// Where all terms but one are within those errors, as beside a code like 1e20 for no
+// data, a mere repeat of that term would pass, so nothing does.
 func (t tally) addsUpTo(claimed float64) bool {
-	return math.Abs(claimed-t.sum) <= 1e-9*t.size && !math.IsInf(t.size, 0)
+	const tolerance = 1e-9
+	// The square of the size exceeds the squares by twice the products of all pairs.
+	severalTerms := t.squares/t.size < (1-2*tolerance)*t.size
+	return severalTerms && math.Abs(claimed-t.sum) <= tolerance*t.size
 }
 
 // Find returns the totals among the first rows of the next batch, in ascending

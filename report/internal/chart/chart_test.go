@@ -12,10 +12,12 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"pgregory.net/rapid"
+
+	"github.com/crease/crease/internal/property"
 )
 
 func TestTicksAreTrueAndApart(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		a := Axis{Scale: rapid.SampledFrom([]Scale{Linear, Log, Count}).Draw(t, "scale")}
 		size := math.Pow10(rapid.IntRange(-20, 20).Draw(t, "exponent"))
 		low := size * float64(rapid.IntRange(-9999, 9999).Draw(t, "low"))
@@ -48,7 +50,7 @@ func TestTicksAreTrueAndApart(t *testing.T) {
 func TestAnyNumbersGiveAWellFormedChart(t *testing.T) {
 	number := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, 1, math.NaN(), math.Inf(1), math.MaxFloat64, math.SmallestNonzeroFloat64}))
 	scale := rapid.SampledFrom([]Scale{Linear, Log})
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		series := Series{Style: Line(rapid.IntRange(0, 40).Draw(t, "style"))}
 		for range rapid.IntRange(0, 3).Draw(t, "points") {
 			series.Points = append(series.Points, plotter.XY{X: number.Draw(t, "x"), Y: number.Draw(t, "y")})
