@@ -85,6 +85,7 @@ func (a Axis) ticks(s span) []plot.Tick {
 			}
 		}
 	}
+	var crowded []plot.Tick
 	for exponent := int(math.Floor(math.Log10((s.high - s.low) / mostTicks))); ; exponent++ {
 		for _, digit := range []float64{1, 2, 5} {
 			var ticks []plot.Tick
@@ -96,9 +97,14 @@ func (a Axis) ticks(s span) []plot.Tick {
 			default:
 				ticks = evenTicks(s, step)
 			}
+			// One tick gives no scale, and long labels can leave no round step with two.
+			if len(ticks) < 2 && len(crowded) > 2 {
+				return []plot.Tick{crowded[0], crowded[len(crowded)-1]}
+			}
 			if fit(ticks, s) {
 				return ticks
 			}
+			crowded = ticks
 		}
 	}
 }

@@ -47,6 +47,13 @@ func TestTicksAreTrueAndApart(t *testing.T) {
 	})
 }
 
+func TestLongLabelsLeaveTwoTicks(t *testing.T) {
+	ticks := Axis{}.ticks(span{-41_842_400, -41_757_600})
+	if want := []plot.Tick{{Value: -41_840_000, Label: "−41840000"}, {Value: -41_760_000, Label: "−41760000"}}; !slices.Equal(ticks, want) {
+		t.Errorf("got %v, want %v", ticks, want)
+	}
+}
+
 func TestAnyNumbersGiveAWellFormedChart(t *testing.T) {
 	number := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, 1, math.NaN(), math.Inf(1), math.MaxFloat64, math.SmallestNonzeroFloat64}))
 	scale := rapid.SampledFrom([]Scale{Linear, Log})
