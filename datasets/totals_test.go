@@ -53,6 +53,9 @@ func TestTotalsAreSkippedAndCasesStay(t *testing.T) {
 		"named subtotals": groups("Total North", "Sum of South", "West (total)"),
 		"other languages": groups("Zwischensumme", "Итого", "小计"),
 		"no labels":       func(r *report) amounts { return r.row("", groups("")(r)) },
+		"no names at all": func(r *report) amounts {
+			return r.row("", r.row("", r.shops("", 9)).plus(r.row("", r.shops("", 9))))
+		},
 		"any name, on top": func(r *report) amounts {
 			return r.above("World", func(r *report) amounts { return r.shops("land", 20) })
 		},

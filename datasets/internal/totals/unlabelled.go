@@ -1,6 +1,9 @@
 package totals
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // fewestTerms is the least number of values, over all columns, that a row with no
 // label must add up. Fewer small counts can do so by chance.
@@ -15,6 +18,8 @@ type cursor struct {
 }
 
 func (c *cursor) value(row int) float64 { return c.Numbers.Value(c.Cells.Cells[row]) }
+
+func pastTotal(c cursor) bool { return c.closed.rows > 0 }
 
 func (c *cursor) advance(row int) {
 	for ; c.next < row; c.next++ {
@@ -43,7 +48,7 @@ func (f *Finder) findUnlabelled(columns []Column, rows int, last bool) (found []
 		}
 		group := func(c *cursor) tally { c.advance(row); return c.seen.since(c.closed) }
 		all := func(c *cursor) tally { c.advance(row); return c.seen }
-		if addsUp(cursors, row, group) || cursors[0].closed.rows > 0 && addsUp(cursors, row, all) {
+		if addsUp(cursors, row, group) || slices.ContainsFunc(cursors, pastTotal) && addsUp(cursors, row, all) {
 			for j := range cursors {
 				c := &cursors[j]
 				c.advance(row)
