@@ -1,16 +1,18 @@
 // Api fails if a Go program written against the released packages might no longer
-// compile. It compares them by apidiff with a snapshot of their types, so it needs
-// no git history. In this folder:
+// compile. It compares them by apidiff with a snapshot of each release's types, so it
+// needs no git history. In this folder:
 //
-//	go run . ../..                  check the working tree
-//	go run . -record CHECKOUT       replace the snapshot, on a release
+//	go run . ../..                      check the working tree
+//	go run . -record COMMIT CHECKOUT    add the snapshot of a release
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"go/types"
 	"log"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -18,36 +20,48 @@ import (
 	"golang.org/x/tools/go/packages"
 )
 
-const snapshotFile = "released.zip"
+const snapshotFolder = "released"
 
 func main() {
 	log.SetFlags(0)
-	record := flag.Bool("record", false, "write the snapshot instead of checking against it")
+	record := flag.String("record", "", "write the snapshot of the release of this name, instead of checking")
 	flag.Parse()
 	if flag.NArg() != 1 {
-		log.Fatal("usage: api [-record] MODULE-FOLDER")
+		log.Fatal("usage: api [-record COMMIT] MODULE-FOLDER")
 	}
-	if err := run(flag.Arg(0), snapshotFile, *record); err != nil {
+	if err := run(flag.Arg(0), snapshotFolder, *record); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(folder, snapshot string, record bool) error {
+func run(folder, snapshots, record string) error {
 	current, err := loadPublic(folder)
 	if err != nil {
 		return err
 	}
-	if record {
-		return writeSnapshot(snapshot, current)
+	if record != "" {
+		return writeSnapshot(filepath.Join(snapshots, record+".zip"), current)
 	}
+	files, err := filepath.Glob(filepath.Join(snapshots, "*.zip"))
+	if len(files) == 0 {
+		return fmt.Errorf("%s holds no snapshot", snapshots)
+	}
+	for _, file := range files {
+		err = errors.Join(err, check(file, current))
+	}
+	return err
+}
+
+func check(snapshot string, current module) error {
 	released, err := readSnapshot(snapshot)
 	if err != nil {
 		return err
 	}
+	release := strings.TrimSuffix(filepath.Base(snapshot), ".zip")
 	if found := breaks(released, current); len(found) > 0 {
-		return fmt.Errorf("the released API is broken:\n%s", strings.Join(found, "\n"))
+		return fmt.Errorf("the API of %s is broken:\n%s", release, strings.Join(found, "\n"))
 	}
-	fmt.Printf("the %d released packages are compatible\n", len(released))
+	fmt.Printf("the %d packages of %s are compatible\n", len(released), release)
 	return nil
 }
 

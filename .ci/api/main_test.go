@@ -2,7 +2,6 @@ package main
 
 import (
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -64,12 +63,12 @@ func checkout(t *testing.T, archive string) string {
 }
 
 func TestOnlyBreaksFail(t *testing.T) {
-	snapshot := filepath.Join(t.TempDir(), snapshotFile)
-	if err := run(checkout(t, before), snapshot, true); err != nil {
+	snapshot := t.TempDir()
+	if err := run(checkout(t, before), snapshot, "first"); err != nil {
 		t.Fatal(err)
 	}
 	for _, intact := range []string{before, after} {
-		if err := run(checkout(t, intact), snapshot, false); err != nil {
+		if err := run(checkout(t, intact), snapshot, ""); err != nil {
 			t.Error(err)
 		}
 	}
@@ -84,9 +83,26 @@ func TestOnlyBreaksFail(t *testing.T) {
 		{"Added bool", "Added []bool", "old is comparable"},
 		{"{ Loss nn.Loss }", "{ Loss nn.Huber }", "Options.Loss: changed"},
 	} {
-		err := run(checkout(t, strings.Replace(after, c.from, c.to, 1)), snapshot, false)
+		err := run(checkout(t, strings.Replace(after, c.from, c.to, 1)), snapshot, "")
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %q for %q: error %v, want %q", c.to, c.from, err, c.want)
 		}
+	}
+}
+
+func TestEveryReleaseIsHeld(t *testing.T) {
+	snapshots := t.TempDir()
+	if err := run(checkout(t, before), snapshots, ""); err == nil {
+		t.Error("a folder without snapshots passes")
+	}
+	later := strings.Replace(before, "type Kind int", "type Kind int\nfunc Later() {}", 1)
+	for release, source := range map[string]string{"first": before, "second": later} {
+		if err := run(checkout(t, source), snapshots, release); err != nil {
+			t.Fatal(err)
+		}
+	}
+	err := run(checkout(t, before), snapshots, "")
+	if err == nil || !strings.Contains(err.Error(), "second is broken") || strings.Contains(err.Error(), "first") {
+		t.Errorf("without a name of the second release: %v", err)
 	}
 }

@@ -18,12 +18,12 @@ import (
 )
 
 func eachRecorded(t *testing.T, pattern string, test func(t *testing.T, path string)) {
-	paths, err := filepath.Glob("testdata/recorded/" + pattern)
+	paths, err := filepath.Glob("testdata/*/recorded/" + pattern)
 	if len(paths) == 0 {
 		t.Fatalf("no file is %s: %v", pattern, err)
 	}
 	for _, path := range paths {
-		t.Run(filepath.Base(path), func(t *testing.T) { test(t, path) })
+		t.Run(path, func(t *testing.T) { test(t, path) })
 	}
 }
 

@@ -15,10 +15,13 @@ import (
 
 var releasedCommands = flag.String("record", "", "record the answers of the released commands in this folder")
 
-const answersFile = "testdata/answers.json"
+// commits names the releases, the earliest first.
+var commits = []string{"bda72f2", "7b97370"}
 
 // A release is what the released commands answered.
 type release struct {
+	commit string
+
 	// Flags and Keys are by command. A line's keys are pooled with the others',
 	// since some, such as warnings, come and go with the result.
 	Flags map[string][]string `json:"flags"`
@@ -26,9 +29,18 @@ type release struct {
 	Lines map[string]answer   `json:"lines"`
 }
 
-func readRelease(t *testing.T) (r release) {
-	must(t, json.Unmarshal(read(t, answersFile), &r))
-	return r
+func (r release) path(name string) string { return filepath.Join("testdata", r.commit, name) }
+
+func eachRelease(t *testing.T, test func(t *testing.T, r release)) {
+	for _, commit := range commits {
+		t.Run(commit, func(t *testing.T) {
+			r := release{commit, map[string][]string{}, map[string][]string{}, map[string]answer{}}
+			if text, err := os.ReadFile(r.path("answers.json")); err == nil || *releasedCommands == "" {
+				must(t, errors.Join(err, json.Unmarshal(text, &r)))
+			}
+			test(t, r)
+		})
+	}
 }
 
 // TestRecord answers the lines that are new. What is recorded already stays.
@@ -36,12 +48,15 @@ func TestRecord(t *testing.T) {
 	if *releasedCommands == "" {
 		t.Skip("it runs only with -record")
 	}
-	r := readRelease(t)
-	for _, l := range readLines(t) {
+	eachRelease(t, record)
+}
+
+func record(t *testing.T, r release) {
+	for _, l := range r.readLines(t) {
 		if _, known := r.Lines[l.String()]; known {
 			continue
 		}
-		a, folder, err := run(t, *releasedCommands, l)
+		a, folder, err := r.run(t, *releasedCommands, l)
 		if err != nil {
 			t.Fatalf("%s: %v", l, err)
 		}
@@ -53,18 +68,18 @@ func TestRecord(t *testing.T) {
 		}
 		for _, file := range []string{l.value("--out"), l.value("--log")} {
 			if strings.HasPrefix(filepath.Ext(file), ".json") {
-				keep(t, file, read(t, folder, file))
+				r.keep(t, file, read(t, folder, file))
 			}
 		}
 	}
 	data, err := json.MarshalIndent(r, "", " ")
 	must(t, err)
-	must(t, os.WriteFile(answersFile, append(data, '\n'), 0o644))
+	must(t, os.WriteFile(r.path("answers.json"), append(data, '\n'), 0o644))
 }
 
-// keep adds a file to testdata/recorded, and never replaces one.
-func keep(t *testing.T, name string, data []byte) {
-	file, err := os.OpenFile(filepath.Join("testdata/recorded", name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+// keep adds a file to those that the release wrote, and never replaces one.
+func (r release) keep(t *testing.T, name string, data []byte) {
+	file, err := os.OpenFile(r.path("recorded/"+name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 	must(t, err)
 	_, err = file.Write(data)
 	must(t, errors.Join(err, file.Close()))

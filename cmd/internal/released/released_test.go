@@ -11,8 +11,13 @@ import (
 	"testing"
 )
 
-func TestCommandsAnswerAsTheReleaseDid(t *testing.T) {
-	released, commands, lines := readRelease(t), buildCommands(t), readLines(t)
+func TestCommandsAnswerAsTheReleasesDid(t *testing.T) {
+	commands := buildCommands(t)
+	eachRelease(t, func(t *testing.T, r release) { compareAnswers(t, r, commands) })
+}
+
+func compareAnswers(t *testing.T, released release, commands string) {
+	lines := released.readLines(t)
 	answers := make([]answer, len(lines))
 	passed := t.Run("line", func(t *testing.T) {
 		for k, l := range lines {
@@ -25,14 +30,14 @@ func TestCommandsAnswerAsTheReleaseDid(t *testing.T) {
 				if !recorded {
 					t.Fatalf("%s: no answer is recorded", l)
 				}
-				got, folder, err := run(t, commands, l)
+				got, folder, err := released.run(t, commands, l)
 				if err == nil {
 					err = differences(got, want)
 				}
 				if err != nil {
 					t.Fatalf("%s: %v", l, err)
 				}
-				if log := l.value("--log"); log != "" && !bytes.HasPrefix(read(t, folder, log), read(t, "testdata/recorded", log)) {
+				if log := l.value("--log"); log != "" && !bytes.HasPrefix(read(t, folder, log), read(t, released.path("recorded"), log)) {
 					t.Errorf("%s: the log lost what it held", l)
 				}
 				answers[k] = got
@@ -53,26 +58,29 @@ func TestCommandsAnswerAsTheReleaseDid(t *testing.T) {
 	}
 
 	t.Run("a flag that is gone fails", func(t *testing.T) {
-		_, _, err := run(t, commands, line{words: []string{"minimize", "--list", "--gone"}})
+		_, _, err := released.run(t, commands, line{words: []string{"minimize", "--list", "--gone"}})
 		if err == nil || !strings.Contains(err.Error(), "--gone") {
 			t.Errorf("error %v", err)
 		}
 	})
 }
 
+// A release's lines need not repeat the flags that an earlier release's use.
 func TestLinesUseEveryReleasedFlag(t *testing.T) {
 	used := map[string][]string{}
-	for _, l := range readLines(t) {
-		for _, word := range l.words {
-			flag, _, _ := strings.Cut(word, "=")
-			used[l.words[0]] = append(used[l.words[0]], flag)
+	eachRelease(t, func(t *testing.T, r release) {
+		for _, l := range r.readLines(t) {
+			for _, word := range l.words {
+				flag, _, _ := strings.Cut(word, "=")
+				used[l.words[0]] = append(used[l.words[0]], flag)
+			}
 		}
-	}
-	for command, flags := range readRelease(t).Flags {
-		if unused := missing(flags, used[command]); len(unused) > 0 || len(flags) == 0 {
-			t.Errorf("of the %d flags of %s, no line uses %v", len(flags), command, unused)
+		for command, flags := range r.Flags {
+			if unused := missing(flags, used[command]); len(unused) > 0 || len(flags) == 0 {
+				t.Errorf("of the %d flags of %s, no line uses %v", len(flags), command, unused)
+			}
 		}
-	}
+	})
 }
 
 func missing(want, got []string) []string {

@@ -62,9 +62,9 @@ func (l line) value(flag string) string {
 	return ""
 }
 
-func readLines(t *testing.T) []line {
+func (r release) readLines(t *testing.T) []line {
 	var lines []line
-	for text := range strings.Lines(string(read(t, "testdata/lines.txt"))) {
+	for text := range strings.Lines(string(read(t, r.path("lines.txt")))) {
 		text, sameObjective := strings.CutPrefix(text, "=")
 		if words := strings.Fields(text); len(words) > 0 && words[0] != "#" {
 			lines = append(lines, line{words, sameObjective})
@@ -85,10 +85,10 @@ type answer struct {
 
 // run executes a line with the commands in a folder, and returns the answer and the
 // folder in which it ran.
-func run(t *testing.T, commands string, l line) (a answer, folder string, err error) {
+func (r release) run(t *testing.T, commands string, l line) (a answer, folder string, err error) {
 	folder = t.TempDir()
 	must(t, os.CopyFS(folder, os.DirFS("testdata/inputs")))
-	must(t, os.CopyFS(folder, os.DirFS("testdata/recorded")))
+	must(t, os.CopyFS(folder, os.DirFS(r.path("recorded"))))
 	var stderr bytes.Buffer
 	command := exec.Command(filepath.Join(commands, l.words[0]), l.words[1:]...)
 	command.Dir, command.Stderr = folder, &stderr
@@ -104,6 +104,7 @@ func run(t *testing.T, commands string, l line) (a answer, folder string, err er
 		a.Objective = new(decode(t, output)["objective"].(float64))
 	}
 	switch out := l.value("--out"); {
+	case slices.Contains(l.words, "--version"):
 	case l.words[0] == "predict":
 		if out != "" {
 			output = read(t, folder, out)
