@@ -20,7 +20,7 @@ def main() -> None:
     settings: dict[str, float | str] = {
         "eta": 0.05, "subsample": 0.8, "colsample_bytree": 0.8,
         "tree_method": "hist", "nthread": 1}
-    classes = both["target"].dtype == object
+    classes = not pd.api.types.is_numeric_dtype(both["target"])
     if classes:
         labels, names = pd.factorize(both["target"], sort=True)
         truth = np.eye(len(names))[labels]
@@ -39,7 +39,7 @@ def main() -> None:
     for depth in DEPTHS:
         settings["max_depth"] = depth
         scores = xgb.cv(
-            settings, known, MOST_ROUNDS, FOLDS,
+            settings, known, MOST_ROUNDS, nfold=FOLDS,
             stratified=classes, early_stopping_rounds=PATIENCE)
         tried.append((scores.iloc[-1, 2], depth, len(scores)))
     _, settings["max_depth"], rounds = min(tried)
