@@ -20,8 +20,8 @@ import (
 	"time"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cluster"
-	"github.com/crease/crease/internal/search"
+	"github.com/crease/crease/internal/fit/cluster"
+	"github.com/crease/crease/internal/fit/search"
 )
 
 // Fit trains a model of the data's target. Nil options are the defaults: a search

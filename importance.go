@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/trained"
+	"github.com/crease/crease/internal/model/trained"
 	"github.com/crease/crease/nn"
 )
 

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"

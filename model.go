@@ -2,8 +2,8 @@ package crease
 
 import (
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/encoding"
-	"github.com/crease/crease/internal/trained"
+	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/trained"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"

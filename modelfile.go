@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"io"
 
-	"github.com/crease/crease/internal/atomicfile"
-	"github.com/crease/crease/internal/trained"
-	"github.com/crease/crease/internal/trained/onnx"
+	"github.com/crease/crease/internal/app/atomicfile"
+	"github.com/crease/crease/internal/model/onnx"
+	"github.com/crease/crease/internal/model/trained"
 )
 
 // Load reads a model that [Model.Save] or train --out wrote. It predicts bit for

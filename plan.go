@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/search"
+	"github.com/crease/crease/internal/fit/search"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"

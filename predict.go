@@ -10,8 +10,8 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/inference"
-	"github.com/crease/crease/internal/encoding"
-	"github.com/crease/crease/internal/trained"
+	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/trained"
 	"github.com/crease/crease/nn"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/trained"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/trained"
 )
 
 // Predictions are a model's answers for the rows of a table, in their order.

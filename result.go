@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/search"
-	"github.com/crease/crease/internal/trained"
+	"github.com/crease/crease/internal/fit/search"
+	"github.com/crease/crease/internal/model/trained"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // Applied is a table encoded for prediction or testing, with one row for each of

@@ -8,8 +8,8 @@ import (
 
 	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/datasets/internal/formats"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // Kind is what a column holds.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
-	"github.com/crease/crease/internal/sparse"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/sparse"
 )
 
 // A Matrix holds encoded rows, column by column.

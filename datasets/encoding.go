@@ -1,6 +1,6 @@
 package datasets
 
-import "github.com/crease/crease/internal/encoding"
+import "github.com/crease/crease/internal/model/encoding"
 
 // Scaling says what is standardised to mean 0 and population standard deviation 1.
 type Scaling = encoding.Scaling

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/crease/crease/datasets/internal/formats"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/cluster/shares"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/shares"
 )
 
 // Head returns the first rows of a table.

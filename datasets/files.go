@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/crease/crease/datasets/internal/formats"
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // Files lists the data files in a folder, or those that match a pattern like

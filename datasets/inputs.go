@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/crease/crease/datasets/internal/formats"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // A family is a run of a plan's steps that one reading of a column serves: a

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/datasets/internal/cells"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // mostCopiedFeatures is the most features that each encoding has its own copy of.

@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/crease/crease/datasets/internal/formats"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // A matching finds an encoding's columns in a table.

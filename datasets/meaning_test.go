@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // told returns all that a person is told of a dataset.

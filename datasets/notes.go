@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // columnNotes gathers notes about columns, so that those which say the same of

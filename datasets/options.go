@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/crease/crease/datasets/internal/formats"
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // ReadOptions settle what a file leaves ambiguous. The zero value detects

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // Task is the kind of prediction.

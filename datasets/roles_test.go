@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 const policies = "x,claims,\"a,b\",a,b,years,died\n1,0,1,5,7,0.5,yes\n2,2,3,6,8,1,no\n4,1,2,,9,2,no\n8,3,4,9,3,4,yes\n"

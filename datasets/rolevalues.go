@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // readRoles reads the columns that are neither inputs nor targets.

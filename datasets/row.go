@@ -1,6 +1,6 @@
 package datasets
 
-import "github.com/crease/crease/internal/encoding"
+import "github.com/crease/crease/internal/model/encoding"
 
 // A Row is one case, by column name, in the maps Numbers and Text. A value may be
 // in either: text is read like a cell of a file, and a number can name a category.

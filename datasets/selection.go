@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // A selection is some rows of a table, in any order and perhaps repeated, with

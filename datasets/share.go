@@ -5,9 +5,9 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/cluster/shares"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/shares"
 )
 
 // sharing has the functions for a table whose files are read by several processes.

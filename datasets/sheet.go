@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/crease/crease/datasets/internal/formats"
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // fromSheet types the columns of a whole file and removes what is not data.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // spellings holds the decimal mark and the order of dates with which each column

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // groupsAmong returns the rows of each group, in the order in which the groups first occur.

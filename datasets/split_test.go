@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/crease/crease/internal/property"
+	"github.com/crease/crease/internal/testkit/property"
 )
 
 func drawClasses(t *rapid.T) (d *Dataset, sizes []int) {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // splitByTime returns splits that each train on the rows before a cut, and hold

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/datasets/internal/cells"
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // sparseRatio is the least number of rows for each stored one at which a column

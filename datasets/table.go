@@ -7,8 +7,8 @@ import (
 	"strconv"
 
 	"github.com/crease/crease/datasets/internal/formats"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // A Table is a set of typed columns of equal length. It never changes once

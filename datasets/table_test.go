@@ -10,7 +10,7 @@ import (
 	"github.com/go-gota/gota/series"
 	"pgregory.net/rapid"
 
-	"github.com/crease/crease/internal/property"
+	"github.com/crease/crease/internal/testkit/property"
 )
 
 func TestCSVKeepsEveryBit(t *testing.T) {

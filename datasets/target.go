@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/datasets/internal/cells"
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 const (

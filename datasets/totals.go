@@ -7,7 +7,7 @@ import (
 
 	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/datasets/internal/totals"
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // longestFooter is the most rows of remarks at the foot of a table.

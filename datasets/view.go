@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // A view reads a column the way a Feature says, whatever the column's own kind.

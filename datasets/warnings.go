@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/datasets/internal/cells"
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // Warnings returns the reasons to distrust a model of the dataset, or its score,

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/crease/crease/internal/encoding"
-	"github.com/crease/crease/internal/trained"
+	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/trained"
 )
 
 // A Model is a trained model. It is safe for concurrent use. The zero Model's

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // A Batch is some rows on their way through a loss. Its methods return columns,

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // Cox is the negative log partial likelihood of survival times. At each event it

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // What the losses with a log link share. Each is half the unit deviance: the

@@ -3,7 +3,7 @@ package losses
 import (
 	"errors"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // Gamma is the loss for positive amounts whose errors grow in proportion to them,

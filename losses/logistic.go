@@ -3,7 +3,7 @@ package losses
 import (
 	"fmt"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // Logistic is the cross-entropy of classes 0 and 1. The one output is the

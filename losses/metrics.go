@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 )
 
 // Metrics score predictions, in the target's own units and with the rows'

@@ -3,7 +3,7 @@ package losses
 import (
 	"fmt"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // Softmax is the cross-entropy of two or more classes, with a logit for each.

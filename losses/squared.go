@@ -1,6 +1,6 @@
 package losses
 
-import "github.com/crease/crease/internal/kernel"
+import "github.com/crease/crease/internal/numeric/kernel"
 
 // Squared is the loss (ŷ − y)²/2. With several targets it is the sum of those.
 type Squared struct{}

@@ -3,7 +3,7 @@ package losses
 import (
 	"fmt"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // Tweedie is the loss for amounts that are often exactly 0, such as the yearly

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // An Activation is the function that the hidden units apply.

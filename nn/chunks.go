@@ -5,8 +5,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/crease/crease/internal/finite"
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // A chunkSum adds up the chunks of one sweep after another, on several threads. Each

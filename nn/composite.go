@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 )

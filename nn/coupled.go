@@ -1,7 +1,7 @@
 package nn
 
 import (
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 )

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/finite"
-	"github.com/crease/crease/internal/sparse"
+	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/sparse"
 	"github.com/crease/crease/losses"
 )
 

@@ -1,6 +1,6 @@
 package nn
 
-import "github.com/crease/crease/internal/kernel"
+import "github.com/crease/crease/internal/numeric/kernel"
 
 // Gorgonia's second derivatives are wrong, so Hessian-vector products follow
 // Pearlmutter (1994): differentiate each step of backpropagation along v.

@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/crease/crease/internal/finite"
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // The largest networks that this package accepts.

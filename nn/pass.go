@@ -1,6 +1,6 @@
 package nn
 
-import "github.com/crease/crease/internal/kernel"
+import "github.com/crease/crease/internal/numeric/kernel"
 
 // A pass is the storage and the arithmetic for taking one tile of rows through a
 // network and back. Its matrices have a row for each unit and a column for each

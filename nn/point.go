@@ -3,7 +3,7 @@ package nn
 import (
 	"slices"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // A point is a vector of parameters in the form that a pass reads.

@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 )

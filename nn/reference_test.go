@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 type referenceCase struct {

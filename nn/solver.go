@@ -9,7 +9,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/regularizers"
 )
 

@@ -3,8 +3,8 @@ package nn
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/kernel"
-	"github.com/crease/crease/internal/sparse"
+	"github.com/crease/crease/internal/numeric/kernel"
+	"github.com/crease/crease/internal/numeric/sparse"
 )
 
 // The tiles see a network of the dense inputs alone. A sparse input reaches it in

@@ -1,6 +1,6 @@
 package nn
 
-import "github.com/crease/crease/internal/kernel"
+import "github.com/crease/crease/internal/numeric/kernel"
 
 const (
 	// Work is counted in the multiply-adds of the forward pass. Less than this would

@@ -3,7 +3,7 @@ package nn
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // A span names the rows of one tile: count of them from first, which are

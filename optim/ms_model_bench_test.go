@@ -3,7 +3,7 @@ package optim_test
 import (
 	"testing"
 
-	"github.com/crease/crease/internal/friedman"
+	"github.com/crease/crease/internal/testkit/friedman"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/friedman"
+	"github.com/crease/crease/internal/testkit/friedman"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"

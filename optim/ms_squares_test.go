@@ -3,7 +3,7 @@ package optim_test
 import (
 	"testing"
 
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/testkit/problems"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
 )

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/testkit/problems"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/testkit/problems"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
 )

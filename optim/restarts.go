@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim/internal/core"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim/internal/core"
 )
 

@@ -3,7 +3,7 @@ package piecewise
 import (
 	"math"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 )
 
 // Kink is the selection of one component that is 0 at At and has slope Left

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/internal/display"
+	"github.com/crease/crease/internal/app/display"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/report/internal/chart"
 )
 

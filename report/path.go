@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/internal/display"
+	"github.com/crease/crease/internal/app/display"
 	"github.com/crease/crease/report/internal/chart"
 )
 

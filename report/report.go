@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/display"
+	"github.com/crease/crease/internal/app/display"
+	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/report/internal/chart"
 )

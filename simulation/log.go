@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 )
 
 // formatPoint writes x on one line, with the digits that give it back exactly.

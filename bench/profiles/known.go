@@ -6,7 +6,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/testkit/problems"
 )
 
 // These sections run problems whose minima are known, one run at a time.

@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/optim"
 )
 

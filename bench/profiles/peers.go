@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/testkit/problems"
 	"github.com/crease/crease/optim"
 )
 

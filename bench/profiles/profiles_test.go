@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 func TestDataProfilesCountAgainstTheBestOfAll(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/testkit/problems"
 )
 
 //go:embed peers.py

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/testkit/problems"
 	"github.com/crease/crease/optim"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/testkit/problems"
 	"github.com/crease/crease/optim"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/training"
+	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 )

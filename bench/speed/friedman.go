@@ -8,7 +8,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/friedman"
+	"github.com/crease/crease/internal/testkit/friedman"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/regularizers"
 )

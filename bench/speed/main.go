@@ -20,7 +20,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // sections holds the comparisons by name. Each has a file, and adds itself in init.

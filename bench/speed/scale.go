@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/friedman"
+	"github.com/crease/crease/internal/testkit/friedman"
 )
 
 func init() { sections["scale"] = measureScale }

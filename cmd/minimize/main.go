@@ -15,8 +15,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/problems"
+	"github.com/crease/crease/internal/app/cli"
+	"github.com/crease/crease/internal/testkit/problems"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/simulation"
 )

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/crease/crease/cmd/internal/trace"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/simulation"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/simulation"
 )

@@ -9,7 +9,7 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/cmd/internal/readflags"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 // mostBatches bounds the batches that are predicted at once, and so the memory.

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/display"
+	"github.com/crease/crease/internal/app/cli"
+	"github.com/crease/crease/internal/app/display"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // Execute implements cli.Command.

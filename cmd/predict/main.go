@@ -12,7 +12,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/crease/crease/cmd/internal/readflags"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 const description = `Predict each row of a table with a model that train --out saved.

@@ -14,7 +14,7 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/cmd/internal/scripttest"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"predict": main}) }

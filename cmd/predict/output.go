@@ -10,8 +10,8 @@ import (
 	"slices"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/atomicfile"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/atomicfile"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 func (c *command) toFile() bool { return c.Out != "" && c.Out != "-" }

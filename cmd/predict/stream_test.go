@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 func predict(input string, args ...string) (stdout, stderr string, code int) {

@@ -7,8 +7,8 @@ import (
 	"text/tabwriter"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // descriptionJSON is what --describe --json prints.

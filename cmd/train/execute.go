@@ -7,8 +7,8 @@ import (
 	"fmt"
 
 	"github.com/crease/crease"
-	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/cluster"
+	"github.com/crease/crease/internal/app/cli"
+	"github.com/crease/crease/internal/fit/cluster"
 )
 
 // Execute implements cli.Command.

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/crease/crease/cmd/internal/readflags"
-	"github.com/crease/crease/internal/cluster"
+	"github.com/crease/crease/internal/fit/cluster"
 )
 
 // command holds the flags. A pointer is nil unless its flag was given.

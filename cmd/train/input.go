@@ -11,7 +11,7 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/cmd/internal/readflags"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/losses"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/cluster"
+	"github.com/crease/crease/internal/app/cli"
+	"github.com/crease/crease/internal/fit/cluster"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
 )

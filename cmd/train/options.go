@@ -10,7 +10,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"

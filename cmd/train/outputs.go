@@ -9,7 +9,7 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/cmd/internal/trace"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/atomicfile"
+	"github.com/crease/crease/internal/app/atomicfile"
 	"github.com/crease/crease/report"
 )
 

@@ -8,9 +8,9 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/cluster"
-	"github.com/crease/crease/internal/cluster/mpi"
+	"github.com/crease/crease/internal/app/cli"
+	"github.com/crease/crease/internal/fit/cluster"
+	"github.com/crease/crease/internal/fit/cluster/mpi"
 )
 
 // runAsRank runs the command on the first rank, and serves it on the others.

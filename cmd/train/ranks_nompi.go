@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 // runAsRank refuses, once. The other ranks succeed, or mpirun might end the job

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/crease/crease/internal/cli"
-	"github.com/crease/crease/internal/cluster"
+	"github.com/crease/crease/internal/app/cli"
+	"github.com/crease/crease/internal/fit/cluster"
 )
 
 func TestRanksRefuseBeforeReading(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/atomicfile"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/atomicfile"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 // answer holds keys that a reference case and the command's JSON share.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 // loadInit loads the model to go on from, unless a flag contradicts it.

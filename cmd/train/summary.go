@@ -8,8 +8,8 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/display"
+	"github.com/crease/crease/internal/app/display"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // A summary is the text that a person reads: labelled lines, then tables.

@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/cli"
+	"github.com/crease/crease/internal/app/cli"
 )
 
 // ReadTable reads the table that a flag names: a file, - for standard input, or

@@ -1,6 +1,6 @@
 package cells
 
-import "github.com/crease/crease/internal/cell"
+import "github.com/crease/crease/internal/model/cell"
 
 // futureYear is the first year in which no column of dates is taken to start.
 // Spreadsheets draw the same line. A fixed year reads a file the same way for ever.

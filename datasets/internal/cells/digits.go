@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // SpellsDates reports whether every value of a column of numbers is a date with no

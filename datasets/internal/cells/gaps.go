@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // CodeLikeMark returns the mark of a missing value that has the shape of most of

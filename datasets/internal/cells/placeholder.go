@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // Placeholder returns the number that seems to stand for a missing value among

@@ -9,8 +9,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/crease/crease/internal/cell"
-	"github.com/crease/crease/internal/encoding"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/encoding"
 )
 
 // A Survey is what a column's own cells say about it.

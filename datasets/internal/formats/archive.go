@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // besideData matches the names of what people and programs put beside their

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // looksLikeARFF reports whether the first line that is no comment starts with

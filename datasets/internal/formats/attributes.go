@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // An attribute is a column as the header of an ARFF file declares it.

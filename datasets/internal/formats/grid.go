@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // A grid is the text of a workbook's sheet. Its rows and columns are counted from 1.

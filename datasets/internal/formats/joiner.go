@@ -3,7 +3,7 @@ package formats
 import (
 	"fmt"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // A joiner appends blocks to one another.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // A layout says where the table is in the head of a file.

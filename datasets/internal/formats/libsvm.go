@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // libsvmStart matches a label and a first feature. The time of day in

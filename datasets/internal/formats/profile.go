@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // A profile is what a column looks like well below the top of the table.

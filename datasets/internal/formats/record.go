@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // sampleRecords is the most records that are looked at to find a file's layout.

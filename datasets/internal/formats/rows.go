@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // longestFooter is the most lines of prose that are skipped below a table.

@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // The limits on a file, which keep a wrong or damaged one from using up memory.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // detectSeparator returns the separator that best splits the head into rows of

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // ArrangeLike puts a sheet's columns in the order of another file's, which is

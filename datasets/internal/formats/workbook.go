@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // A sheet's text is held in memory, since its merged ranges are listed after

@@ -5,7 +5,7 @@ package totals
 import (
 	"math"
 
-	"github.com/crease/crease/internal/cell"
+	"github.com/crease/crease/internal/model/cell"
 )
 
 // A Column is the cells of a column and, if they are numbers, the values of its words.

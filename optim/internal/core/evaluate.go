@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 )
 
 var ErrNotFinite = errors.New("the objective or its gradient is NaN or infinite")

@@ -3,7 +3,7 @@ package core
 import (
 	"sync"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 )
 
 // InnerBatch spends one evaluation on F at each point, up to F.Workers of them

@@ -3,7 +3,7 @@ package core
 import (
 	"math"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim/internal/radial"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/piecewise"
 )

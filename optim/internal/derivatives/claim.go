@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim/internal/core"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim/internal/core"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/finite"
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/optim/internal/ms/lbfgs"
 	"github.com/crease/crease/optim/internal/radial"

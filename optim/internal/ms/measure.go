@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/optim/internal/ms/sampling"
 	"github.com/crease/crease/optim/internal/ms/scale"

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // A basis holds independent columns of length n as the product QR. The vectors

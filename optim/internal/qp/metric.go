@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // batchSize is how many vectors are worked on at once, so that most of the

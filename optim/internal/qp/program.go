@@ -16,7 +16,7 @@ package qp
 import (
 	"math"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // none marks the block of a constraint, and the reference of a new block.

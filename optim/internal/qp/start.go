@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // chooseReferences gives each new block its heaviest piece as the reference, or

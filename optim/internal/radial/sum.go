@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/piecewise"
 )
 

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"pgregory.net/rapid"
 
-	"github.com/crease/crease/internal/property"
+	"github.com/crease/crease/internal/testkit/property"
 )
 
 func TestTicksAreTrueAndApart(t *testing.T) {

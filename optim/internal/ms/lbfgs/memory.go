@@ -5,7 +5,7 @@ package lbfgs
 import (
 	"slices"
 
-	"github.com/crease/crease/internal/kernel"
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // Known is curvature that need not be learned: that of another term, on the

@@ -20,7 +20,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/crease/crease/internal/finite"
+	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/optim/internal/qp"
 	"github.com/crease/crease/piecewise"
 )

@@ -1,0 +1,119 @@
+package display
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/crease/crease"
+	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/optim"
+)
+
+// Model gives the network's shape and loss, and what pruning left of it.
+func Model(model *crease.Model) string {
+	const additive = "additive model"
+	whole, pruned := model.Widths()
+	t, activation := model.Training, model.Activation()
+	kind := activation.String() + " network"
+	switch layers := len(whole) - 1; {
+	case layers == 1:
+		kind = "linear model"
+	case layers == 2 && t.Steps > 0:
+		kind = additive
+	}
+	description := kind + " " + shape(whole)
+	if kind == additive {
+		// Its one hidden layer is the steps, so its shape would say little.
+		description, pruned = kind+" of "+cell.Count(len(model.Selected()), "column"), whole
+	}
+	if t.Steps > 0 {
+		description += fmt.Sprintf(" with about %s for each number", cell.Count(t.Steps, "step"))
+	}
+	if t.Networks > 1 {
+		description += fmt.Sprintf(", the average of %d", t.Networks)
+	}
+	description += ", " + model.Loss().Name() + " loss"
+	if !slices.Equal(pruned, whole) {
+		description += "; what is left is " + shape(pruned)
+	}
+	return description
+}
+
+// Candidate names a kind of model that a search tried.
+func Candidate(c crease.Candidate) string {
+	name := strings.ReplaceAll(shape(c.Hidden), "→", ",") + " " + c.Activation.String() + " units"
+	if len(c.Hidden) == 0 {
+		if name = "linear"; c.Steps > 0 {
+			name = "additive"
+		}
+	}
+	if c.Steps > 0 {
+		name += ", " + cell.Count(c.Steps, "step")
+	}
+	if c.Columns > 0 {
+		name += ", on " + cell.Count(c.Columns, "column")
+	}
+	return name
+}
+
+// Penalty names the regularizer and says how its λ was chosen.
+func Penalty(t crease.Training) string {
+	switch {
+	case t.Lambda == 0:
+		return "none"
+	case t.Folds == 1:
+		return fmt.Sprintf("%s, λ = %.3g, chosen on a validation split", t.Regularizer, t.Lambda)
+	case t.Folds > 1 && t.CV != nil && t.CV.Rows < t.Rows:
+		return fmt.Sprintf("%s, λ = %.3g, chosen on %s", t.Regularizer, t.Lambda, cell.Count(t.CV.Rows, "held-out row"))
+	case t.Folds > 1:
+		return fmt.Sprintf("%s, λ = %.3g, chosen by %d-fold cross-validation", t.Regularizer, t.Lambda, t.Folds)
+	}
+	return fmt.Sprintf("%s, λ = %g", t.Regularizer, t.Lambda)
+}
+
+// Status says how the last fit ended.
+func Status(t crease.Training) string {
+	text := fmt.Sprintf("%s: objective %.10g, stationarity %.2g", t.Status, t.Objective, t.Stationarity)
+	switch t.Status {
+	case optim.Stalled:
+		text += fmt.Sprintf(" (no step makes progress towards %g)", t.Tolerance)
+	case optim.Budget:
+		if t.StoppedEarly {
+			return text + " (stopped early, where it predicted held-out rows best)"
+		}
+		if t.Stationarity <= t.Tolerance {
+			return text + " (the last fit converged, but a limit cut the run short)"
+		}
+		text += " (stopped at the limit; --max-evals and --max-time set it)"
+	case optim.Interrupted:
+		text += " (the best model so far)"
+	}
+	return text
+}
+
+// Work gives the evaluations and the time of the whole run.
+func Work(result *crease.Result) string {
+	by := result.Model.Training.Optimizer
+	if len(result.Comparison) > 0 {
+		by += " and the optimizers compared"
+	}
+	return fmt.Sprintf("%s by %s in %s", cell.Count(result.Evaluations, "evaluation"), by, duration(result.Elapsed))
+}
+
+func shape(widths []int) string {
+	parts := make([]string, len(widths))
+	for k, width := range widths {
+		parts[k] = strconv.Itoa(width)
+	}
+	return strings.Join(parts, "→")
+}
+
+func duration(d time.Duration) string {
+	if d < 100*time.Millisecond {
+		return fmt.Sprintf("%.1f ms", 1000*d.Seconds())
+	}
+	return fmt.Sprintf("%.2f s", d.Seconds())
+}
