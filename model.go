@@ -2,7 +2,6 @@ package crease
 
 import (
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/internal/model/encoding"
 	"github.com/crease/crease/internal/model/trained"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -10,7 +9,7 @@ import (
 )
 
 // A Model is a trained network with the encoding of its inputs. It is safe for
-// concurrent use. [Fit] and [Load] make one; the zero Model's methods return
+// concurrent use. [Fit], [Load] and [NewModel] make one; the zero Model's methods return
 // errors or nothing.
 type Model struct {
 	// Training records how the model was made. Predictions do not depend on it.
@@ -64,11 +63,6 @@ type Training struct {
 // weights. A score that does not apply is NaN, and is left out of JSON.
 type Metrics = losses.Metrics
 
-// newModel copies the network. The loss is in the targets' own units.
-func newModel(e *datasets.Encoding, network *nn.Network, loss losses.Loss) *Model {
-	return modelOf(trained.New((*encoding.Encoding)(e), trained.NewNetwork(network.Widths, network.Activation.String(), network.Params), loss))
-}
-
 func modelOf(core *trained.Model) *Model {
 	_, inputs := core.Pruned()
 	return &Model{core: core, encoding: (*datasets.Encoding)(core.Encoding()), inputs: inputs}
@@ -101,25 +95,38 @@ func (m *Model) Loss() nn.Loss {
 	return m.core.Loss()
 }
 
-// Network returns a copy of the network in the shape that was trained. Its
-// Prune gives the smaller one that makes the predictions.
+// Stack returns a copy of the network in the shape that was trained. Its Prune gives
+// the smaller one that makes the predictions.
+func (m *Model) Stack() *nn.Stack {
+	if m.empty() {
+		return nil
+	}
+	return (*nn.Stack)(m.core.Network().Clone())
+}
+
+// Network is [Model.Stack] as dense layers alone: steps are a first layer of mostly
+// zeros, and the networks of an average lie side by side. It is nil for a network that
+// has no such form, as one with convolutions does not.
 func (m *Model) Network() *nn.Network {
 	if m.empty() {
 		return nil
 	}
-	stored := m.core.Network()
-	return &nn.Network{Widths: stored.Widths(), Activation: m.Activation(), Params: stored.Params()}
+	params := m.core.Network().Plain()
+	if params == nil {
+		return nil
+	}
+	return &nn.Network{Widths: m.core.Network().Widths(), Activation: m.Activation(), Params: params}
 }
 
-// Activation returns that of the network's hidden units.
+// Activation returns that of the network's hidden units or, if they differ, of the first.
 func (m *Model) Activation() (activation nn.Activation) {
 	if !m.empty() {
-		_ = activation.UnmarshalText([]byte(m.core.Network().Activation)) // Reading a file checks the name.
+		activation = m.core.Activation()
 	}
 	return activation
 }
 
-// Widths lists the number of inputs, of units in each hidden layer and of
+// Widths lists the number of inputs, of units or filters in each hidden layer and of
 // outputs: as they were trained, and without those that change no prediction.
 func (m *Model) Widths() (whole, pruned []int) {
 	if m.empty() {
@@ -154,19 +161,19 @@ func (m *Model) Coefficients() (intercept float64, coefficients []float64, ok bo
 // AllCoefficients is [Model.Coefficients] for each output: each of several
 // targets, or the logit of each of more than two classes.
 func (m *Model) AllCoefficients() (intercepts []float64, coefficients [][]float64, ok bool) {
-	if m.empty() || len(m.core.Network().Layers) != 1 {
+	if m.empty() || !m.core.Network().Linear() {
 		return nil, nil, false
 	}
-	layer, targets := m.core.Network().Layers[0], m.core.Encoding().Targets()
-	weights := layer.AllWeights()
-	for k, bias := range layer.Biases {
+	network, targets := m.core.Network(), m.core.Encoding().Targets()
+	weights, biases := network.Exit().Split(network.Params)
+	for k, bias := range biases {
 		center, scale := 0.0, 1.0
 		if m.encoding.Target.Task != datasets.Classification {
 			center, scale = targets[k].Center, targets[k].Scale
 		}
-		intercept, row := center+scale*bias, make([]float64, layer.Inputs())
+		intercept, row := center+scale*bias, make([]float64, network.Inputs())
 		for i, input := range m.encoding.Inputs {
-			row[i] = scale * weights[i*len(layer.Biases)+k] / input.Scale
+			row[i] = scale * weights[i*len(biases)+k] / input.Scale
 			intercept -= row[i] * input.Center
 		}
 		intercepts, coefficients = append(intercepts, intercept), append(coefficients, row)

@@ -36,7 +36,7 @@ func (m *Model) WriteJSON(w io.Writer) error {
 	if m.empty() {
 		return trained.ErrEmpty
 	}
-	return trained.Write(w, m.core, &m.Training)
+	return trained.Write(w, m.core, &m.Training, m.Training.Steps)
 }
 
 // MarshalJSON gives the model's file, so that a model can be part of other JSON.

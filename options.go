@@ -21,12 +21,18 @@ const (
 
 // Options say what Fit trains and how. The zero value of a field is its default.
 //
-// By default Fit searches for the network. There is no search once Hidden, Lambda,
+// By default Fit searches for the network. There is no search once Hidden, Conv, Lambda,
 // Lambdas, Init or an Activation other than the sigmoid is given; what is then left
 // open is ten sigmoid units, no steps and L1.
 type Options struct {
 	// Effort says how far to search.
 	Effort Effort
+	// Image, as in nn.Image(28, 28, 1), says that the input columns are the pixels of an
+	// image, row after row and with each pixel's channels together. They share one scale.
+	Image nn.Shape
+	// Conv puts convolutions on the Image, before any Hidden layers. Each number stands for
+	// so many 3×3 filters that keep the size, the Activation, and 2×2 max pooling.
+	Conv []int
 	// Hidden lists the widths of the hidden layers; []int{0} is a linear model.
 	Hidden []int
 	// Activation is that of the hidden units.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/search"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -20,6 +21,11 @@ import (
 func (o Options) plan(data *datasets.Dataset) (_ *search.Plan, err error) {
 	if err := cmp.Or(o.validate(), o.validateSplits(data.Len())); err != nil {
 		return nil, err
+	}
+	if o.Image != (nn.Shape{}) && o.Init == nil {
+		if data, err = data.AsImage(o.Image.Height, o.Image.Width, o.Image.Channels); err != nil {
+			return nil, err
+		}
 	}
 	p := &search.Plan{
 		Data: data, Keep: o.Keep, Increasing: o.Increasing, Decreasing: o.Decreasing,
@@ -65,13 +71,13 @@ func (o Options) plan(data *datasets.Dataset) (_ *search.Plan, err error) {
 
 // planCandidate settles the model to train, and what a search may change of it.
 func (o Options) planCandidate(p *search.Plan) error {
-	p.Search = o.Effort != Quick && o.Hidden == nil && o.Activation == nn.Sigmoid && o.Lambda == nil && o.Lambdas == nil
+	p.Search = o.Effort != Quick && o.Hidden == nil && len(o.Conv) == 0 && o.Activation == nn.Sigmoid && o.Lambda == nil && o.Lambdas == nil
 	p.OpenSteps, p.OpenPenalty, p.Thorough = p.Search && o.Steps == nil, p.Search && o.Regularizer == nil, p.Search && o.Effort == Best
-	c := search.Candidate{Hidden: o.Hidden, Activation: o.Activation, Steps: *cmp.Or(o.Steps, new(0)), Regularizer: o.Regularizer}
+	c := search.Candidate{Conv: o.Conv, Hidden: o.Hidden, Activation: o.Activation, Steps: *cmp.Or(o.Steps, new(0)), Regularizer: o.Regularizer}
 	switch {
 	case p.Search, slices.Equal(o.Hidden, []int{0}):
 		c.Hidden = nil
-	case o.Hidden == nil:
+	case o.Hidden == nil && len(o.Conv) == 0:
 		c.Hidden = []int{10}
 	case slices.ContainsFunc(o.Hidden, func(width int) bool { return width < 1 }):
 		return fmt.Errorf("the hidden layers have widths %v; each must be positive, or give a single 0 for a linear model", o.Hidden)
@@ -84,7 +90,9 @@ func (o Options) planCandidate(p *search.Plan) error {
 	}
 	p.Candidate = c
 	switch monotone := len(p.Increasing)+len(p.Decreasing) > 0; {
-	case monotone && len(c.Hidden) > 0:
+	case len(c.Conv) > 0 && c.Steps > 0:
+		return errors.New("filters take the pixels themselves, and not steps; leave out Options.Steps or Options.Conv")
+	case monotone && len(c.Conv)+len(c.Hidden) > 0:
 		return errors.New("a network with hidden layers cannot promise Options.Increasing or Options.Decreasing; " +
 			"an additive model can, so give Options.Hidden 0 Options.Steps 8")
 	case monotone && p.Task.Classes > 2:
@@ -112,6 +120,12 @@ func (o Options) validate() error {
 		return fmt.Errorf("there is no Options.Effort %q; choose quick, normal or best", o.Effort)
 	case o.Steps != nil && *o.Steps > mostSteps:
 		return fmt.Errorf("the value of Options.Steps is %d, and the limit is %d; about 8 suits most tables", *o.Steps, mostSteps)
+	case o.Activation == nn.Identity:
+		return errors.New("hidden units with the identity make a linear model; give Options.Hidden 0, or another Options.Activation")
+	case len(o.Conv) > 0 && o.Image == (nn.Shape{}) && o.Init == nil:
+		return errors.New("the filters of Options.Conv need the shape of the image; give Options.Image")
+	case len(o.Conv) > 0 && slices.Min(o.Conv) < 1:
+		return fmt.Errorf("the numbers of filters in Options.Conv are %v; each must be positive", o.Conv)
 	case o.Folds < 0:
 		return fmt.Errorf("the value of Options.Folds is %d; give 2 or more, or 1 for a single validation split", o.Folds)
 	case o.Lambdas != nil && (len(o.Lambdas) == 0 || slices.ContainsFunc(o.Lambdas, func(v float64) bool { return !(v > 0) || math.IsInf(v, 0) })):
@@ -123,7 +137,7 @@ func (o Options) validate() error {
 	case slices.Contains(o.Compare, nil):
 		return errors.New("a method to compare is nil")
 	}
-	return nil
+	return layers.CheckActivation(o.Activation)
 }
 
 func (o Options) validateSplits(rows int) error {
@@ -140,48 +154,6 @@ func (o Options) validateSplits(rows int) error {
 				return fmt.Errorf("split %d of Options.Splits has row %d twice, or out of range; the %d rows count from 0", k, row, rows)
 			}
 			seen[row] = true
-		}
-	}
-	return nil
-}
-
-// inherit takes from Init whatever the options leave open.
-func (o *Options) inherit(p *search.Plan) (err error) {
-	from, was := o.Init, o.Init.Training
-	if from.empty() {
-		return errors.New("the model to go on from is empty; load or train one")
-	}
-	e := from.Encoding()
-	if e.Target.Task != p.Data.Task {
-		return fmt.Errorf("the model of Options.Init is for %s, not for %s; train afresh", e.Target.Task, p.Data.Task)
-	}
-	if len(e.MoreTargets) != p.Task.MoreTargets || (e.Exposure != nil) != p.Task.Exposure {
-		return errors.New("the model of Options.Init has other targets or another exposure than the data; train afresh")
-	}
-	p.Task.Classes = len(e.Target.Levels)
-	p.Init = &search.Model{Encoding: e, Network: from.Network(), Steps: was.Steps}
-	widths, _ := from.Widths()
-	hidden := widths[min(1+min(was.Steps, 1), len(widths)-1) : len(widths)-1]
-	if o.Hidden != nil && !slices.Equal(slices.DeleteFunc(slices.Clone(o.Hidden), func(w int) bool { return w == 0 }), hidden) {
-		return fmt.Errorf("the model of Options.Init has hidden layers %v and not %v; leave out Options.Hidden", hidden, o.Hidden)
-	}
-	if o.Steps != nil && *o.Steps != was.Steps {
-		return fmt.Errorf("the model of Options.Init has %d steps and not %d; leave out Options.Steps", was.Steps, *o.Steps)
-	}
-	o.Hidden, o.Activation, o.Steps, o.Scaling = hidden, from.Activation(), &was.Steps, e.Scaling
-	o.Lambda = cmp.Or(o.Lambda, &was.Lambda)
-	if o.Loss == nil {
-		o.Loss = from.Loss()
-	}
-	if p.Keep == nil {
-		p.Keep = was.Keep
-	}
-	if p.Increasing == nil && p.Decreasing == nil {
-		p.Increasing, p.Decreasing = was.Increasing, was.Decreasing
-	}
-	if o.Regularizer == nil {
-		if o.Regularizer, err = regularizers.Parse(was.Regularizer); err != nil {
-			return fmt.Errorf("%w; give the regularizer again", err)
 		}
 	}
 	return nil

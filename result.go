@@ -11,6 +11,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/search"
+	"github.com/crease/crease/internal/model/encoding"
 	"github.com/crease/crease/internal/model/trained"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -160,7 +161,7 @@ func newResult(plan *search.Plan, o *search.Outcome) *Result {
 }
 
 func trainedModel(plan *search.Plan, m *search.Model) *Model {
-	model := newModel(m.Encoding, m.Network, m.Loss)
+	model := modelOf(trained.New((*encoding.Encoding)(m.Encoding), m.Network, m.Activation, m.Loss))
 	model.Training = Training{
 		Regularizer: m.Regularizer, Lambda: m.Lambda, Keep: m.Keep, Increasing: plan.Increasing, Decreasing: plan.Decreasing,
 		Optimizer: m.Optimizer, Seed: plan.Seed, Rows: m.Rows, Folds: m.Folds, Steps: m.Steps, Networks: m.Networks,

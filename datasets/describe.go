@@ -54,7 +54,7 @@ func Describe(t *Table, roles Roles) (*Description, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, all := &Dataset{table: t, asGiven: roles.AsGiven}, &Description{}
+	d, all := &Dataset{table: t, roles: roles}, &Description{}
 	if all.Err = d.chooseOutcomes(cast); all.Err != nil {
 		d.rows, d.targets = upTo(t.Len()), nil
 		d.whole = newSelection(t.Len(), d.rows, nil)

@@ -115,7 +115,7 @@ func (d *Dataset) judge(original *Column, cast *cast, b *scratch) verdict {
 		v.leftOut = "dropped as asked"
 	case original == cast.foldBy && !insisted:
 		v.leftOut = "groups the rows"
-	case d.asGiven && c.Kind() == Number:
+	case d.roles.AsGiven && c.Kind() == Number:
 		d.judgeNumbers(&v, c.feature(), b, true)
 	case v.missing == d.Len():
 		v.leftOut = "no values"
@@ -199,9 +199,9 @@ func (d *Dataset) judgeNumbers(v *verdict, f Feature, b *scratch, insisted bool)
 	b.load(v.view, d.whole)
 	values, _ := b.weighted(d.whole)
 	low, high := rangeOf(values)
-	rounding := low < high && f.Kind == Number && (d.asGiven || !insisted) && cells.OnlyRounding(values, low, high)
+	rounding := low < high && f.Kind == Number && (d.roles.AsGiven || !insisted) && cells.OnlyRounding(values, low, high)
 	switch v.view.constant = !(low < high) || rounding; {
-	case d.asGiven:
+	case d.roles.AsGiven:
 	case rounding:
 		v.leftOut = "constant but for rounding"
 	case v.view.constant:

@@ -37,7 +37,7 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 	t := d.table
 	e := &Encoding{
 		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clip(d.features),
-		Event: d.Event, Weights: d.Weights, FoldBy: d.FoldBy, OrderBy: d.OrderBy, Balanced: d.Balanced,
+		Event: d.Event, Weights: d.Weights, FoldBy: d.FoldBy, OrderBy: d.OrderBy, Balanced: d.Balanced, Image: d.image,
 		Headerless: t.headerless, Missing: slices.Clone(t.missing),
 		Columns: slices.Concat(make([]string, t.margins[0]), t.Names(), make([]string, t.margins[1])),
 	}
@@ -84,11 +84,19 @@ func (d *Dataset) learnInputs(part *selection, scaling Scaling) []Input {
 	inputs = append(inputs, d.derived...)
 	plan := encoding.PlanOf(d.features, inputs)
 	families := familiesOf(plan)
+	var pixels []moments
+	if d.image != nil {
+		pixels = make([]moments, len(inputs))
+	}
 	withScratch(len(families), len(part.rows), func(k int, b *scratch) {
 		steps := plan[families[k].start:families[k].end]
 		v := d.views[steps[0].Feature]
-		fillFamily(steps, v, familyMoments(b, steps, v, part), func() []moments { return familyMoments(b, steps, v, d.whole) }, scaling)
+		found := familyMoments(b, steps, v, part)
+		if fillFamily(steps, v, found, func() []moments { return familyMoments(b, steps, v, d.whole) }, scaling); pixels != nil {
+			pixels[k] = found[0]
+		}
 	})
+	shareScale(inputs, pixels, scaling)
 	return inputs
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/layers"
 )
 
 // Task is the kind of prediction.
@@ -65,7 +66,8 @@ type Dataset struct {
 	weights, offsets, events, times []float64
 	groups                          []int
 
-	asGiven     bool
+	roles       Roles
+	image       *layers.Shape // nil unless it is one
 	columnNotes columnNotes
 	doubts      []string // The warnings that were found in preparing.
 }
@@ -98,7 +100,7 @@ func Prepare(t *Table, roles Roles) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Dataset{table: t, asGiven: roles.AsGiven}
+	d := &Dataset{table: t, roles: roles}
 	if err := d.chooseOutcomes(cast); err != nil {
 		return nil, err
 	}

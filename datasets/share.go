@@ -147,9 +147,14 @@ func weightOfPresent(values, weights []float64) (present float64) {
 // Relearn gives an encoding of d, which is made of excerpts, the whole table's moments.
 func (sharing) Relearn(d *Dataset, e *Encoding, whole []shares.Moments) {
 	plan := encoding.PlanOf(e.Features, e.Inputs)
+	all := make([]moments, len(plan))
 	for k := range plan {
-		m := []moments{{whole[k].Mean, whole[k].Deviation, whole[k].Low, whole[k].High}}
+		all[k] = moments{whole[k].Mean, whole[k].Deviation, whole[k].Low, whole[k].High}
+		m := all[k : k+1]
 		fillFamily(plan[k:k+1], d.views[plan[k].Feature], m, func() []moments { return m }, e.Scaling)
+	}
+	if d.image != nil {
+		shareScale(e.Inputs, all, e.Scaling)
 	}
 	if d.Task != Regression || e.Scaling != ScaleAll {
 		return

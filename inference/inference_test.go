@@ -112,7 +112,7 @@ func TestNothingHeavyIsLinked(t *testing.T) {
 	if err != nil {
 		t.Skip("needs the go command:", err)
 	}
-	light := regexp.MustCompile(`^([a-z/0-9]+|golang.org/x/(text|sys)/.*|gonum.org/v1/gonum/(floats|internal).*|.*/crease/(inference|losses|piecewise.*|internal/(cell|encoding|finite|kernel|sparse|trained)))$`)
+	light := regexp.MustCompile(`^([a-z/0-9]+|golang.org/x/(text|sys)/.*|gonum.org/v1/gonum/(floats|internal).*|.*/crease/(inference|losses|piecewise.*|internal/model/(cell|encoding|layers|trained)|internal/numeric/.*))$`)
 	for _, path := range strings.Fields(string(listed)) {
 		if !light.MatchString(path) {
 			t.Errorf("package inference imports %s", path)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
@@ -14,8 +15,8 @@ import (
 const MaxJacobian = 1 << 28
 
 // checkJacobian reports whether a network's Jacobian on so many rows is within the limit.
-func (n *Network) checkJacobian(loss Loss, rows int) error {
-	if entries := float64(rows) * float64(n.outputs()) * float64(len(n.Params)); entries > MaxJacobian {
+func checkJacobian(n *layers.Network, loss Loss, rows int) error {
+	if entries := float64(rows) * float64(n.Outputs()) * float64(len(n.Params)); entries > MaxJacobian {
 		return fmt.Errorf(
 			"%s loss on %d rows and %d parameters needs a Jacobian of %.1f GiB, and the limit is %d GiB; use a smooth loss such as huber, fewer rows or a smaller network",
 			loss.Name(), rows, len(n.Params), entries*8/(1<<30), MaxJacobian*8>>30)
@@ -29,13 +30,13 @@ type outputMap struct{ *objective[float64] }
 
 // composite returns the loss as H(F(x)), where F is the outputs for every row.
 func (o outputMap) composite(loss losses.Kinked) (optim.Problem, error) {
-	rows, outputs := len(o.data.Targets), o.network.outputs()
+	rows, outputs := len(o.data.Targets), o.network.Outputs()
 	blocks, err := losses.Blocks(loss, outputs, o.data.Truth())
 	if err != nil {
 		return optim.Problem{}, err
 	}
 	components := rows * outputs
-	values, jacobian, pullback := o.outputsOfTile, o.jacobianOfTile, o.pullbackOfTile
+	values, jacobian, pullback := o.outputsOfTile, o.jacobianOfTile, o.differentiate(o.weighOutputs)
 	return optim.Problem{Standardized: true, H: blocks, F: &optim.Map{
 		Outputs: components,
 		Eval: func(_ context.Context, z, x []float64) error {
@@ -67,39 +68,30 @@ func (o outputMap) outputsOfTile(_ []float64, w *worker[float64]) (float64, erro
 	return 0, nil
 }
 
-func (o outputMap) pullbackOfTile(sum []float64, w *worker[float64]) (float64, error) {
-	t := w.tile
-	w.forward(&o.params)
-	delta := w.outputDelta()
-	clear(delta.Data)
-	d := o.call.vector[t.first*delta.Rows:]
-	for k := range delta.Rows {
-		row := delta.Row(k)[:t.count]
+// weighOutputs is the tileCost whose gradient is the pullback of the call's vector. Its
+// value is not needed.
+func (o outputMap) weighOutputs(slopes, _ kernel.Matrix, w *worker[float64]) float64 {
+	clear(slopes.Data)
+	d := o.call.vector[w.tile.first*slopes.Rows:]
+	for k := range slopes.Rows {
+		row := slopes.Row(k)[:w.tile.count]
 		for i := range row {
-			row[i] = d[i*delta.Rows+k]
+			row[i] = d[i*slopes.Rows+k]
 		}
 	}
-	w.backward(&o.params)
-	w.addGradient(sum)
-	return 0, nil
+	return 0
 }
 
-// jacobianOfTile backpropagates from each output in turn. A row's derivative
-// with respect to a layer is then the outer product of its inputs and its delta.
+// jacobianOfTile goes back from each output in turn, for all the rows at once.
 func (o outputMap) jacobianOfTile(_ []float64, w *worker[float64]) (float64, error) {
-	t := w.tile
-	outputs := w.forward(&o.params).Rows
-	for k := range outputs {
-		delta := w.outputDelta()
-		clear(delta.Data)
-		kernel.Fill(delta.Row(k), 1)
-		w.backward(&o.params)
+	t, outputs := w.tile, w.forward(&o.params)
+	w.slopes.Resize(outputs.Rows, outputs.Cols)
+	for k := range outputs.Rows {
+		clear(w.slopes.Data)
+		kernel.Fill(w.slopes.Row(k), 1)
+		w.run.Backward(&o.params.Point, w.slopes)
 		for i := range t.count {
-			derivatives := o.call.vector[((t.first+i)*outputs+k)*o.size:]
-			for l := range o.network.Layers() {
-				kernel.OuterOfColumns(derivatives, w.units[l], w.deltas[l], i, &w.column)
-				derivatives = derivatives[w.units[l].Rows*w.deltas[l].Rows:]
-			}
+			layers.RowGradient(&w.run, o.call.vector[((t.first+i)*outputs.Rows+k)*o.size:], i)
 		}
 	}
 	return 0, nil

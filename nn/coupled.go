@@ -11,13 +11,15 @@ import (
 // slopes back through the network.
 type coupling[T kernel.Float] struct {
 	*objective[T]
-	batch losses.Batch
+	batch          losses.Batch
+	gradientOfTile tileJob[T]
 }
 
 // coupled returns such a loss as the term φ. It has no minibatches.
 func (o *objective[T]) coupled() optim.Problem {
 	c := &coupling[T]{objective: o}
-	c.batch.Resize(len(o.data.Targets), o.network.outputs(), 1+len(o.data.MoreTargets))
+	c.gradientOfTile = o.differentiate(c.knownLoss)
+	c.batch.Resize(len(o.data.Targets), o.network.Outputs(), 1+len(o.data.MoreTargets))
 	c.batch.Weights = o.data.Weights
 	copy(c.batch.Targets(0), o.data.Targets)
 	for k, column := range o.data.MoreTargets {
@@ -46,10 +48,11 @@ func (c *coupling[T]) run(call call, arguments ...sized) (float64, error) {
 	if _, err := c.sweep(c.forwardOfTile, nil, nil); err != nil {
 		return 0, err
 	}
-	if c.loss.Evaluate(&c.batch); call.direction != nil {
-		losses.Curve(c.loss, &c.batch)
+	if c.loss.Evaluate(&c.batch); call.direction == nil {
+		return c.sweep(c.gradientOfTile, call.sum, nil)
 	}
-	return c.sweep(c.backwardOfTile, call.sum, nil)
+	losses.Curve(c.loss, &c.batch)
+	return c.sweep(c.hessianOfTile, call.sum, nil)
 }
 
 func (c *coupling[T]) forwardOfTile(_ []float64, w *worker[T]) (float64, error) {
@@ -60,7 +63,7 @@ func (c *coupling[T]) forwardOfTile(_ []float64, w *worker[T]) (float64, error) 
 		t.addOffsets(t.of(c.batch.Outputs(k)))
 	}
 	if c.call.direction != nil {
-		moved := w.tangents.forward(&w.pass, &c.params, &c.direction)
+		moved := w.run.Push(&c.params.Point, &c.direction.Point)
 		for k := range moved.Rows {
 			kernel.Convert(t.of(c.batch.Direction(k)), moved.Row(k)[:t.count])
 		}
@@ -68,24 +71,23 @@ func (c *coupling[T]) forwardOfTile(_ []float64, w *worker[T]) (float64, error) 
 	return 0, nil
 }
 
-func (c *coupling[T]) backwardOfTile(sum []float64, w *worker[T]) (total float64, _ error) {
-	t, params, direction := w.tile, &c.params, &c.direction
-	weight := func(dst kernel.MatrixOf[T], columns func(k int) []float64) {
-		for k := range dst.Rows {
-			w.scores.weight(dst.Row(k), t.of(columns(k)), t.shares)
-		}
+// knownLoss is the tileCost that takes the tile's part of the evaluated batch.
+func (c *coupling[T]) knownLoss(slopes, _ kernel.MatrixOf[T], w *worker[T]) (total float64) {
+	c.weight(slopes, c.batch.Slopes, w)
+	for i, value := range w.tile.of(c.batch.Values()) {
+		total += value * w.tile.shares[i]
 	}
-	w.forward(params)
-	weight(w.outputDelta(), c.batch.Slopes)
-	w.backward(params)
-	if c.call.direction != nil {
-		weight(w.tangents.forward(&w.pass, params, direction), c.batch.Direction)
-		w.tangents.backward(sum, &w.pass, params, direction)
-		return 0, nil
+	return total
+}
+
+func (c *coupling[T]) hessianOfTile(product []float64, w *worker[T]) (float64, error) {
+	w.addCurvature(product, c.objective, c.knownLoss, func(change kernel.MatrixOf[T]) { c.weight(change, c.batch.Direction, w) })
+	return 0, nil
+}
+
+// weight sets dst to the tile's part of some of the batch's columns, times the rows' shares.
+func (c *coupling[T]) weight(dst kernel.MatrixOf[T], columns func(k int) []float64, w *worker[T]) {
+	for k := range dst.Rows {
+		w.scores.weight(dst.Row(k), w.tile.of(columns(k)), w.tile.shares)
 	}
-	w.addGradient(sum)
-	for i, value := range t.of(c.batch.Values()) {
-		total += value * t.shares[i]
-	}
-	return total, nil
 }

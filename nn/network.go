@@ -3,22 +3,21 @@ package nn
 import (
 	"errors"
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"slices"
 
-	"github.com/crease/crease/internal/numeric/finite"
-	"github.com/crease/crease/internal/numeric/kernel"
+	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/optim"
 )
 
 // The largest networks that this package accepts.
 const (
-	MaxParams = 1 << 26 // weights and biases: 512 MiB, of which an optimizer keeps dozens of copies
-	MaxLayers = 100
+	MaxParams = layers.MaxParams // weights and biases: 512 MiB, of which an optimizer keeps dozens of copies
+	MaxLayers = layers.MaxLayers
 )
 
-// A Network is a stack of dense layers. Each computes x·W + b, and all but the
-// last then apply the Activation.
+// A Network is the plainest kind of [Stack], with fields that a program can fill in
+// itself. Its layers are dense: each computes x·W + b, and all but the last then apply
+// the Activation.
 type Network struct {
 	// Widths lists the number of inputs, of units in each hidden layer, and of
 	// outputs. There may be no inputs: the outputs are then constant.
@@ -34,69 +33,97 @@ type Network struct {
 // from the seed as Glorot and Bengio (2010) advise. A linear model has no
 // symmetry to break, and starts at zero.
 func New(widths []int, activation Activation, seed uint64) (*Network, error) {
-	count, err := countParams(widths)
+	n := &Network{Widths: slices.Clone(widths), Activation: activation}
+	outline, err := n.outline()
 	if err != nil {
 		return nil, err
 	}
-	if err := activation.validate(); err != nil {
-		return nil, err
-	}
-	n := &Network{slices.Clone(widths), activation, make([]float64, count)}
-	if n.Layers() == 1 {
-		return n, nil
-	}
-	random := rand.New(rand.NewPCG(seed, 0))
-	for l := range n.Layers() {
-		limit := math.Sqrt(6 / float64(widths[l]+widths[l+1]))
-		weights, _ := n.Layer(l)
-		for i := range weights {
-			weights[i] = limit * (2*random.Float64() - 1)
-		}
-	}
+	n.Params = make([]float64, outline.Size())
+	outline.With(n.Params).Randomise(seed)
 	return n, nil
 }
 
-// countParams checks widths and returns the length of Params.
-func countParams(widths []int) (int, error) {
-	switch layers := len(widths) - 1; {
-	case layers < 1:
-		return 0, errors.New("a network needs at least two widths: its inputs and its outputs")
-	case layers > MaxLayers:
-		return 0, fmt.Errorf("the network has %d layers, and the limit is %d", layers, MaxLayers)
-	case widths[0] < 0 || slices.Min(widths[1:]) < 1:
-		return 0, fmt.Errorf("the widths are %v, but every layer needs at least one unit", widths)
+// outline checks the widths and the activation, and returns the layers without parameters.
+func (n *Network) outline() (*layers.Network, error) {
+	if n.Layers() < 1 {
+		return nil, errors.New("a network needs at least two widths: its inputs and its outputs")
 	}
-	var count float64 // exact within the limit, and safe from overflow beyond it
-	for l, outputs := range widths[1:] {
-		count += (float64(widths[l]) + 1) * float64(outputs)
+	if err := layers.CheckActivation(n.Activation); err != nil {
+		return nil, err
 	}
-	if count > MaxParams {
-		return 0, fmt.Errorf("a network of widths %v has %.3g parameters, and the limit is %d; use narrower layers", widths, count, MaxParams)
+	outline, err := layers.Outline(Vector(n.Widths[0]), layers.PlainList(n.Widths[1:], n.Activation)...)
+	if err != nil {
+		return nil, fmt.Errorf("the widths are %v: %w", n.Widths, err)
 	}
-	return int(count), nil
+	return outline, nil
+}
+
+// Stack returns the same network as a Stack, in the storage of Params.
+func (n *Network) Stack() (*Stack, error) {
+	outline, err := n.outline()
+	if err != nil {
+		return nil, err
+	}
+	if len(n.Params) != outline.Size() {
+		return nil, fmt.Errorf("a network of widths %v needs %d parameters, but has %d", n.Widths, outline.Size(), len(n.Params))
+	}
+	return (*Stack)(outline.With(n.Params)), nil
 }
 
 // Validate reports whether the fields agree and every parameter is finite. Call
 // it on a network that comes from outside.
 func (n *Network) Validate() error {
-	if err := n.validateShape(); err != nil {
-		return err
-	}
-	if i := slices.IndexFunc(n.Params, finite.Not); i >= 0 {
-		return fmt.Errorf("parameter %d of the network is %g; all must be finite", i, n.Params[i])
-	}
-	return nil
-}
-
-func (n *Network) validateShape() error {
-	count, err := countParams(n.Widths)
+	s, err := n.Stack()
 	if err != nil {
 		return err
 	}
-	if len(n.Params) != count {
-		return fmt.Errorf("a network of widths %v needs %d parameters, but has %d", n.Widths, count, len(n.Params))
+	return s.core().Validate()
+}
+
+// Problem is [Stack.Problem].
+func (n *Network) Problem(data Data, loss Loss, threads int) (optim.Problem, error) {
+	s, err := n.Stack()
+	if err != nil {
+		return optim.Problem{}, err
 	}
-	return n.Activation.validate()
+	return s.Problem(data, loss, threads)
+}
+
+// Float32Problem is [Stack.Float32Problem].
+func (n *Network) Float32Problem(data Data, loss Loss, threads int) (optim.Problem, error) {
+	s, err := n.Stack()
+	if err != nil {
+		return optim.Problem{}, err
+	}
+	return s.Float32Problem(data, loss, threads)
+}
+
+// Predict is [Stack.Predict].
+func (n *Network) Predict(inputs [][]float64, rows int) ([][]float64, error) {
+	return n.predict(Data{Inputs: inputs}, rows)
+}
+
+// PredictData is [Stack.PredictData].
+func (n *Network) PredictData(data Data) ([][]float64, error) {
+	return n.predict(data, len(data.Targets))
+}
+
+func (n *Network) predict(data Data, rows int) ([][]float64, error) {
+	s, err := n.Stack()
+	if err != nil {
+		return nil, err
+	}
+	return s.predict(data, rows)
+}
+
+// Prune is [Stack.Prune], for a valid network.
+func (n *Network) Prune() (pruned *Network, keptInputs []int) {
+	s, err := n.Stack()
+	if err != nil {
+		return nil, nil
+	}
+	left, keptInputs := s.core().Prune()
+	return &Network{left.Widths(), n.Activation, left.Params}, keptInputs
 }
 
 // Layers returns the number of layers of weights, which is 1 for a linear model.
@@ -114,7 +141,8 @@ func (n *Network) Offset(l int) int {
 
 // Layer returns the weights and biases of layer l, in the storage of Params.
 func (n *Network) Layer(l int) (weights, biases []float64) {
-	block := blockOf(n, n.Params, l)
+	end := n.Offset(l + 1)
+	block := n.Params[n.Offset(l):end:end]
 	count := len(block) - n.Widths[l+1]
 	return block[:count:count], block[count:]
 }
@@ -123,18 +151,3 @@ func (n *Network) Layer(l int) (weights, biases []float64) {
 func (n *Network) Clone() *Network {
 	return &Network{slices.Clone(n.Widths), n.Activation, slices.Clone(n.Params)}
 }
-
-// shape returns a copy of n without parameters.
-func (n *Network) shape() *Network {
-	return &Network{Widths: slices.Clone(n.Widths), Activation: n.Activation}
-}
-
-// blockOf returns layer l's part of a vector that is laid out like Params. It is a
-// matrix whose last row, the biases, weights an input that is always 1.
-func blockOf[T kernel.Float](n *Network, vector []T, l int) []T {
-	start := n.Offset(l)
-	end := start + (n.Widths[l]+1)*n.Widths[l+1]
-	return vector[start:end:end]
-}
-
-func (n *Network) outputs() int { return n.Widths[n.Layers()] }

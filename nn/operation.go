@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"hash"
 	"hash/fnv"
+	"reflect"
 	"unsafe"
 
 	"github.com/chewxy/hm"
@@ -15,62 +16,63 @@ import (
 
 // Gorgonia fixes a node's shape when the graph is built. Operands carry their
 // own instead and show Gorgonia a nominal one, so that one graph serves every
-// tile of every network of the same depth.
-var (
-	operandShape = tensor.Shape{2, 2}
-	operandType  = gorgonia.TensorType{Dims: 2, Of: tensor.Float64}
-)
+// tile of every network with the same kinds of layer.
+var operandShape = tensor.Shape{2, 2}
 
 // An operand is a matrix as a Gorgonia value. It borrows its storage.
-type operand struct{ matrix kernel.Matrix }
+type operand[T kernel.Float] struct{ matrix kernel.MatrixOf[T] }
 
-var _ gorgonia.Value = (*operand)(nil)
+var _ gorgonia.Value = (*operand[float64])(nil)
 
-func (*operand) Shape() tensor.Shape { return operandShape }
-func (*operand) Type() hm.Type       { return operandType }
-func (*operand) Dtype() tensor.Dtype { return tensor.Float64 }
-func (o *operand) Size() int         { return len(o.matrix.Data) }
-func (o *operand) Data() any         { return o.matrix.Data }
-func (o *operand) MemSize() uintptr  { return 8 * uintptr(o.Size()) }
-func (o *operand) Uintptr() uintptr  { return uintptr(unsafe.Pointer(unsafe.SliceData(o.matrix.Data))) }
-
-func (o *operand) Format(f fmt.State, _ rune) {
-	fmt.Fprintf(f, "%d×%d matrix", o.matrix.Rows, o.matrix.Cols)
+func (*operand[T]) Shape() tensor.Shape { return operandShape }
+func (o *operand[T]) Type() hm.Type     { return gorgonia.TensorType{Dims: 2, Of: o.Dtype()} }
+func (*operand[T]) Dtype() tensor.Dtype { return tensor.Dtype{Type: reflect.TypeFor[T]()} }
+func (o *operand[T]) Size() int         { return len(o.matrix.Data) }
+func (o *operand[T]) Data() any         { return o.matrix.Data }
+func (o *operand[T]) MemSize() uintptr  { return o.Dtype().Size() * uintptr(o.Size()) }
+func (o *operand[T]) Uintptr() uintptr {
+	return uintptr(unsafe.Pointer(unsafe.SliceData(o.matrix.Data)))
 }
 
-func matrixOf(v gorgonia.Value) kernel.Matrix { return v.(*operand).matrix }
+func (o *operand[T]) Format(f fmt.State, _ rune) {
+	fmt.Fprintf(f, "%d×%d matrix", o.matrix.Rows, o.matrix.Cols)
+}
 
 // An operation is a fused step of a network as a Gorgonia operation. It is
 // applied once, so its name identifies its node.
 type operation struct {
 	name string
 	do   func(inputs []gorgonia.Value) gorgonia.Value
-	// scalar says that the result is a number, not an operand.
-	scalar bool
+	// result and shape are the result's. The default is those of the first input.
+	result hm.Type
+	shape  tensor.Shape
 	// derive adds to the graph the derivatives with respect to the inputs,
 	// given that with respect to the output. It returns nil for a constant input.
-	derive func(inputs gorgonia.Nodes, output, grad *gorgonia.Node) (gorgonia.Nodes, error)
+	derive func(output, grad *gorgonia.Node) gorgonia.Nodes
+	// constants are the inputs that have no derivative.
+	constants gorgonia.Nodes
 
 	inputs gorgonia.Nodes
-	// constant is an input that has no derivative, or nil.
-	constant *gorgonia.Node
 }
 
 var _ gorgonia.SDOp = (*operation)(nil)
 
-// matrixOperation returns an operation whose result is an operand.
-func matrixOperation(name string, do func(inputs []gorgonia.Value) kernel.Matrix) *operation {
-	result := new(operand)
+// matrixOperation returns an operation from its first input, an operand, to another.
+func matrixOperation[T kernel.Float](name string, do func(kernel.MatrixOf[T]) kernel.MatrixOf[T]) *operation {
+	result := new(operand[T])
 	return &operation{name: name, do: func(inputs []gorgonia.Value) gorgonia.Value {
-		result.matrix = do(inputs)
+		result.matrix = do(inputs[0].(*operand[T]).matrix)
 		return result
 	}}
 }
 
-// apply adds the operation's node to the graph of its inputs.
-func (op *operation) apply(inputs ...*gorgonia.Node) (*gorgonia.Node, error) {
-	op.inputs = inputs
-	return gorgonia.ApplyOp(op, inputs...)
+// apply adds the operation's node to the graph of its inputs. It panics if Gorgonia
+// refuses, so its callers recover.
+func (op *operation) apply(inputs ...*gorgonia.Node) *gorgonia.Node {
+	if op.inputs = inputs; op.result == nil {
+		op.result, op.shape = inputs[0].Type(), inputs[0].Shape()
+	}
+	return gorgonia.Must(gorgonia.ApplyOp(op, inputs...))
 }
 
 func (op *operation) Arity() int { return len(op.inputs) }
@@ -80,17 +82,11 @@ func (op *operation) Type() hm.Type {
 	for _, input := range op.inputs {
 		types = append(types, input.Type())
 	}
-	if op.scalar {
-		return hm.NewFnType(append(types, tensor.Float64)...)
-	}
-	return hm.NewFnType(append(types, operandType)...)
+	return hm.NewFnType(append(types, op.result)...)
 }
 
 func (op *operation) InferShape(...gorgonia.DimSizer) (tensor.Shape, error) {
-	if op.scalar {
-		return tensor.ScalarShape(), nil
-	}
-	return operandShape.Clone(), nil
+	return op.shape.Clone(), nil
 }
 
 // Do recovers, because Gorgonia may call it on a goroutine of its own, where a
@@ -103,16 +99,17 @@ func (op *operation) Do(inputs ...gorgonia.Value) (result gorgonia.Value, err er
 func (op *operation) DiffWRT(int) []bool {
 	differentiable := make([]bool, len(op.inputs))
 	for i, input := range op.inputs {
-		differentiable[i] = op.derive != nil && input != op.constant
+		differentiable[i] = op.derive != nil && !op.constants.Contains(input)
 	}
 	return differentiable
 }
 
-func (op *operation) SymDiff(inputs gorgonia.Nodes, output, grad *gorgonia.Node) (gorgonia.Nodes, error) {
+func (op *operation) SymDiff(_ gorgonia.Nodes, output, grad *gorgonia.Node) (grads gorgonia.Nodes, err error) {
+	defer recoverAs(&err, "differentiating "+op.name)
 	if op.derive == nil {
 		return nil, fmt.Errorf("%s has no derivative", op.name)
 	}
-	return op.derive(inputs, output, grad)
+	return op.derive(output, grad), nil
 }
 
 func (*operation) ReturnsPtr() bool         { return false }

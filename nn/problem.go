@@ -7,13 +7,14 @@ import (
 	"runtime"
 	"sync"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 )
 
 // Problem returns the mean loss on data as a function of the parameters. It
-// takes only the network's shape and activation; start from Params, and set
+// takes only the network's layers; start from Params, and set
 // Penalty to regularize.
 //
 // A smooth loss gives Phi, PhiHessian and, unless it couples rows, Batches. Any
@@ -24,20 +25,18 @@ import (
 // Large problems use up to the given number of threads, or every core if that
 // is 0, and give the same bits whatever it is. Calls of one problem's functions
 // take turns; separate problems run at once.
-func (n *Network) Problem(data Data, loss Loss, threads int) (optim.Problem, error) {
-	if err := n.checkProblem(data, loss, threads); err != nil {
+func (s *Stack) Problem(data Data, loss Loss, threads int) (optim.Problem, error) {
+	n := s.core()
+	if err := checkProblem(n, data, loss, threads); err != nil {
 		return optim.Problem{}, err
 	}
 	if kinked, ok := loss.(losses.Kinked); ok {
-		if err := n.checkJacobian(loss, len(data.Targets)); err != nil {
+		if err := checkJacobian(n, loss, len(data.Targets)); err != nil {
 			return optim.Problem{}, err
 		}
 		return outputMap{newObjective[float64](n, data, loss, threads)}.composite(kinked)
 	}
-	o := newObjective[float64](n, data, loss, threads)
-	return o.smooth(func(gradient []float64, w *worker[float64]) (float64, error) {
-		return differentiate(gradient, &o.params, loss, w)
-	}), nil
+	return newObjective[float64](n, data, loss, threads).smooth(), nil
 }
 
 // Float32Problem is like Problem, but its layers compute in float32, which is
@@ -46,23 +45,23 @@ func (n *Network) Problem(data Data, loss Loss, threads int) (optim.Problem, err
 // good to about six digits: enough to compare models, but not to certify one.
 //
 // For a loss with kinks it is the same as Problem.
-func (n *Network) Float32Problem(data Data, loss Loss, threads int) (optim.Problem, error) {
+func (s *Stack) Float32Problem(data Data, loss Loss, threads int) (optim.Problem, error) {
 	if !IsSmooth(loss) {
-		return n.Problem(data, loss, threads)
+		return s.Problem(data, loss, threads)
 	}
-	if err := n.checkProblem(data, loss, threads); err != nil {
+	n := s.core()
+	if err := checkProblem(n, data, loss, threads); err != nil {
 		return optim.Problem{}, err
 	}
-	o := newObjective[float32](n, data, loss, threads)
-	return o.smooth(o.backpropagate), nil
+	return newObjective[float32](n, data, loss, threads).smooth(), nil
 }
 
 // smooth returns the loss as the term φ.
-func (o *objective[T]) smooth(gradient tileJob[T]) optim.Problem {
+func (o *objective[T]) smooth() optim.Problem {
 	if losses.TraitsOf(o.loss).CouplesRows {
 		return o.coupled()
 	}
-	rows, hessian := len(o.data.Targets), o.hessianOfTile
+	rows, gradient, hessian := len(o.data.Targets), o.differentiate(o.meanLoss), o.hessianOfTile
 	return optim.Problem{
 		Phi: func(grad, x []float64) (float64, error) {
 			return o.run(gradient, call{params: x, sum: grad}, sized{"the gradient", grad, o.size})
@@ -118,14 +117,14 @@ func (s sized) check() error {
 	return nil
 }
 
-func (n *Network) checkProblem(data Data, loss Loss, threads int) error {
-	if err := n.validateShape(); err != nil {
+func checkProblem(n *layers.Network, data Data, loss Loss, threads int) error {
+	if err := n.Check(); err != nil {
 		return err
 	}
 	if _, err := data.Truth().TotalWeight(); err != nil {
 		return err
 	}
-	if err := data.checkShape(n.Widths[0], len(data.Targets)); err != nil {
+	if err := data.checkShape(n.Inputs(), len(data.Targets)); err != nil {
 		return err
 	}
 	if err := data.checkFinite(); err != nil {
@@ -134,17 +133,17 @@ func (n *Network) checkProblem(data Data, loss Loss, threads int) error {
 	if threads < 0 {
 		return fmt.Errorf("the number of threads is %d; give a positive one, or 0 for every core", threads)
 	}
-	return losses.Check(loss, n.outputs(), data.Truth())
+	return losses.Check(loss, n.Outputs(), data.Truth())
 }
 
 // newObjective takes arguments that checkProblem has passed.
-func newObjective[T kernel.Float](n *Network, data Data, loss Loss, threads int) *objective[T] {
+func newObjective[T kernel.Float](n *layers.Network, data Data, loss Loss, threads int) *objective[T] {
 	if cores := runtime.GOMAXPROCS(0); threads == 0 || threads > cores {
 		threads = cores
 	}
 	totalWeight, _ := data.Truth().TotalWeight()
 	o := &objective[T]{sweeper: sweeper[T]{scale: 1 / totalWeight, threads: threads}, loss: loss, size: len(n.Params)}
-	o.network, o.data, o.sparse = splitInputs(n.shape(), data, !IsSmooth(loss))
+	o.network, o.data, o.sparse = splitInputs(n.With(nil), data, !IsSmooth(loss))
 	return o
 }
 
@@ -175,20 +174,23 @@ func (o *objective[T]) checkCall(c call, arguments []sized) error {
 func (o *objective[T]) begin(c call) {
 	o.call = c
 	o.params.load(c.params, o.sparse)
-	o.params.transpose(o.network, cmp.Or(len(c.samples), len(o.data.Targets)))
+	o.params.Transpose(o.network, cmp.Or(len(c.samples), len(o.data.Targets)))
 	if c.direction != nil {
 		o.direction.load(c.direction, o.sparse)
 	}
 }
 
-// backpropagate takes the steps that Gorgonia derives for differentiate, without
-// a tape, whose own cost would equal that of a small network in float32.
-func (o *objective[T]) backpropagate(gradient []float64, w *worker[T]) (float64, error) {
-	value := w.scores.score(o.loss, w.forward(&o.params), w.tile)
-	w.scores.weightSlopes(w.outputDelta(), w.tile.shares)
-	w.backward(&o.params)
-	w.addGradient(gradient)
-	return value, nil
+// meanLoss is the tileCost of the loss.
+func (o *objective[T]) meanLoss(slopes, outputs kernel.MatrixOf[T], w *worker[T]) float64 {
+	value := w.scores.score(o.loss, outputs, w.tile)
+	w.scores.weightSlopes(slopes, w.tile.shares)
+	return value
+}
+
+// hessianOfTile multiplies the call's direction by the Hessian.
+func (o *objective[T]) hessianOfTile(product []float64, w *worker[T]) (float64, error) {
+	w.addCurvature(product, o, o.meanLoss, func(change kernel.MatrixOf[T]) { w.scores.curve(o.loss, change, w.tile.shares) })
+	return 0, nil
 }
 
 func checkSamples(samples []int, rows int) error {

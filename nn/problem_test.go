@@ -92,6 +92,12 @@ func newFixture(t testing.TB, of task, activation Activation, rows int, widths .
 	return fixture{n, of, data, random}
 }
 
+func (f fixture) stack(t testing.TB) *Stack {
+	s, err := f.Stack()
+	must(t, err)
+	return s
+}
+
 func (f fixture) problem(t testing.TB, threads int) optim.Problem {
 	problem, err := f.Problem(f.data, f.loss, threads)
 	must(t, err)
@@ -160,7 +166,7 @@ func eachFixture(t *testing.T, tasks []task, test func(t *testing.T, f fixture))
 	kernel.EachPath(func(path string) {
 		for i, of := range tasks {
 			for j, shape := range shapes {
-				f := newFixture(t, of, Activation((i+j)%len(activations)), shape.rows, shape.widths...)
+				f := newFixture(t, of, Activation((i+j)%int(Identity)), shape.rows, shape.widths...)
 				t.Run(fmt.Sprint(path, "/", of.loss.Name(), "/", f.Activation, f.Widths), func(t *testing.T) { test(t, f) })
 			}
 		}

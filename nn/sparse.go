@@ -3,6 +3,7 @@ package nn
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/internal/numeric/sparse"
 )
@@ -29,13 +30,14 @@ type sparseInputs struct {
 }
 
 // splitInputs returns the network and the data of the dense inputs alone, and the
-// sparse ones. With allDense it leaves none sparse.
-func splitInputs(n *Network, data Data, allDense bool) (*Network, Data, *sparseInputs) {
+// sparse ones. With allDense, or unless the first layer is dense, it leaves none sparse.
+func splitInputs(n *layers.Network, data Data, allDense bool) (*layers.Network, Data, *sparseInputs) {
 	if data.Sparse == nil {
 		return n, data, nil
 	}
 	rows := len(data.Targets)
-	s := &sparseInputs{width: n.Widths[1], stride: kernel.TableWidth(n.Widths[1])}
+	s := new(sparseInputs)
+	allDense = allDense || n.Entry() == nil
 	var columns []*SparseColumn
 	entries := 0
 	for i, column := range data.Sparse {
@@ -59,13 +61,13 @@ func splitInputs(n *Network, data Data, allDense bool) (*Network, Data, *sparseI
 			dense[k] = data.Sparse[i].Dense(rows)
 		}
 	}
-	shape := n.shape()
-	shape.Widths[0], data.Inputs, data.Sparse = len(dense), dense, nil
-	if len(columns) == 0 {
-		return shape, data, nil
+	if data.Inputs, data.Sparse = dense, nil; len(columns) == 0 {
+		return n, data, nil
 	}
-	s.byRow = sparse.ByRows(columns, rows)
-	return shape, data, s
+	s.byRow, s.width = sparse.ByRows(columns, rows), n.Entry().Out.Channels
+	s.stride = kernel.TableWidth(s.width)
+	narrower, _ := n.OutlineFor(len(dense)) // Fewer inputs break no limit.
+	return narrower, data, s
 }
 
 // tableSize is the length of a table with a row for each sparse input.
@@ -121,12 +123,12 @@ func (t *tile[T]) band(first int) (_ kernel.Lists, count int) {
 	return t.sparse.byRow.Part(t.row(first), count), count
 }
 
-// setSparseSums sets dst, which has a row for each unit of the first layer, to
+// SetSums implements layers.SparseInputs. It sets dst, which has a row for each unit of the first layer, to
 // what the tile's sparse inputs add to them.
-func (p *pass[T]) setSparseSums(dst kernel.MatrixOf[T], table []float64) {
-	band, stride := p.sparseBand()
-	for first := 0; first < p.tile.count; {
-		lists, count := p.tile.band(first)
+func (w *worker[T]) SetSums(dst kernel.MatrixOf[T], table []float64) {
+	band, stride := w.sparseBand()
+	for first := 0; first < w.tile.count; {
+		lists, count := w.tile.band(first)
 		kernel.Gather(band, table, stride, lists)
 		for j := range dst.Rows {
 			sums := dst.Row(j)[first:][:count]
@@ -137,15 +139,16 @@ func (p *pass[T]) setSparseSums(dst kernel.MatrixOf[T], table []float64) {
 		first += count
 	}
 	for j := range dst.Rows {
-		clear(dst.Row(j)[p.tile.count:])
+		clear(dst.Row(j)[w.tile.count:])
 	}
 }
 
-// addSparseGradient is the transpose of setSparseSums.
-func (p *pass[T]) addSparseGradient(table []float64, delta kernel.MatrixOf[T]) {
-	band, stride := p.sparseBand()
-	for first := 0; first < p.tile.count; {
-		lists, count := p.tile.band(first)
+// AddGradient is the transpose of SetSums. The table is at the end of sum.
+func (w *worker[T]) AddGradient(sum []float64, delta kernel.MatrixOf[T]) {
+	table := sum[len(sum)-w.tile.sparse.tableSize():]
+	band, stride := w.sparseBand()
+	for first := 0; first < w.tile.count; {
+		lists, count := w.tile.band(first)
 		for j := range delta.Rows {
 			for i, slope := range delta.Row(j)[first:][:count] {
 				band[i*stride+j] = float64(slope)
@@ -157,11 +160,11 @@ func (p *pass[T]) addSparseGradient(table []float64, delta kernel.MatrixOf[T]) {
 }
 
 // sparseBand returns bandRows of a table's rows, all zeros, and their length.
-func (p *pass[T]) sparseBand() (band []float64, stride int) {
-	stride = p.tile.sparse.stride
-	if cap(p.band) < bandRows*stride {
-		p.band = kernel.Aligned(bandRows * stride)
+func (w *worker[T]) sparseBand() (band []float64, stride int) {
+	stride = w.tile.sparse.stride
+	if cap(w.band) < bandRows*stride {
+		w.band = kernel.Aligned(bandRows * stride)
 	}
-	clear(p.band)
-	return p.band[:bandRows*stride], stride
+	clear(w.band)
+	return w.band[:bandRows*stride], stride
 }

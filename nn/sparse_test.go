@@ -77,7 +77,7 @@ func eachStorageCase(t *testing.T, test func(t *testing.T, f fixture, sparse Dat
 					floats.AddConst(10, f.data.Targets)
 				}
 				data := f.thinOut()
-				if _, _, kept := splitInputs(f.Network, data, false); (kept == nil) != (widths[0] < leastSparse) {
+				if _, _, kept := splitInputs(f.stack(t).core(), data, false); (kept == nil) != (widths[0] < leastSparse) {
 					t.Fatal("the case does not test the storage that it should")
 				}
 				test(t, f, data)

@@ -193,7 +193,7 @@ func (s stockLoss) graphOf(n *Network, data Data) (*Graph, error) {
 
 func TestFusedGradientsMatchStockOperations(t *testing.T) {
 	for _, s := range stockLosses {
-		for activation := range Activation(len(activations)) {
+		for activation := range Identity {
 			for _, hidden := range [][]int{nil, {4}, {5, 2}} {
 				if hidden == nil && activation != Sigmoid {
 					continue

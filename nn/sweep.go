@@ -1,6 +1,9 @@
 package nn
 
-import "github.com/crease/crease/internal/numeric/kernel"
+import (
+	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/kernel"
+)
 
 const (
 	// Work is counted in the multiply-adds of the forward pass. Less than this would
@@ -18,15 +21,6 @@ const (
 	maxPacked = 1 << 19
 )
 
-// A worker is the storage of one thread.
-type worker[T kernel.Float] struct {
-	pass[T]
-	scores   scores[T]
-	tangents tangents[T]
-	packed   tile[T]       // one that the sweeper does not keep
-	column   kernel.Matrix // scratch for the Jacobian
-}
-
 // A tileJob does the part of a sweep for the worker's tile. It returns a term of
 // the total and adds to sum.
 type tileJob[T kernel.Float] func(sum []float64, w *worker[T]) (float64, error)
@@ -34,7 +28,7 @@ type tileJob[T kernel.Float] func(sum []float64, w *worker[T]) (float64, error)
 // A sweeper takes rows of the data through a job, tile by tile. Threads share the
 // work in chunks of consecutive tiles. It runs one sweep at a time.
 type sweeper[T kernel.Float] struct {
-	network *Network // of the dense inputs
+	network *layers.Network // of the dense inputs
 	data    Data
 	sparse  *sparseInputs
 	scale   float64 // turns a row's weight into its share of the mean
@@ -56,7 +50,7 @@ func (s *sweeper[T]) sweep(job tileJob[T], sum []float64, samples []int) (float6
 		return s.sweepTiles(job, sum, samples)
 	}
 	if s.split == nil {
-		s.split = kernel.Aligned(kernel.Pad(s.network.Offset(s.network.Layers())) + s.sparse.tableSize())
+		s.split = kernel.Aligned(kernel.Pad(s.network.Size()) + s.sparse.tableSize())
 	}
 	total, err := s.sweepTiles(job, s.split, samples)
 	s.sparse.join(sum, s.split)
@@ -79,12 +73,9 @@ func (s *sweeper[T]) plan(samples []int) (chunks int) {
 	if samples != nil {
 		s.rows = span{count: len(samples), samples: samples}
 	}
-	s.tileRows = tileRows[T](s.network, s.rows.count)
-	rowWork := s.network.Offset(s.network.Layers())
-	for _, width := range s.network.Widths[1:] {
-		rowWork += unitWork * width
-	}
-	leastRows := 0
+	s.tileRows = layers.TileRows[T](s.network, s.rows.count)
+	// A bias is one more product for each unit.
+	rowWork, leastRows := s.network.Products()+(1+unitWork)*(s.network.Units()-s.network.Inputs()), 0
 	if rowWork > cachedParams {
 		leastRows = min(mergeRows, s.rows.count/4-1)
 	}
@@ -130,8 +121,8 @@ func (s *sweeper[T]) tile(w *worker[T], first int) *tile[T] {
 }
 
 func (s *sweeper[T]) addWorker() {
-	w := &worker[T]{packed: tile[T]{data: &s.data, sparse: s.sparse}}
-	w.reshape(s.network)
+	w := new(worker[T])
+	w.reset(s.network, &s.data, s.sparse)
 	s.chunks.addThread(func(p *partial, chunk int) {
 		if kernel.LanesOf[T]() == kernel.Lanes {
 			s.runTiles(p, w, chunk)

@@ -23,7 +23,7 @@ func EachWeight(l Layout, lambda float64, s Shape) (piecewise.Function, error) {
 	if err := l.validate(lambda); err != nil {
 		return nil, err
 	}
-	return appendSingles(nil, l, l.weights(0), lambda, s), nil
+	return appendSingles(nil, l, l.weights(everyMatrix), lambda, s), nil
 }
 
 func appendSingles(f piecewise.Function, l Layout, indices []int, lambda float64, s Shape) piecewise.Function {

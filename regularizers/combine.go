@@ -23,17 +23,18 @@ func Weighted(r Regularizer, factors []float64) Regularizer {
 	return adjusted{r, "weighted", func(Layout) ([]float64, error) { return slices.Clone(factors), nil }}
 }
 
-// OnLayers is r on the weights of the listed layers alone. Layer 0 takes the
-// inputs.
+// OnLayers is r on the weights of the listed layers alone. Only those with weights
+// count, and layer 0 takes the inputs.
 func OnLayers(r Regularizer, layers ...int) Regularizer {
 	layers = slices.Clone(layers)
 	return adjusted{r, fmt.Sprint("on layers ", layers), func(l Layout) ([]float64, error) {
-		factors := make([]float64, l.Size())
+		factors, matrices := make([]float64, l.Size()), l.Matrices()
 		for _, layer := range layers {
-			if layer < 0 || layer >= l.layers() {
-				return nil, fmt.Errorf("there is no layer %d; the network has layers 0 to %d", layer, l.layers()-1)
+			if layer < 0 || layer >= len(matrices) {
+				return nil, fmt.Errorf("there is no layer %d; the network has layers 0 to %d", layer, len(matrices)-1)
 			}
-			for index := l.Index(layer, 0, 0); index < l.Index(layer, l.Widths[layer], 0); index++ {
+			m := matrices[layer]
+			for index := m.First; index < m.First+m.Rows*m.Units; index++ {
 				factors[index] = 1
 			}
 		}

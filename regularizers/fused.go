@@ -1,6 +1,11 @@
 package regularizers
 
-import "github.com/crease/crease/piecewise"
+import (
+	"errors"
+	"slices"
+
+	"github.com/crease/crease/piecewise"
+)
 
 // Fused is for ordered inputs, such as a spectrum. It is λ·‖Dw‖₁, where D takes
 // the differences between the first-layer weights of neighbouring inputs, so
@@ -18,13 +23,21 @@ func (Fused) Penalty(layout Layout, lambda float64) (piecewise.Function, error) 
 		return nil, err
 	}
 	var f piecewise.Function
-	for unit := range layout.Widths[1] {
-		for i := range layout.Widths[0] - 1 {
-			left, right := layout.Index(0, i, unit), layout.Index(0, i+1, unit)
-			if weight := lambda * min(layout.factor(left), layout.factor(right)); weight > 0 {
-				f = append(f, piecewise.Block{Selection: piecewise.Distance{}, Index: []int{left, right}, Weight: weight})
+	matrices := layout.Matrices()
+	if layout.matrices != nil && !slices.ContainsFunc(matrices, readsColumns) {
+		return nil, errors.New("the fused penalty needs a dense layer on the inputs; for filters use l1 or group")
+	}
+	for _, m := range matrices {
+		for unit := 0; readsColumns(m) && unit < m.Units; unit++ {
+			for i := range m.Rows - 1 {
+				left := m.First + i*m.Units + unit
+				if weight := lambda * min(layout.factor(left), layout.factor(left+m.Units)); weight > 0 {
+					f = append(f, piecewise.Block{Selection: piecewise.Distance{}, Index: []int{left, left + m.Units}, Weight: weight})
+				}
 			}
 		}
 	}
-	return appendSingles(f, layout, layout.weights(1), lambda, norm), nil
+	return appendSingles(f, layout, layout.weights(func(m Matrix) bool { return !readsColumns(m) }), lambda, norm), nil
 }
+
+func readsColumns(m Matrix) bool { return m.Columns != nil }

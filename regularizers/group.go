@@ -6,8 +6,9 @@ import (
 	"github.com/crease/crease/piecewise"
 )
 
-// Group removes whole columns. The first-layer weights that leave a column form
-// a group, which costs λ·√size·‖w‖₂ (Yuan and Lin 2006). Later layers get L1.
+// Group removes whole columns and whole filters. The first-layer weights that leave a
+// column form a group, which costs λ·√size·‖w‖₂ (Yuan and Lin 2006), and so do the
+// weights of a convolution's filter. Later dense layers get L1.
 type Group struct{}
 
 // Name implements Regularizer.
@@ -37,28 +38,29 @@ func (r GroupLq) Penalty(layout Layout, lambda float64) (piecewise.Function, err
 	return EachColumn(layout, lambda, s)
 }
 
-// EachColumn returns the penalty that charges the first-layer weights of each column
-// as one group, at strength λ·√size, and the later layers by L1, as Group does.
+// EachColumn returns the penalty that charges the first-layer weights of each column,
+// and those of each filter, as one group at strength λ·√size, and the rest by L1, as Group does.
 func EachColumn(l Layout, lambda float64, s Shape) (piecewise.Function, error) {
 	if err := l.validate(lambda); err != nil {
 		return nil, err
 	}
 	var groups [][]int
 	groupOf := map[int]int{}
-	for i := range l.Widths[0] {
-		column := i
-		if l.Columns != nil {
-			column = l.Columns[i]
+	for _, m := range l.Matrices() {
+		for row, column := range m.Columns {
+			if _, seen := groupOf[column]; !seen {
+				groupOf[column] = len(groups)
+				groups = append(groups, nil)
+			}
+			groups[groupOf[column]] = l.appendOutgoing(groups[groupOf[column]], m, row)
 		}
-		if _, seen := groupOf[column]; !seen {
-			groupOf[column] = len(groups)
-			groups = append(groups, nil)
+		for filter := 0; m.Filters && filter < m.Units; filter++ {
+			groups = append(groups, l.incoming(m, filter))
 		}
-		groups[groupOf[column]] = l.appendOutgoing(groups[groupOf[column]], 0, i)
 	}
 	var f piecewise.Function
 	for _, group := range groups {
 		f = appendGroup(f, l, group, lambda, s)
 	}
-	return appendSingles(f, l, l.weights(1), lambda, norm), nil
+	return appendSingles(f, l, l.weights(func(m Matrix) bool { return !readsColumns(m) && !m.Filters }), lambda, norm), nil
 }

@@ -14,7 +14,7 @@ func (LInf) Penalty(layout Layout, lambda float64) (piecewise.Function, error) {
 	if err := layout.validate(lambda); err != nil {
 		return nil, err
 	}
-	block := piecewise.Block{Selection: piecewise.LargestMagnitude{}, Index: layout.weights(0), Weight: lambda}
+	block := piecewise.Block{Selection: piecewise.LargestMagnitude{}, Index: layout.weights(everyMatrix), Weight: lambda}
 	if lambda == 0 || len(block.Index) == 0 {
 		return nil, nil
 	}

@@ -2,11 +2,12 @@ package regularizers
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/crease/crease/piecewise"
 )
 
-// Neuron removes whole hidden units. The weights into a unit form a group,
+// Neuron removes whole hidden units and filters. The weights into one form a group,
 // which costs λ·√size·‖w‖₂. In the last hidden layer the group also holds the
 // unit's weights to the outputs, so that every weight is in exactly one.
 type Neuron struct{}
@@ -19,24 +20,22 @@ func (Neuron) Penalty(layout Layout, lambda float64) (piecewise.Function, error)
 	if err := layout.validate(lambda); err != nil {
 		return nil, err
 	}
-	last := layout.layers() - 1
-	if last == 0 {
+	matrices := layout.Matrices()
+	if !slices.ContainsFunc(matrices, func(m Matrix) bool { return !m.Final }) {
 		return nil, errors.New("the neuron penalty needs a hidden layer; for a linear model use l1 or group")
 	}
 	var f piecewise.Function
-	for layer := range last {
-		for unit := range layout.Widths[layer+1] {
-			var group []int
-			for i := range layout.Widths[layer] {
-				if index := layout.Index(layer, i, unit); layout.factor(index) > 0 {
-					group = append(group, index)
+	for k, m := range matrices {
+		for unit := 0; !m.Final && unit < m.Units; unit++ {
+			group := layout.incoming(m, unit)
+			for _, next := range matrices[k+1:] {
+				for row := unit; next.Final && next.Source == k && row < next.Rows; row += m.Units {
+					group = layout.appendOutgoing(group, next, row)
 				}
-			}
-			if layer == last-1 {
-				group = layout.appendOutgoing(group, last, unit)
 			}
 			f = appendGroup(f, layout, group, lambda, norm)
 		}
 	}
-	return f, nil
+	// Weights to the outputs that come from no one hidden unit, as in a linear branch, get L1.
+	return appendSingles(f, layout, layout.weights(func(m Matrix) bool { return m.Final && m.Source < 0 }), lambda, norm), nil
 }

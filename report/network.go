@@ -8,7 +8,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/internal/model/layers"
 )
 
 const (
@@ -41,9 +41,11 @@ type edge struct {
 	Weight, Width  float64
 }
 
+// newDiagram returns nil for a constant, and for layers that lines between units cannot show.
 func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
-	network, kept := model.Network().Prune()
-	if len(kept) == 0 {
+	network, kept := (*layers.Network)(model.Stack()).Merged().Prune()
+	chain := network.Chain()
+	if len(kept) == 0 || slices.ContainsFunc(chain, func(s *layers.Site) bool { return s.Window > 0 || s.Branches != nil }) {
 		return nil
 	}
 	inputs := make([]datasets.Input, len(kept))
@@ -51,11 +53,10 @@ func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
 		inputs[k] = model.Encoding().Inputs[index]
 	}
 	shown := [][]int{leadingInputs(network, inputs, importance)}
-	for l := range network.Layers() {
+	for l := range chain {
 		shown = append(shown, leadingUnits(network, l+1))
 	}
-	stepped := model.Training.Steps > 0 && network.Layers() > 1
-	if stepped {
+	if chain[0].Steps() != nil {
 		shown[1] = leadingSteps(network, shown[0])
 	}
 	d := &diagram{MinWidth: leastLayerWidth * len(shown)}
@@ -63,14 +64,12 @@ func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
 		d.Inputs = append(d.Inputs, inputs[k].Name)
 	}
 	names := outputNames(model)
-	for _, k := range shown[network.Layers()] {
+	for _, k := range shown[len(chain)] {
 		d.Outputs = append(d.Outputs, names[k])
 	}
-	if d.placeUnits(network, shown); stepped {
-		d.Layers[1].Name = "steps"
-	}
+	d.placeUnits(network, shown)
 	weights := 0
-	for l := range network.Layers() {
+	for l := range chain {
 		weights += d.connect(network, l, shown[l], shown[l+1])
 	}
 	d.Caption = "A line's thickness is the size of its weight within its layer; biases are not drawn. The number under a layer counts its units."
@@ -82,7 +81,7 @@ func newDiagram(model *crease.Model, importance []crease.Importance) *diagram {
 
 // leadingInputs returns the inputs to draw, by their column's importance. If room
 // is short, a column of many levels shows those with the most weight.
-func leadingInputs(network *nn.Network, inputs []datasets.Input, importance []crease.Importance) (shown []int) {
+func leadingInputs(network *layers.Network, inputs []datasets.Input, importance []crease.Importance) (shown []int) {
 	_, outgoing := strengths(network, 0)
 	levels := mostUnits
 	if len(inputs) > mostUnits {
@@ -105,9 +104,9 @@ func leadingInputs(network *nn.Network, inputs []datasets.Input, importance []cr
 
 // leadingUnits returns the units to draw at a depth from 1: those with the most
 // weight passing through them.
-func leadingUnits(network *nn.Network, depth int) []int {
+func leadingUnits(network *layers.Network, depth int) []int {
 	flow, _ := strengths(network, depth-1)
-	if depth < network.Layers() {
+	if depth < len(network.Chain()) {
 		_, outgoing := strengths(network, depth)
 		for k := range flow {
 			flow[k] *= outgoing[k]
@@ -118,13 +117,12 @@ func leadingUnits(network *nn.Network, depth int) []int {
 
 // leadingSteps returns the units of a layer of steps to draw, beside their inputs.
 // Each input gets its strongest before any gets another.
-func leadingSteps(network *nn.Network, inputs []int) []int {
-	weights, _ := network.Layer(0)
+func leadingSteps(network *layers.Network, inputs []int) []int {
 	_, outgoing := strengths(network, 1)
 	steps, shown := make([][]int, len(inputs)), make([][]int, len(inputs))
 	for k, input := range inputs {
-		for unit, strength := range outgoing {
-			if weights[input*len(outgoing)+unit] != 0 && strength > 0 {
+		for unit, step := range network.Chain()[0].Steps() {
+			if step.Input == input && outgoing[unit] > 0 {
 				steps[k] = append(steps[k], unit)
 			}
 		}
@@ -142,41 +140,43 @@ func leadingSteps(network *nn.Network, inputs []int) []int {
 
 // strengths sums the sizes of a layer's weights into each of its outputs, and
 // out of each of its inputs.
-func strengths(network *nn.Network, layer int) (incoming, outgoing []float64) {
-	incoming, outgoing = make([]float64, network.Widths[layer+1]), make([]float64, network.Widths[layer])
-	weights, _ := network.Layer(layer)
-	for k, weight := range weights {
-		incoming[k%len(incoming)] += math.Abs(weight)
-		outgoing[k/len(incoming)] += math.Abs(weight)
+func strengths(network *layers.Network, layer int) (incoming, outgoing []float64) {
+	s := network.Chain()[layer]
+	incoming, outgoing = make([]float64, s.Out.Size()), make([]float64, s.In.Size())
+	for w := range s.Nonzeros(network.Params) {
+		incoming[w.Unit] += math.Abs(w.Value)
+		outgoing[w.Row] += math.Abs(w.Value)
 	}
 	return incoming, outgoing
 }
 
-func (d *diagram) placeUnits(network *nn.Network, shown [][]int) {
+func (d *diagram) placeUnits(network *layers.Network, shown [][]int) {
 	for _, units := range shown {
 		d.Height = max(d.Height, rowHeight*len(units))
 	}
+	chain, widths := network.Chain(), network.Widths()
 	for depth, units := range shown {
-		layer := diagramLayer{Name: "hidden", Size: network.Widths[depth], X: 100 * float64(depth) / float64(network.Layers())}
+		layer := diagramLayer{Name: "hidden", Size: widths[depth], X: 100 * float64(depth) / float64(len(chain))}
+		if depth > 0 && !chain[depth-1].Weighted() {
+			layer.Name = chain[depth-1].Kind
+		}
 		for k := range units {
 			layer.Ys = append(layer.Ys, float64(d.Height+rowHeight*(2*k+1-len(units)))/2)
 		}
 		d.Layers = append(d.Layers, layer)
 	}
-	d.Layers[0].Name, d.Layers[network.Layers()].Name = "input", "output"
+	d.Layers[0].Name, d.Layers[len(chain)].Name = "input", "output"
 }
 
 // connect draws a layer's largest weights between the units shown, and returns
 // how many nonzero weights the layer has in all.
-func (d *diagram) connect(network *nn.Network, layer int, from, to []int) (nonzero int) {
-	weights, _ := network.Layer(layer)
+func (d *diagram) connect(network *layers.Network, layer int, from, to []int) (nonzero int) {
 	left, right := d.Layers[layer], d.Layers[layer+1]
 	var edges []edge
-	for i, source := range from {
-		for j, sink := range to {
-			if weight := weights[source*right.Size+sink]; weight != 0 {
-				edges = append(edges, edge{X1: left.X, Y1: left.Ys[i], X2: right.X, Y2: right.Ys[j], Weight: weight})
-			}
+	for w := range network.Chain()[layer].Nonzeros(network.Params) {
+		nonzero++
+		if i, j := slices.Index(from, w.Row), slices.Index(to, w.Unit); i >= 0 && j >= 0 {
+			edges = append(edges, edge{X1: left.X, Y1: left.Ys[i], X2: right.X, Y2: right.Ys[j], Weight: w.Value})
 		}
 	}
 	slices.SortStableFunc(edges, func(a, b edge) int { return cmp.Compare(math.Abs(b.Weight), math.Abs(a.Weight)) })
@@ -186,11 +186,6 @@ func (d *diagram) connect(network *nn.Network, layer int, from, to []int) (nonze
 		if k < mostEdges || !starts[e.Y1] || !ends[e.Y2] {
 			e.Width = 0.5 + 3*math.Abs(e.Weight/edges[0].Weight)
 			d.Edges, starts[e.Y1], ends[e.Y2] = append(d.Edges, e), true, true
-		}
-	}
-	for _, weight := range weights {
-		if weight != 0 {
-			nonzero++
 		}
 	}
 	return nonzero

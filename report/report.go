@@ -12,6 +12,7 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/internal/app/display"
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/report/internal/chart"
 )
@@ -60,6 +61,8 @@ type page struct {
 	Stability  *stability
 	Search     [][]string
 	Network    *diagram
+	Layers     [][]string // where there is no diagram
+	Filters    []filterPicture
 	Path       *figure
 	Progress   *figure
 	Comparison [][]string
@@ -83,14 +86,6 @@ type legendEntry struct {
 }
 
 func newPage(result *crease.Result, command []string) (*page, error) {
-	importance, err := result.Importance()
-	if err != nil {
-		return nil, err
-	}
-	effects, err := newEffects(result, importance)
-	if err != nil {
-		return nil, err
-	}
 	model := result.Model
 	p := &page{
 		Styles:     template.CSS(styles),
@@ -98,15 +93,15 @@ func newPage(result *crease.Result, command []string) (*page, error) {
 		Facts:      facts(result),
 		Warnings:   result.Warnings,
 		Scores:     display.ScoreTable(result),
-		Importance: newRanking(model, importance),
-		Effects:    effects,
 		Stability:  newStability(result.Stability),
 		Search:     display.SearchTable(result),
-		Network:    newDiagram(model, importance),
 		Path:       pathFigure(result),
 		Progress:   progressFigure(result),
 		Comparison: display.ComparisonTable(result.Comparison),
 		Command:    shellLine(command),
+	}
+	if err := p.explain(result); err != nil {
+		return nil, err
 	}
 	p.Headlines = headlines(model, p.Scores)
 	switch losses.TraitsOf(model.Loss()).Kind {
@@ -118,6 +113,26 @@ func newPage(result *crease.Result, command []string) (*page, error) {
 		p.Scatter = survivalFigure(result)
 	}
 	return p, nil
+}
+
+// explain adds what the model relies on, and its layers.
+func (p *page) explain(result *crease.Result) error {
+	pruned, inputs := (*layers.Network)(result.Model.Stack()).Prune()
+	// Behind filters, one pixel alone says little, and trying each would take minutes.
+	if pruned.Input().Height == 0 {
+		importance, err := result.Importance()
+		if err == nil {
+			p.Effects, err = newEffects(result, importance)
+		}
+		if err != nil {
+			return err
+		}
+		p.Importance, p.Network = newRanking(result.Model, importance), newDiagram(result.Model, importance)
+	}
+	if p.Network == nil && len(inputs) > 0 {
+		p.Layers, p.Filters = layerTable(pruned), filterPictures(pruned)
+	}
+	return nil
 }
 
 func targetNames(model *crease.Model) []string {

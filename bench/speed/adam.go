@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/training"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 )
@@ -56,10 +57,11 @@ func compareAdam(ctx context.Context, b *bench) error {
 }
 
 func diabetesNetwork(data nn.Data, seed uint64) (*nn.Network, optim.Problem, error) {
-	network, err := training.NewNetwork([]int{len(data.Inputs), 10, 1}, nn.Sigmoid, seed, []float64{0})
+	outline, err := layers.Outline(nn.Vector(len(data.Inputs)), nn.Dense(10, nn.Sigmoid), nn.Dense(1, nn.Identity))
 	if err != nil {
 		return nil, optim.Problem{}, err
 	}
+	network := &nn.Network{Widths: outline.Widths(), Activation: nn.Sigmoid, Params: training.NewNetwork(outline, seed, []float64{0}).Params}
 	problem, err := lassoProblem(network, data, diabetesLambda)
 	return network, problem, err
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/internal/model/cell"
@@ -24,10 +25,13 @@ type descriptionJSON struct {
 
 // describe prints how each column is read. If training would be refused, it
 // prints what it can and then returns the reason.
-func describe(table *datasets.Table, roles datasets.Roles, asJSON bool, streams cli.Streams) error {
+func describe(table *datasets.Table, roles datasets.Roles, o *crease.Options, asJSON bool, streams cli.Streams) error {
 	d, err := datasets.Describe(table, roles)
 	if err != nil {
 		return cli.BadInput(err)
+	}
+	if d.Err == nil {
+		d.Dataset, d.Err = asImage(d.Dataset, o)
 	}
 	j := descriptionJSON{Rows: table.Len(), Columns: d.Columns, Notes: append([]string{}, table.Notes()...), Warnings: []string{}}
 	if data := d.Dataset; data != nil {

@@ -23,7 +23,7 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 		return cli.BadInput(err)
 	}
 	if c.Describe {
-		return describe(table, roles, c.JSON, streams)
+		return describe(table, roles, options, c.JSON, streams)
 	}
 	data, notes, err := c.prepare(table, roles, options, streams)
 	if err != nil {

@@ -24,7 +24,9 @@ type command struct {
 	Describe    bool     `group:"Data" help:"Train nothing: show how each column is read."`
 	Scale       string   `group:"Data" option:"Options.Scaling" placeholder:"WHAT" help:"What to standardise: all (default), features or none."`
 
-	Effort     string   `group:"Model" placeholder:"LEVEL" help:"How far to search for the model: quick (no search; ten sigmoid units), normal (default) or best. There is no search with --hidden, --activation or a numeric --lambda."`
+	Effort     string   `group:"Model" placeholder:"LEVEL" help:"How far to search for the model: quick (no search; ten sigmoid units), normal (default) or best. There is no search with --hidden, --conv, --activation or a numeric --lambda."`
+	Image      string   `group:"Model" placeholder:"HxW[xC]" help:"The input columns are the pixels of an image of this height, width and channels, such as 28x28: row after row, with each pixel's channels together. They share one scale."`
+	Conv       []int    `group:"Model" placeholder:"FILTERS" help:"Convolutions on the --image, such as 16,32: for each number, so many 3×3 filters, the activation and 2×2 max pooling. Any --hidden layers follow."`
 	Hidden     []int    `group:"Model" placeholder:"WIDTHS" help:"Widths of the hidden layers, such as 64,32; 0 is a linear model."`
 	Steps      *int     `group:"Model" placeholder:"N" help:"Fixed steps for each numeric column, so that its effect can bend anywhere; 0 is none. With --hidden 0 they make an additive model."`
 	Increasing []string `group:"Model" placeholder:"COLUMNS" help:"Columns with which the prediction must never fall. Only without hidden layers."`

@@ -13,6 +13,7 @@ import (
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/losses"
+	"github.com/crease/crease/nn"
 )
 
 // read reads the table and any model to go on from, and gives the columns their roles.
@@ -22,7 +23,7 @@ func (c *command) read(o *crease.Options, streams cli.Streams) (table *datasets.
 	roles = datasets.Roles{
 		Target: c.Target, Task: datasets.Task(c.Task), Weights: c.Weights, Balance: c.Balance,
 		Exposure: c.Exposure, Event: c.Event, FoldBy: c.FoldBy, OrderBy: c.OrderBy,
-		Drop: c.Drop, Categorical: c.Categorical, Keep: c.Keep,
+		Drop: c.Drop, Categorical: c.Categorical, Keep: c.Keep, AsGiven: c.Image != "",
 	}
 	// Counts of 0 to 3 look like classes, unless the loss says otherwise.
 	if o.Loss != nil && losses.TraitsOf(o.Loss).Link == losses.Log {
@@ -76,6 +77,9 @@ func (c *command) prepare(table *datasets.Table, roles datasets.Roles, o *crease
 	if err != nil {
 		return nil, nil, err
 	}
+	if data, err = asImage(data, o); err != nil {
+		return nil, nil, err
+	}
 	for _, note := range slices.Concat(table.Notes(), data.Notes) {
 		notes = append(notes, streams.InFlags(note))
 	}
@@ -91,6 +95,14 @@ func (c *command) prepare(table *datasets.Table, roles datasets.Roles, o *crease
 		warnOfUnseen(o.Init.Encoding(), table, streams)
 	}
 	return data, notes, c.loadTest(o, data, streams)
+}
+
+// asImage does at once what Fit would, so that a wrong shape is found before more is read.
+func asImage(data *datasets.Dataset, o *crease.Options) (*datasets.Dataset, error) {
+	if o.Image == (nn.Shape{}) || o.Init != nil {
+		return data, nil
+	}
+	return data.AsImage(o.Image.Height, o.Image.Width, o.Image.Channels)
 }
 
 // tightenMemory keeps garbage from doubling the memory of a large table. Collecting

@@ -35,6 +35,7 @@ type modelJSON struct {
 	Weights  int      `json:"weights"`
 	Nonzero  int      `json:"nonzero"`
 	Shape    []int    `json:"shape"`
+	Filters  []int    `json:"filters,omitempty"`
 	Features []string `json:"features"`
 	Selected []string `json:"selected"`
 
@@ -111,6 +112,14 @@ func newModelJSON(model *crease.Model, evaluations int, elapsed time.Duration) m
 		Loss: model.Loss().Name(), Regularizer: t.Regularizer, Lambda: t.Lambda,
 		Steps: t.Steps, Networks: t.Networks, StoppedEarly: t.StoppedEarly,
 		Weights: t.Weights, Nonzero: t.Nonzero, Shape: pruned, Features: model.Features(), Selected: model.Selected(),
+	}
+	if encoding.Image != nil {
+		left, _ := model.Stack().Prune()
+		for _, layer := range left.Layers() {
+			if layer.Kind == "conv" {
+				j.Filters = append(j.Filters, layer.Output.Channels)
+			}
+		}
 	}
 	j.Metrics.Train, j.Metrics.CV, j.Metrics.Test = t.Train, t.CV, t.Test
 	if encoding.MoreTargets != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/losses"
+	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
 )
@@ -20,7 +22,7 @@ import (
 func (c *command) options() (*crease.Options, error) {
 	o := &crease.Options{
 		Effort: crease.Effort(c.Effort), Steps: c.Steps, Increasing: c.Increasing, Decreasing: c.Decreasing, Stability: c.Stability,
-		Hidden: c.Hidden, Scaling: datasets.Scaling(c.Scale), Folds: value(c.Folds),
+		Conv: c.Conv, Hidden: c.Hidden, Scaling: datasets.Scaling(c.Scale), Folds: value(c.Folds),
 		OneStandardError: c.Rule == "1se", MaxFeatures: value(c.MaxFeatures),
 		Tolerance: c.Tol, MaxEvaluations: value(c.MaxEvals), MaxTime: value(c.MaxTime),
 		Restarts: c.Restarts, Seed: c.Seed, Threads: c.Threads,
@@ -31,7 +33,7 @@ func (c *command) options() (*crease.Options, error) {
 	return o, cmp.Or(
 		c.checkPositive(),
 		o.Activation.UnmarshalText([]byte(cmp.Or(c.Activation, "sigmoid"))),
-		c.setLambda(o), c.setLoss(o), c.setRegularizer(o), c.setOptimizers(o),
+		c.setImage(o), c.setLambda(o), c.setLoss(o), c.setRegularizer(o), c.setOptimizers(o),
 	)
 }
 
@@ -81,13 +83,32 @@ func (c *command) warnOfUnused(streams cli.Streams) {
 	if c.Reg == "none" && (c.Lambda != "" || c.Keep != nil) {
 		streams.Warnf("--reg none has no penalty for --lambda or --keep to change")
 	}
-	fixed := c.Hidden != nil || c.Activation != "" || c.Init != "" || c.Reg == "none" || c.Lambda != "" && c.Lambda != "auto"
+	fixed := c.Hidden != nil || c.Conv != nil || c.Activation != "" || c.Init != "" || c.Reg == "none" || c.Lambda != "" && c.Lambda != "auto"
 	if fixed && c.Effort != "" && c.Effort != string(crease.Quick) {
-		streams.Warnf("--effort is ignored: there is no search with --hidden, --activation, --init, --reg none or a numeric --lambda")
+		streams.Warnf("--effort is ignored: there is no search with --hidden, --conv, --activation, --init, --reg none or a numeric --lambda")
 	}
-	if c.Activation != "" && slices.Equal(c.Hidden, []int{0}) {
+	if c.Activation != "" && slices.Equal(c.Hidden, []int{0}) && c.Conv == nil {
 		streams.Warnf("--activation is ignored: a linear model has no hidden units")
 	}
+}
+
+var imageShape = regexp.MustCompile(`^(\d{1,9})[xX×](\d{1,9})(?:[xX×](\d{1,9}))?$`)
+
+func (c *command) setImage(o *crease.Options) error {
+	if c.Image == "" {
+		return nil
+	}
+	sizes := make([]int, 3)
+	if match := imageShape.FindStringSubmatch(strings.ReplaceAll(c.Image, " ", "")); match != nil {
+		for k, digits := range match[1:] {
+			sizes[k], _ = strconv.Atoi(cmp.Or(digits, "1"))
+		}
+	}
+	if slices.Contains(sizes, 0) {
+		return fmt.Errorf("--image is %q; give the height and the width, as in 28x28, and for colours the channels too, as in 32x32x3", c.Image)
+	}
+	o.Image = nn.Image(sizes[0], sizes[1], sizes[2])
+	return nil
 }
 
 func (c *command) setLambda(o *crease.Options) error {

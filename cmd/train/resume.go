@@ -32,6 +32,7 @@ func inheritRoles(roles datasets.Roles, from *datasets.Encoding, table *datasets
 	roles.Target, roles.Task = cmp.Or(roles.Target, strings.Join(targets, ",")), cmp.Or(roles.Task, from.Target.Task)
 	roles.Weights, roles.Event = cmp.Or(roles.Weights, from.Weights), cmp.Or(roles.Event, from.Event)
 	roles.FoldBy, roles.OrderBy, roles.Balance = cmp.Or(roles.FoldBy, from.FoldBy), cmp.Or(roles.OrderBy, from.OrderBy), roles.Balance || from.Balanced
+	roles.AsGiven = roles.AsGiven || from.Image != nil
 	if from.Exposure != nil {
 		roles.Exposure = cmp.Or(roles.Exposure, from.Exposure.Name)
 	}

@@ -2,29 +2,29 @@ package display
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/optim"
 )
 
 // Model gives the network's shape and loss, and what pruning left of it.
 func Model(model *crease.Model) string {
 	const additive = "additive model"
-	whole, pruned := model.Widths()
-	t, activation := model.Training, model.Activation()
-	kind := activation.String() + " network"
-	switch layers := len(whole) - 1; {
-	case layers == 1:
+	network, t := (*layers.Network)(model.Stack()), model.Training
+	left, _ := network.Prune()
+	kind, whole, pruned := model.Activation().String()+" network", layerShapes(network), layerShapes(left)
+	switch _, rest := network.WithoutSteps(); {
+	case network.Linear():
 		kind = "linear model"
-	case layers == 2 && t.Steps > 0:
+	case rest.Linear():
 		kind = additive
 	}
-	description := kind + " " + shape(whole)
+	description := kind + " " + whole
 	if kind == additive {
 		// Its one hidden layer is the steps, so its shape would say little.
 		description, pruned = kind+" of "+cell.Count(len(model.Selected()), "column"), whole
@@ -36,10 +36,26 @@ func Model(model *crease.Model) string {
 		description += fmt.Sprintf(", the average of %d", t.Networks)
 	}
 	description += ", " + model.Loss().Name() + " loss"
-	if !slices.Equal(pruned, whole) {
-		description += "; what is left is " + shape(pruned)
+	if pruned != whole {
+		description += "; what is left is " + pruned
 	}
 	return description
+}
+
+// layerShapes gives the inputs, and then the filters or the units of each layer that has any.
+func layerShapes(n *layers.Network) string {
+	if n.Input().Height == 0 {
+		return shape(n.Widths())
+	}
+	parts := []string{n.Input().String()}
+	for _, s := range n.Chain() {
+		if s.Window == 0 {
+			parts = append(parts, s.Out.String())
+		} else if s.Weighted() {
+			parts = append(parts, cell.Count(s.Out.Channels, "filter"))
+		}
+	}
+	return strings.Join(parts, "→")
 }
 
 // Candidate names a kind of model that a search tried.

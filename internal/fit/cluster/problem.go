@@ -2,12 +2,14 @@ package cluster
 
 import (
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -24,21 +26,30 @@ type posing struct {
 	Fence []float64
 }
 
-// A shape is a network without its parameters.
+// A shape is a network without its parameters: its layers as a model file has them,
+// in JSON, with weights of zero.
 type shape struct {
-	Widths           []int
-	Activation, Size int
+	Input  layers.Shape
+	Layers []byte
 }
 
-func shapeOf(n *nn.Network) shape { return shape{n.Widths, int(n.Activation), len(n.Params)} }
+func shapeOf(n *layers.Network) shape {
+	text, _ := json.Marshal(n.With(make([]float64, n.Size())).Store()) // It fails only on numbers that are not finite.
+	return shape{n.Input(), text}
+}
 
-func (s shape) network(params []float64) *nn.Network {
-	return &nn.Network{Widths: s.Widths, Activation: nn.Activation(s.Activation), Params: params}
+// network returns one whose parameters are zero.
+func (s shape) network() (*layers.Network, error) {
+	var stored []layers.Stored
+	if err := json.Unmarshal(s.Layers, &stored); err != nil {
+		return nil, err
+	}
+	return layers.Restore(s.Input, stored)
 }
 
 // Problem implements training.Remote, for a built-in loss that is smooth and a sum
 // over the rows. Its functions must not be called at the same time as another's.
-func (r *Rows) Problem(network *nn.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error) {
+func (r *Rows) Problem(network *layers.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error) {
 	p := &posing{Shape: shapeOf(network), Selection: r.selection(data), Loss: losses.SpecOf(loss), Float32: single, Threads: r.threads}
 	if &data.Targets[0] != &r.targets[0] {
 		clipped := data.Targets[:len(r.targets)] // The data may be a prefix.
@@ -93,8 +104,12 @@ type evaluator struct {
 const scalarSums = 3
 
 var pose = NewQuestion(func(s *Share, p *posing) (done, error) {
+	network, err := p.Shape.network()
+	if err != nil {
+		return false, err
+	}
 	data := s.selected(p.Selection)
-	if s.evaluator = (evaluator{weight: weightOf(data), sums: make([]float64, p.Shape.Size+scalarSums)}); s.weight == 0 {
+	if s.evaluator = (evaluator{weight: weightOf(data), sums: make([]float64, network.Size()+scalarSums)}); s.weight == 0 {
 		return true, nil
 	}
 	if p.Fence != nil {
@@ -107,10 +122,9 @@ var pose = NewQuestion(func(s *Share, p *posing) (done, error) {
 	if err != nil {
 		return false, err
 	}
-	network := p.Shape.network(make([]float64, p.Shape.Size))
-	build := network.Problem
+	build := (*nn.Stack)(network).Problem
 	if p.Float32 {
-		build = network.Float32Problem
+		build = (*nn.Stack)(network).Float32Problem
 	}
 	if s.problem, err = build(data, loss, p.Threads); err == nil && s.problem.Batches == nil {
 		err = errors.New("the " + loss.Name() + " loss is not a smooth sum over the rows")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/training"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/model/shares"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -195,7 +196,7 @@ var gatherColumn = NewQuestion(func(s *Share, q selection) ([]float64, error) {
 })
 
 // Outputs is training.Outputs for all the known rows.
-func (r *Rows) Outputs(network *nn.Network, data nn.Data) ([][]float64, error) {
+func (r *Rows) Outputs(network *layers.Network, data nn.Data) ([][]float64, error) {
 	parts, err := predict.Ask(r.job, prediction{shapeOf(network), network.Params, selection{inputsOf(data), r.known}})
 	if err != nil {
 		return nil, err
@@ -219,7 +220,11 @@ var predict = NewQuestion(func(s *Share, q prediction) ([][]float64, error) {
 	if data.Targets == nil {
 		return nil, nil
 	}
-	return training.Outputs(q.Shape.network(q.Params), data)
+	network, err := q.Shape.network()
+	if err != nil {
+		return nil, err
+	}
+	return training.Outputs(network.With(q.Params), data)
 })
 
 // Likeness returns two rows whose inputs and target have the means and the

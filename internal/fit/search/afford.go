@@ -1,8 +1,7 @@
 package search
 
 import (
-	"slices"
-
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/regularizers"
@@ -29,7 +28,7 @@ func (e *explorer) affordableSteps(c Candidate, steps int) int {
 	if e.columns() > wideColumns && (c.Columns == 0 || c.Columns > wideColumns) {
 		steps = wideSteps
 	}
-	// The model's first layer is stored whole, however few weights it has.
+	// The model's plain form, which Model.Network returns, spells out the zeros among the steps.
 	for steps >= wideSteps && (inputs*(steps+1)*len(e.rows.Train) > mostSteppedCells || inputs*(steps+1)*len(e.whole.encoding.Inputs) > nn.MaxParams/2) {
 		steps /= 2
 	}
@@ -51,8 +50,11 @@ func (e *explorer) inputs(c Candidate) int {
 // affordable reports whether the run's methods can take a candidate's model to
 // the end in reasonable time.
 func (e *explorer) affordable(c Candidate) bool {
-	widths := slices.Concat([]int{e.inputs(c) * (c.Steps + 1)}, c.Hidden, []int{e.Task.Outputs()})
-	params := (&nn.Network{Widths: widths}).Offset(len(widths) - 1)
+	outline, err := layers.Outline(nn.Vector(e.inputs(c)*(c.Steps+1)), c.layers(e.Task.Outputs())...)
+	if err != nil {
+		return false
+	}
+	params := outline.Size()
 	penalty, err := regularizers.Build(c.Regularizer, regularizers.Layout{Widths: []int{2, 2, 1}}, 1)
 	if err != nil || !losses.IsSmooth(e.loss) || !penalty.AllRadial() {
 		return params <= mostDenseParams && params*e.Task.Outputs()*len(e.rows.Train) <= nn.MaxJacobian

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -61,7 +62,7 @@ func (r *run) scoreModel(m *Model, f *fold) (trained, tested *Scorecard, warning
 }
 
 // scoreRows scores a network of all the encoded inputs on a fold's training rows.
-func (r *run) scoreRows(f *fold, network *nn.Network) (losses.Metrics, *Scorecard, error) {
+func (r *run) scoreRows(f *fold, network *layers.Network) (losses.Metrics, *Scorecard, error) {
 	card, err := f.score(network, f.train)
 	if err != nil {
 		return losses.Metrics{}, nil, err
@@ -114,7 +115,11 @@ func (r *run) warnOfModel(final *learner) {
 	case r.cut == optim.Running:
 		r.warnf("no model was clearly better than a constant, so that is what this one predicts")
 	}
-	if m.State.Status != optim.Converged && !r.Search && final.candidate.Activation == nn.ReLU && len(final.candidate.Hidden) > 0 {
+	switch {
+	case m.State.Status == optim.Converged || r.Search || !final.Network.Kinked():
+	case final.Network.Input().Height > 0:
+		r.warnf("max pooling and ReLU have kinks that the optimizer does not model, so a network with either seldom converges; judge it by Options.TestFraction")
+	default:
 		r.warnf("ReLU has a kink that the optimizer does not model, so the run did not converge; softplus is its smooth form")
 	}
 	if r.Data.Task != datasets.Classification {
@@ -141,9 +146,12 @@ func (r *run) separates(final *learner) bool {
 		return false
 	}
 	job, err := final.job(r.out.Model.Lambda)
-	for l := 0; err == nil && l < final.Network.Layers(); l++ {
+	if err != nil {
+		return false
+	}
+	for _, layer := range final.Network.Weighted() {
 		grown := final.Network.Clone()
-		weights, _ := grown.Layer(l)
+		weights, _ := layer.Split(grown.Params)
 		if floats.Scale(2, weights); job.Penalty.Value(grown.Params) == job.Penalty.Value(final.Network.Params) {
 			return true
 		}

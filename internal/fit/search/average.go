@@ -3,7 +3,7 @@ package search
 import (
 	"slices"
 
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/optim"
 )
 
@@ -24,12 +24,15 @@ func (v *validator) average(at *point, first *learner, donor int) error {
 	}
 	learners := make([]*learner, len(v.folds))
 	for k := range learners {
-		var networks []*nn.Network
+		var networks []*layers.Network
 		for _, member := range members {
 			networks = append(networks, member.fits[k].network())
 		}
 		learners[k] = new(*at.path.learners[k])
-		learners[k].Network = mean(networks)
+		var err error
+		if learners[k].Network, err = layers.Average(networks); err != nil {
+			return err
+		}
 	}
 	joint, err := v.score(at.path, learners, at.Lambda)
 	if err != nil || len(members) == 1 || !v.pays(joint, at) || v.status(len(members)*leastEvaluations) != optim.Running {
@@ -54,9 +57,7 @@ func (v *validator) repeat(at *point, attempt int) (*point, error) {
 		return nil, nil
 	}
 	for _, l := range learners {
-		if err := v.restart(l, attempt); err != nil {
-			return nil, err
-		}
+		v.restart(l, attempt)
 	}
 	if _, err := v.advance(learners, at.Lambda, true, at.evaluations, deepTolerance); err != nil || v.status(1) != optim.Running {
 		return nil, err
@@ -72,7 +73,7 @@ func (v *validator) repeat(at *point, attempt int) (*point, error) {
 // of them and the first, or nil if that cannot be had. Its state is the worst of theirs.
 func (v *validator) trainMembers(members []*point, first *learner, donor int) (*Model, error) {
 	sum := *v.out.Model
-	networks := []*nn.Network{first.Network}
+	networks := []*layers.Network{first.Network}
 	for _, member := range members {
 		l, err := v.adopt(v.whole, first.candidate, member.fits[donor])
 		if err != nil {
@@ -89,45 +90,11 @@ func (v *validator) trainMembers(members []*point, first *learner, donor int) (*
 		}
 	}
 	joint := *first
-	if joint.Network = mean(networks); !v.fewEnough(joint.features()) {
-		return nil, nil
-	}
 	var err error
+	if joint.Network, err = layers.Average(networks); err != nil || !v.fewEnough(joint.features()) {
+		return nil, err
+	}
 	sum.Networks, sum.State.Objective = len(networks), sum.State.Objective/float64(len(networks))
 	sum.Network, err = joint.weights().whole()
 	return &sum, err
-}
-
-// mean returns one wider network whose outputs are the mean of those of some
-// networks of one shape, which has hidden layers.
-func mean(networks []*nn.Network) *nn.Network {
-	shape, count := networks[0], len(networks)
-	last := shape.Layers() - 1
-	wide := &nn.Network{Widths: slices.Clone(shape.Widths), Activation: shape.Activation}
-	for l := 1; l <= last; l++ {
-		wide.Widths[l] *= count
-	}
-	wide.Params = make([]float64, wide.Offset(wide.Layers()))
-	for m, n := range networks {
-		for l := range n.Layers() {
-			// Members share the inputs and the outputs, and have hidden units of their own.
-			inputs, outputs := n.Widths[l], n.Widths[l+1]
-			firstInput, firstOutput, share := m*inputs, m*outputs, 1.0
-			if l == 0 {
-				firstInput = 0
-			}
-			if l == last {
-				firstOutput, share = 0, 1/float64(count)
-			}
-			weights, biases := n.Layer(l)
-			wideWeights, wideBiases := wide.Layer(l)
-			for k, w := range weights {
-				wideWeights[(firstInput+k/outputs)*wide.Widths[l+1]+firstOutput+k%outputs] = share * w
-			}
-			for j, b := range biases {
-				wideBiases[firstOutput+j] += share * b
-			}
-		}
-	}
-	return wide
 }

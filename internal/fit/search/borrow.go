@@ -31,7 +31,7 @@ const leastSpread = 1e-6
 func (v *validator) mayBorrow() bool {
 	c := v.Candidate
 	_, lasso := c.Regularizer.(regularizers.L1)
-	if v.Search || !lasso || len(c.Hidden)+c.Steps > 0 || v.monotone() || v.Init != nil || v.Ranks != nil || v.Data.MissingCells > 0 {
+	if v.Search || !lasso || c.hasHiddenLayers() || c.Steps > 0 || v.monotone() || v.Init != nil || v.Ranks != nil || v.Data.MissingCells > 0 {
 		return false
 	}
 	bounded := losses.IsQuadratic(v.whole.loss) || losses.TraitsOf(v.loss).Kind == losses.Classes

@@ -48,12 +48,10 @@ func (r *run) commonStart(l *learner, lambda float64, limit int) error {
 		}
 		return err
 	}
-	if err := r.restart(l, 0); err != nil {
-		return err
-	}
+	r.restart(l, 0)
 	job, err := l.job(lambda)
 	relaxed, nonconvex := training.Relax(job.Penalty)
-	if closedGates := job.Gates.Cost > 0 && l.Network.Layers() == 1; err != nil || !nonconvex && !closedGates {
+	if closedGates := job.Gates.Cost > 0 && l.Network.Linear(); err != nil || !nonconvex && !closedGates {
 		return err
 	}
 	l.Method = new(optim.ManifoldSampling)

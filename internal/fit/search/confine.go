@@ -8,23 +8,23 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/fit/training"
-	"github.com/crease/crease/nn"
+	"github.com/crease/crease/internal/model/layers"
 )
 
 // importance returns, for each feature, how much a network of the learner's shape
 // leans on it: the squared distance by which its outputs move without that feature. For
 // a linear model, or where that would take too long, the variance that the feature's
-// inputs bring to the first layer stands in.
-func (l *learner) importance(n *nn.Network) []float64 {
+// inputs bring to the first layer stands in. The network has an Entry.
+func (l *learner) importance(n *layers.Network) []float64 {
 	const mostRows = 1000
 	data, sizes := l.atHand(), make([]float64, len(l.fold.encoding.Features))
-	for k, feature := range l.layout.Columns {
+	for k, feature := range l.columns {
 		if weights := outgoing(n, k); anyNonzero(weights) {
 			_, variance := training.Moments(data, k)
 			sizes[feature] += floats.Dot(weights, weights) * variance
 		}
 	}
-	if n.Layers() == 1 || floats.Count(positive, sizes) > wideColumns {
+	if n.Linear() || floats.Count(positive, sizes) > wideColumns {
 		return sizes
 	}
 	rows := data.Prefix(min(len(data.Targets), mostRows))
@@ -34,7 +34,7 @@ func (l *learner) importance(n *nn.Network) []float64 {
 			return
 		}
 		without := n.Clone()
-		for k, own := range l.layout.Columns {
+		for k, own := range l.columns {
 			if own == feature {
 				clear(outgoing(without, k))
 			}
@@ -155,7 +155,7 @@ func (v *validator) honourMaxFeatures() error {
 		return nil
 	}
 	c, own := best.path.candidate, leastLoss(v.eligible(best.path.points))
-	if !v.Search && len(c.Hidden) == 0 && own != nil && own.Features == v.MaxFeatures &&
+	if !v.Search && !c.hasHiddenLayers() && own != nil && own.Features == v.MaxFeatures &&
 		v.constant.mean-own.loss.mean >= keptGainLasso*(v.constant.mean-best.loss.mean) {
 		return nil
 	}

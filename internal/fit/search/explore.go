@@ -316,7 +316,7 @@ func (e *explorer) tryPlainOnFewer() error {
 		c.Steps = 0
 	}
 	c.steady = false
-	if was.Columns == 0 || len(was.Hidden) == 0 && losses.IsSmooth(e.loss) || c.sameAs(was) || !e.affordable(c) {
+	if was.Columns == 0 || !was.hasHiddenLayers() && losses.IsSmooth(e.loss) || c.sameAs(was) || !e.affordable(c) {
 		return nil
 	}
 	e.allow(fewerShare)

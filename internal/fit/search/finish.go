@@ -79,9 +79,9 @@ func (v *validator) trainChosen(at *point) (*learner, error) {
 	if l.candidate.Columns > 0 {
 		// The weights of the columns that were left out are zeros of the model too.
 		used := len(slices.Compact(slices.Clone(l.front.inputs)))
-		m.Weights += (len(m.Encoding.Inputs) - used) * l.Network.Widths[1]
+		m.Weights += (len(m.Encoding.Inputs) - used) * l.Network.Entry().Out.Channels
 	}
-	if v.Thorough && len(l.candidate.Hidden) > 0 {
+	if v.Thorough && l.candidate.hasHiddenLayers() {
 		err = v.average(at, l, donor)
 	}
 	return l, err
@@ -144,7 +144,7 @@ func (v *validator) trainValidated(l *learner, at *point) (*Model, error) {
 		m, err = v.train(l, lambda, false, 1)
 	case !v.fewEnough(l.features()):
 		allowed := v.topColumns(l.importance(start.network()), v.MaxFeatures)
-		fewer, failure := v.adopt(v.whole, l.candidate, start.restricted(func(input int) bool { return allowed[l.layout.Columns[input]] }))
+		fewer, failure := v.adopt(v.whole, l.candidate, start.restricted(func(input int) bool { return allowed[l.columns[input]] }))
 		if failure != nil {
 			return nil, failure
 		}

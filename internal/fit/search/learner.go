@@ -10,6 +10,7 @@ import (
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -24,6 +25,7 @@ type learner struct {
 	front     front
 	held      nn.Data // the fold's, through the front
 	layout    regularizers.Layout
+	columns   []int // the feature behind each of the network's inputs
 	gated     []int // training.Gates' Columns
 	penalised []int // the parameters that the regularizer acts on
 	penalties *training.Penalties
@@ -34,11 +36,7 @@ type learner struct {
 // with those of Init.
 func (r *run) newLearner(f *fold, c Candidate) (*learner, error) {
 	if r.Init != nil {
-		start, err := weightsOf(r.Init)
-		if err != nil {
-			return nil, err
-		}
-		return r.adopt(f, c, start)
+		return r.adopt(f, c, r.Init.weights())
 	}
 	var allowed []bool
 	if c.Columns > 0 {
@@ -48,11 +46,21 @@ func (r *run) newLearner(f *fold, c Candidate) (*learner, error) {
 		}
 		allowed = r.topColumns(importance, c.Columns)
 	}
-	l, err := r.learnerBehind(f, c, f.front(c, allowed))
+	through := f.front(c, allowed)
+	input := nn.Vector(len(through.inputs))
+	if len(c.Conv) > 0 {
+		input = *f.encoding.Image
+	}
+	// An oversized network is refused before anything of its size is made.
+	outline, err := layers.Outline(input, c.layers(r.Task.Outputs())...)
 	if err != nil {
 		return nil, err
 	}
-	return l, r.restart(l, 0)
+	l, err := r.learnerBehind(f, c, through, outline)
+	if err == nil {
+		r.restart(l, 0)
+	}
+	return l, err
 }
 
 // front returns the inputs of a candidate that may use the allowed features; nil means all.
@@ -66,7 +74,7 @@ func (f *fold) front(c Candidate, allowed []bool) (made front) {
 		}
 	}
 	if c.Steps > 0 {
-		made = front{steps: append([]step{}, f.steps(c, made.inputs)...)}
+		made = front{activation: c.Activation, steps: append([]step{}, f.steps(c, made.inputs)...)}
 		for _, s := range made.steps {
 			made.inputs = append(made.inputs, s.input)
 		}
@@ -78,32 +86,25 @@ func (f *fold) front(c Candidate, allowed []bool) (made front) {
 // may come from another fold.
 func (r *run) adopt(f *fold, c Candidate, from weights) (*learner, error) {
 	from = from.reencoded(f.encoding)
-	l, err := r.learnerBehind(f, c, from.front)
+	l, err := r.learnerBehind(f, c, from.front, from.network())
 	if err != nil {
 		return nil, err
 	}
-	l.Network = from.network()
-	_, biases := l.Network.Layer(0)
-	for k, mean := range l.front.means {
-		floats.AddScaled(biases, mean-from.front.means[k], outgoing(l.Network, k))
+	if len(l.front.means) > 0 {
+		l.Network.ShiftInputs(floats.SubTo(make([]float64, len(l.front.means)), l.front.means, from.front.means))
 	}
 	return l, nil
 }
 
-// learnerBehind returns a learner that still needs a network.
-func (r *run) learnerBehind(f *fold, c Candidate, through front) (_ *learner, err error) {
+// learnerBehind returns a learner of a network, which may still lack its parameters.
+func (r *run) learnerBehind(f *fold, c Candidate, through front, network *layers.Network) (_ *learner, err error) {
 	l := &learner{candidate: c, fold: f, front: through, penalties: &r.penalties}
-	l.Trainer = training.Trainer{Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Remote: f.trainer()}
+	l.Trainer = training.Trainer{Network: network, Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Remote: f.trainer()}
 	if l.passRows(); f.loan != nil {
 		l.Spreads = pick(f.loan.spreads, through.inputs)
 	}
-	widths := slices.Concat([]int{len(through.inputs)}, c.Hidden, []int{r.Task.Outputs()})
-	// An oversized network must be refused before anything of its size is made.
-	if l.Network, err = nn.New(widths, c.Activation, 0); err != nil {
-		return nil, err
-	}
 	r.layOut(l)
-	l.wholeCost = training.Cost(widths, l.Data)
+	l.wholeCost = training.Cost(network, l.Data)
 	l.penalised, err = penalisedWeights(c.Regularizer, l.layout)
 	return l, err
 }
@@ -132,18 +133,24 @@ func (l *learner) passRows() {
 // weights of monotone columns. Every step rises, so such a column's effect goes
 // the way of its weights' common sign.
 func (r *run) layOut(l *learner) {
-	l.layout = regularizers.Layout{Widths: l.Network.Widths, Columns: make([]int, len(l.front.inputs))}
-	size, fan := len(l.Network.Params), l.Network.Widths[1]
-	if r.keptNames != nil {
+	l.columns = make([]int, len(l.front.inputs))
+	for k, index := range l.front.inputs {
+		l.columns[k] = l.fold.encoding.Inputs[index].Feature
+	}
+	l.layout = regularizers.LayoutOf(l.Network.Matrices(l.columns))
+	if l.Network.Entry() == nil {
+		return
+	}
+	size, fan := l.Network.Size(), l.Network.Entry().Out.Channels
+	if r.keptNames != nil && l.layout.Factors == nil {
 		l.layout.Factors = slices.Repeat([]float64{1}, size)
 	}
 	if r.monotone() {
 		l.Lower, l.Upper = slices.Repeat([]float64{math.Inf(-1)}, size), slices.Repeat([]float64{math.Inf(1)}, size)
 	}
-	l.gated = make([]int, len(l.front.inputs))
+	l.gated = slices.Clone(l.columns)
 	for k, index := range l.front.inputs {
 		input := l.fold.encoding.Inputs[index]
-		l.layout.Columns[k], l.gated[k] = input.Feature, input.Feature
 		if r.kept[input.Feature] {
 			l.gated[k] = -1
 			clear(l.layout.Factors[k*fan : (k+1)*fan])
@@ -181,13 +188,12 @@ func penalisedWeights(r regularizers.Regularizer, layout regularizers.Layout) (i
 }
 
 // restart gives the learner the starting weights of the numbered attempt.
-func (r *run) restart(l *learner, attempt int) (err error) {
+func (r *run) restart(l *learner, attempt int) {
 	// The stride keeps one seed's later attempts apart from the next seeds' first.
-	l.Network, err = training.NewNetwork(l.layout.Widths, l.candidate.Activation, r.Seed+uint64(attempt)<<32, l.fold.level)
-	if err == nil && len(l.candidate.Hidden) > 0 && r.Scaling != datasets.ScaleAll {
+	l.Network = training.NewNetwork(l.Network, r.Seed+uint64(attempt)<<32, l.fold.level)
+	if l.candidate.hasHiddenLayers() && r.Scaling != datasets.ScaleAll {
 		training.Unstandardise(l.Network, l.likeness(), r.Data.Task == datasets.Regression && losses.MayStandardise(r.loss))
 	}
-	return err
 }
 
 // job returns one with the learner's penalty at a λ.
@@ -234,7 +240,7 @@ func (l *learner) cost() float64 { return l.wholeCost }
 // livingCost is that of the part that has weights.
 func (l *learner) livingCost() float64 {
 	pruned, inputs := l.Network.Prune()
-	return training.Cost(pruned.Widths, l.Data.Select(inputs))
+	return training.Cost(pruned, l.Data.Select(inputs))
 }
 
 func (l *learner) nonzero() (count int) {
@@ -249,16 +255,13 @@ func (l *learner) nonzero() (count int) {
 // features counts the columns on which the network's outputs depend.
 func (l *learner) features() int {
 	var inputs []int
-	if l.Network.Layers() > 1 {
+	if l.Network.Linear() {
+		inputs = l.Network.InputsInUse()
+	} else {
 		_, inputs = l.Network.Prune()
 	}
-	for input := 0; l.Network.Layers() == 1 && input < l.Network.Widths[0]; input++ {
-		if anyNonzero(outgoing(l.Network, input)) {
-			inputs = append(inputs, input)
-		}
-	}
 	for k, input := range inputs {
-		inputs[k] = l.layout.Columns[input]
+		inputs[k] = l.columns[input]
 	}
 	slices.Sort(inputs)
 	return len(slices.Compact(inputs))

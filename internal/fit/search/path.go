@@ -56,7 +56,7 @@ func stepNear(lambda float64) int {
 // leaves it empty, and a network's about where the best λ usually is. So does any
 // path under a budget, which may end after a point or two.
 func (v *validator) firstStep(c Candidate) int {
-	if len(c.Hidden) == 0 && v.MaxEvaluations == 0 {
+	if !c.hasHiddenLayers() && v.MaxEvaluations == 0 {
 		return stepNear(max(v.steepest, v.chance)) + 1
 	}
 	return stepNear(startShare*v.chance) - gateShift(c)
@@ -111,14 +111,14 @@ func (v *validator) newPath(c Candidate) (*path, error) {
 	}
 	job, err := p.learners[0].job(1)
 	_, nonconvex := training.Relax(job.Penalty)
-	p.convex = len(c.Hidden) == 0 && !nonconvex && job.Gates.Cost == 0
+	p.convex = !c.hasHiddenLayers() && !nonconvex && job.Gates.Cost == 0
 	return p, err
 }
 
 // strides returns how many steps of the grid a path takes at once, and for how
 // many it goes on down without gain.
 func (v *validator) strides(p *path) (down, up, patience int) {
-	switch linear := len(p.candidate.Hidden) == 0; {
+	switch linear := !p.candidate.hasHiddenLayers(); {
 	case linear && v.Search:
 		return strideLinearInSearch, strideLinearInSearch, patienceLinearInSearch
 	case linear:
@@ -174,7 +174,7 @@ func (v *validator) ascend(p *path) error {
 
 // overBudget reports whether a search has no work left for another fit of a network.
 func (v *validator) overBudget(p *path) bool {
-	return v.Search && len(p.candidate.Hidden) > 0 && v.work > v.workLimit
+	return v.Search && p.candidate.hasHiddenLayers() && v.work > v.workLimit
 }
 
 // faded reports whether λ is so large that the model is as good as a constant. A
@@ -205,9 +205,7 @@ func (v *validator) visitGiven(p *path) error {
 // visitAfresh visits a step of the grid from the learners' starting weights.
 func (v *validator) visitAfresh(p *path, step int) (*point, error) {
 	for _, l := range p.learners {
-		if err := v.restart(l, 0); err != nil {
-			return nil, err
-		}
+		v.restart(l, 0)
 	}
 	return v.visit(p, step, lambdaAt(step), true, 0)
 }

@@ -13,10 +13,12 @@
 package search
 
 import (
+	"slices"
 	"time"
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/cluster"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -52,7 +54,7 @@ type Plan struct {
 	MaxEvaluations int
 	MaxTime        time.Duration
 	Restarts       int
-	Init           *Model // only its Encoding, Network and Steps count
+	Init           *Model // only its Encoding and Network count
 	Seed           uint64
 	Threads        int
 
@@ -67,10 +69,12 @@ type Plan struct {
 
 // A Candidate is a kind of model, but for its λ.
 type Candidate struct {
-	Hidden      []int // empty for a linear or an additive model
-	Activation  nn.Activation
-	Steps       int
-	Regularizer regularizers.Regularizer
+	// Conv has the filters of each convolution on the image, and Hidden the units of each
+	// dense layer after those. Both are empty for a linear or an additive model.
+	Conv, Hidden []int
+	Activation   nn.Activation
+	Steps        int
+	Regularizer  regularizers.Regularizer
 	// Columns, if above 0, confines each learner to that many columns: those that
 	// count most in its own fold's model at the point rankedBy.
 	Columns  int
@@ -79,13 +83,28 @@ type Candidate struct {
 	steady bool
 }
 
+// hasHiddenLayers reports whether the candidate is neither linear nor additive.
+func (c Candidate) hasHiddenLayers() bool { return len(c.Conv)+len(c.Hidden) > 0 }
+
+// Each of Conv stands for filters of this width, and then for pooling over this width.
+const filterWindow, poolWindow = 3, 2
+
+// layers lists those that follow any steps.
+func (c Candidate) layers(outputs int) (list []layers.Layer) {
+	for _, filters := range c.Conv {
+		list = append(list, layers.Conv(filters, filterWindow, c.Activation), layers.MaxPool(poolWindow))
+	}
+	return append(list, layers.PlainList(append(slices.Clip(c.Hidden), outputs), c.Activation)...)
+}
+
 // A Model is a trained network with the record of its fit.
 type Model struct {
 	Encoding *datasets.Encoding
 	// Network takes all the encoded inputs. With Steps, those are its first layer.
-	Network *nn.Network
-	Loss    losses.Loss
-	Steps   int
+	Network    *layers.Network
+	Activation nn.Activation
+	Loss       losses.Loss
+	Steps      int
 	// Networks is how many were averaged into this one, or 0.
 	Networks int
 

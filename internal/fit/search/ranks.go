@@ -5,6 +5,7 @@ import (
 
 	"github.com/crease/crease/internal/fit/cluster"
 	"github.com/crease/crease/internal/fit/training"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/nn"
 )
 
@@ -85,7 +86,7 @@ func (f *fold) column(input int) column {
 }
 
 // score is scoreNetwork for data of the fold's training rows.
-func (f *fold) score(network *nn.Network, data nn.Data) (*Scorecard, error) {
+func (f *fold) score(network *layers.Network, data nn.Data) (*Scorecard, error) {
 	if f.remote == nil {
 		return scoreNetwork(f.encoding, network, data)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/training"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/model/trained"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -37,7 +38,7 @@ func newScorecard(e *datasets.Encoding, outputs [][]float64, data nn.Data) *Scor
 	return c
 }
 
-func scoreNetwork(e *datasets.Encoding, network *nn.Network, data nn.Data) (*Scorecard, error) {
+func scoreNetwork(e *datasets.Encoding, network *layers.Network, data nn.Data) (*Scorecard, error) {
 	outputs, err := training.Outputs(network, data)
 	if err != nil {
 		return nil, err

@@ -23,7 +23,7 @@ func (r *run) trainAtLambda(whole *fold) (*learner, error) {
 	// The empty network is a local minimum at every λ, and a random start can
 	// fall into it when a better one exists. Smaller λs lead around it.
 	var approach []float64
-	if err == nil && l.features() == 0 && len(r.Candidate.Hidden) > 0 && lambda > 0 {
+	if err == nil && l.features() == 0 && r.Candidate.hasHiddenLayers() && lambda > 0 {
 		approach = []float64{lambda / 300, lambda / 30, lambda / 10, lambda / 3}
 		if r.Init == nil && r.status(len(approach)*leastEvaluations) == optim.Running {
 			best, err = r.tryStart(l, best, 0, approach)
@@ -63,9 +63,7 @@ func (r *run) tryRestarts(l *learner, best *Model, approach []float64) (_ *Model
 // Of that model and the best so far it returns the lower, and leaves it in the learner.
 func (r *run) tryStart(l *learner, best *Model, attempt int, approach []float64) (*Model, error) {
 	former := *l
-	if err := r.restart(l, attempt); err != nil {
-		return nil, err
-	}
+	r.restart(l, attempt)
 	fits := 1 + r.Restarts - attempt
 	for k, lambda := range approach {
 		effort := warmEffort
@@ -149,7 +147,7 @@ func (r *run) model(l *learner, lambda float64, state optim.State) (*Model, erro
 		rows = r.trainingRows()
 	}
 	return &Model{
-		Encoding: l.fold.encoding, Network: network, Loss: r.loss, Steps: l.candidate.Steps,
+		Encoding: l.fold.encoding, Network: network, Activation: l.candidate.Activation, Loss: r.loss, Steps: l.candidate.Steps,
 		Regularizer: l.candidate.Regularizer.Name(), Optimizer: l.Method.Name(), Lambda: lambda, Keep: r.keptNames,
 		Rows: rows, Weights: len(l.penalised), Nonzero: l.nonzero(), State: state,
 	}, nil
@@ -168,6 +166,9 @@ func (r *run) unfinished(l *learner, lambda float64, state optim.State) *Model {
 
 // settleBias chooses among output biases that the objective cannot tell apart.
 func (r *run) settleBias(l *learner) error {
+	if l.Network.Exit() == nil {
+		return nil
+	}
 	bias := &l.Network.Params[len(l.Network.Params)-1]
 	traits := losses.TraitsOf(r.loss)
 	if traits.Kind == losses.Survival {

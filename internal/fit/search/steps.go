@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/crease/crease/internal/numeric/kernel"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/nn"
 )
 
@@ -88,16 +88,9 @@ func placeKnots(values []float64, count int) []float64 {
 }
 
 func (s step) apply(values []float64) {
-	activate := []func(dst, x []float64){
-		nn.Sigmoid: kernel.Sigmoid[float64], nn.Tanh: kernel.Tanh[float64], nn.Softplus: kernel.Softplus[float64], nn.ReLU: kernel.ReLU[float64],
-	}[s.activation]
 	floats.Scale(s.slope, values)
 	floats.AddConst(s.bias, values)
-	whole, last := len(values)-len(values)%kernel.Lanes, make([]float64, kernel.Lanes)
-	activate(values[:whole], values[:whole])
-	copy(last, values[whole:])
-	activate(last, last)
-	copy(values[whole:], last)
+	layers.Activate(s.activation, values)
 }
 
 // A placement is what a fold's steps on one input depend on.

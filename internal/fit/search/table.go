@@ -171,7 +171,28 @@ func (r *run) checkMethods(whole *fold) error {
 	if err != nil {
 		return err
 	}
+	if option := r.optionOnColumns(); option != "" && l.Network.Entry() == nil {
+		return fmt.Errorf("%s needs weights that belong to single columns, which a network has only if it starts with a dense layer; leave it out, or leave out Options.Conv", option)
+	}
 	return l.check(r.Compare...)
+}
+
+// optionOnColumns names one of the plan's options that picks out single columns, or is "".
+func (p *Plan) optionOnColumns() string {
+	_, gated := p.Candidate.Regularizer.(regularizers.Gated)
+	switch {
+	case gated:
+		return "the " + p.Candidate.Regularizer.Name() + " penalty"
+	case len(p.Keep) > 0:
+		return "Options.Keep"
+	case p.MaxFeatures > 0:
+		return "Options.MaxFeatures"
+	case p.Stability > 0:
+		return "Options.Stability"
+	case p.monotone():
+		return "a monotone effect"
+	}
+	return ""
 }
 
 func (p *Plan) monotone() bool { return len(p.Increasing)+len(p.Decreasing) > 0 }

@@ -137,7 +137,7 @@ func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int,
 		if err != nil {
 			return err
 		}
-		job.Cold, job.Rough, job.Float32 = cold, true, r.standardised() && len(l.candidate.Hidden)+l.candidate.Steps > 0
+		job.Cold, job.Rough, job.Float32 = cold, true, r.standardised() && (l.candidate.hasHiddenLayers() || l.candidate.Steps > 0)
 		job.Tolerance, job.MaxEvaluations, job.Deadline = max(r.Tolerance, tolerance(job)), max(limit, 1), r.deadline(r.started)
 		if l.Threads, l.Turn, l.Work = own.threads(), own.next, 0; l.Crowded() {
 			l.Turn = own.threads // Waiting, it would hold on to too much.

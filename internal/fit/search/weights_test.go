@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -35,7 +36,7 @@ func diabetesRun(t *testing.T) (*run, *fold) {
 	return r, must(r.inspect())
 }
 
-func randomise(n *nn.Network, seed uint64) {
+func randomise(n *layers.Network, seed uint64) {
 	random := rand.New(rand.NewPCG(seed, 0))
 	for k := range n.Params {
 		n.Params[k] = random.NormFloat64() * float64(random.IntN(2))
@@ -67,14 +68,14 @@ func TestWeightsKeepTheirFunction(t *testing.T) {
 
 func TestMeanOfNetworks(t *testing.T) {
 	inputs, want := [][]float64{{0.3, -1}, {2, 0.5}}, make([]float64, 2)
-	var networks []*nn.Network
+	var networks []*layers.Network
 	for seed := range uint64(3) {
-		n := must(nn.New([]int{2, 4, 3, 2}, nn.Tanh, 0))
+		n := must(layers.New(nn.Vector(2), layers.PlainList([]int{4, 3, 2}, nn.Tanh)...))
 		randomise(n, seed)
 		networks = append(networks, n)
-		floats.AddScaled(want, 1.0/3, must(n.Predict(inputs, 2))[1])
+		floats.AddScaled(want, 1.0/3, must((*nn.Stack)(n).Predict(inputs, 2))[1])
 	}
-	if got := must(mean(networks).Predict(inputs, 2))[1]; !floats.EqualApprox(got, want, 1e-14) {
+	if got := must((*nn.Stack)(must(layers.Average(networks))).Predict(inputs, 2))[1]; !floats.EqualApprox(got, want, 1e-14) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
@@ -104,7 +105,7 @@ func TestAThoroughRunAveragesNetworks(t *testing.T) {
 	single := must(Run(t.Context(), &plan)).Model
 	plan.Thorough = true
 	joint := must(Run(t.Context(), &plan)).Model
-	if joint.Networks != averaged || joint.Network.Widths[1] != 8*averaged || joint.CV.R2 < single.CV.R2+0.1 || joint.Train.R2 < single.Train.R2-0.05 {
-		t.Errorf("%d networks of widths %v score %+v, and one %+v", joint.Networks, joint.Network.Widths, joint.CV, single.CV)
+	if joint.Networks != averaged || len(joint.Network.Chain()[0].Branches) != averaged || joint.Network.Widths()[1] != 8*averaged || joint.CV.R2 < single.CV.R2+0.1 || joint.Train.R2 < single.Train.R2-0.05 {
+		t.Errorf("%d networks of widths %v score %+v, and one %+v", joint.Networks, joint.Network.Widths(), joint.CV, single.CV)
 	}
 }

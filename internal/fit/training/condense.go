@@ -20,7 +20,7 @@ import (
 func (t *Trainer) condensed() (nn.Data, bool) {
 	const leastSaving, mostInputs = 8, 1000
 	inputs := len(t.Data.Inputs)
-	if !losses.IsQuadratic(t.Loss) || t.Data.Offsets != nil || t.Data.Sparse != nil || t.Network.Layers() > 1 || inputs > mostInputs || len(t.Data.Targets) < leastSaving*(inputs+2) {
+	if !losses.IsQuadratic(t.Loss) || t.Data.Offsets != nil || t.Data.Sparse != nil || !t.Network.Linear() || inputs > mostInputs || len(t.Data.Targets) < leastSaving*(inputs+2) {
 		return nn.Data{}, false
 	}
 	if t.summary.Targets == nil && !t.overflows {

@@ -23,7 +23,7 @@ func TestCondensedRowsHaveTheSameLossAndGradient(t *testing.T) {
 		for i := 0; seed%2 == 1 && i < rows; i++ {
 			data.Weights = append(data.Weights, float64(random.IntN(4)))
 		}
-		network := &nn.Network{Widths: []int{len(data.Inputs), 1}}
+		network := outlineOf(len(data.Inputs), 1)
 		for range len(data.Inputs) + 1 {
 			network.Params = append(network.Params, random.NormFloat64())
 		}
@@ -33,7 +33,7 @@ func TestCondensedRowsHaveTheSameLossAndGradient(t *testing.T) {
 		}
 		var results [2][]float64
 		for k, d := range []nn.Data{data, few} {
-			problem, err := network.Problem(d, nn.Squared{}, 1)
+			problem, err := (*nn.Stack)(network).Problem(d, nn.Squared{}, 1)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/nn"
 )
@@ -14,24 +15,25 @@ const overheadRows = 60
 // Cost estimates the work of one evaluation and the method's step, in the
 // multiply-adds of a forward pass. It depends on shapes alone, so that a budget
 // of work gives the same result on every machine.
-func Cost(widths []int, data nn.Data) float64 {
+func Cost(network *layers.Network, data nn.Data) float64 {
 	const activation, fixed = 16, 100_000
 	rows := float64(len(data.Targets))
-	stored := rows * float64(widths[0])
+	stored := rows * float64(network.Inputs())
 	for _, column := range data.Sparse {
-		if column != nil {
+		if column != nil && network.Entry() != nil {
 			stored -= rows - min(sparseSlowdown*float64(len(column.Rows)), rows)
 		}
 	}
-	cost := fixed + float64(widths[1])*(stored+overheadRows*float64(widths[0]))
-	for l := 1; l < len(widths); l++ {
-		cost += rows * activation * float64(widths[l])
-		if l > 1 {
-			cost += (rows + overheadRows) * float64(widths[l-1]*widths[l])
-		}
-	}
 	// With few units the time goes into fetching the inputs.
-	return cost + 4*stored
+	cost := fixed + 4*stored
+	for _, s := range network.Sites() {
+		products := rows * float64(s.Products())
+		if s == network.Entry() {
+			products = stored * float64(s.Out.Size())
+		}
+		cost += products + rows*activation*float64(s.Out.Size()) + overheadRows*float64(s.Rows()*s.Out.Channels)
+	}
+	return cost
 }
 
 // sparseSlowdown is how many dense entries cost as much as a sparse one.
@@ -59,12 +61,12 @@ func Moments(data nn.Data, input int) (mean, variance float64) {
 
 // Outputs returns a column for each of a network's outputs on the data. It skips
 // the inputs and units that have no weights.
-func Outputs(network *nn.Network, data nn.Data) ([][]float64, error) {
-	if network.Layers() == 1 && network.Widths[1] == 1 && data.Sparse != nil {
+func Outputs(network *layers.Network, data nn.Data) ([][]float64, error) {
+	if network.Linear() && network.Outputs() == 1 && data.Sparse != nil {
 		return [][]float64{sumColumns(network.Params, data)}, nil
 	}
 	pruned, inputs := network.Prune()
-	return pruned.PredictData(data.Select(inputs))
+	return (*nn.Stack)(pruned).PredictData(data.Select(inputs))
 }
 
 // sumColumns returns a linear model's outputs. For one product, arranging sparse

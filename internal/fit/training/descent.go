@@ -28,12 +28,12 @@ func (s *session) descend() (_ optim.State, done bool, err error) {
 		if d.declined = !s.suitsDescent(); d.declined {
 			return optim.State{}, false, nil
 		}
-		d.cost = Cost(s.Network.Widths, s.Data)
+		d.cost = Cost(s.Network, s.Data)
 		if d.solver, err = linear.New(s.Data, s.Loss, s.Spreads); err != nil {
 			return optim.State{}, false, err
 		}
 	}
-	penalty := job.forDescent(s.Network.Widths[0])
+	penalty := job.forDescent(s.Network.Inputs())
 	if penalty == nil {
 		return optim.State{}, false, nil
 	}
@@ -66,7 +66,7 @@ func (t *Trainer) KnownOutputs() []float64 {
 
 // suitsDescent reports whether the model is a linear one of one output that Descends.
 func (t *Trainer) suitsDescent() bool {
-	return t.Remote == nil && t.Network.Layers() == 1 && t.Network.Widths[1] == 1 && t.Lower == nil && t.Upper == nil &&
+	return t.Remote == nil && t.Network.Linear() && t.Network.Outputs() == 1 && t.Lower == nil && t.Upper == nil &&
 		Descends(t.Method, t.Loss, t.Data)
 }
 

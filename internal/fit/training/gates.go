@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/numeric/kernel"
-	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
 )
@@ -37,15 +37,15 @@ type gating struct {
 type gatedRun struct{ first, end, gate int }
 
 // newGating returns nil if there are no gates. inputs lists those that the
-// network has; nil means all.
-func newGating(gates Gates, network *nn.Network, inputs []int) *gating {
+// network has; nil means all. The network has an Entry.
+func newGating(gates Gates, network *layers.Network, inputs []int) *gating {
 	if gates.Cost == 0 {
 		return nil
 	}
-	g := &gating{cost: gates.Cost, params: len(network.Params), fan: network.Widths[1], size: len(network.Params)}
+	g := &gating{cost: gates.Cost, params: len(network.Params), fan: network.Entry().Out.Channels, size: len(network.Params)}
 	g.buffer, g.zeros = kernel.Aligned(g.params), make([]float64, g.params)
 	places := map[int]int{-1: -1}
-	for i := range network.Widths[0] {
+	for i := range network.Inputs() {
 		first := i * g.fan
 		if inputs != nil {
 			i = inputs[i]

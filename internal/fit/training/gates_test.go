@@ -14,18 +14,18 @@ import (
 // without them. Inputs 2k and 2k+1 are one column.
 func TestGatesSolveTheGroupBridge(t *testing.T) {
 	const lambda, inputs, units = 0.002, 8, 3
-	network, _ := NewNetwork([]int{inputs, units, 1}, nn.Tanh, 1, []float64{0})
+	network := NewNetwork(outlineOf(inputs, units, 1), 1, []float64{0})
 	trainer := &Trainer{Network: network, Data: sparseTask(300, inputs, 1), Loss: losses.Squared{}, Method: new(optim.ManifoldSampling)}
-	penalty, _ := regularizers.GatedL1{}.Penalty(regularizers.Layout{Widths: network.Widths}, lambda)
+	penalty, _ := regularizers.GatedL1{}.Penalty(regularizers.Layout{Widths: network.Widths()}, lambda)
 	gates := Gates{Columns: []int{0, 0, 1, 1, 2, 2, 3, 3}, Cost: regularizers.GatedL1{}.GateCost(lambda)}
 	state, err := trainer.Solve(t.Context(), Job{Penalty: penalty, Gates: gates, Tolerance: 1e-9, MaxEvaluations: 20_000, Cold: true})
 	if err != nil || state.Status != optim.Converged {
 		t.Fatal(state, err)
 	}
-	problem, _ := network.Problem(trainer.Data, trainer.Loss, 1)
+	problem, _ := (*nn.Stack)(network).Problem(trainer.Data, trainer.Loss, 1)
 	grad := make([]float64, len(network.Params))
 	objective, _ := problem.Phi(grad, network.Params)
-	later, _ := network.Layer(1)
+	later, _ := network.Exit().Split(network.Params)
 	for _, w := range later {
 		objective += lambda * math.Abs(w)
 	}

@@ -37,7 +37,7 @@ func Spread(values []float64) float64 {
 // no slope of such a loss while the predictions stay inside the fence.
 func (t *Trainer) hasWildTargets() bool {
 	const fence = 3.5 // spreads from the median
-	if t.clipped == nil && t.Network.Layers() > 1 && losses.ResistsOutliers(t.Loss) {
+	if t.clipped == nil && !t.Network.Linear() && losses.ResistsOutliers(t.Loss) {
 		median, reach := Median(t.Data.Targets), fence*t.targetSpread()
 		for _, target := range t.Data.Targets {
 			t.wild = t.wild || math.Abs(target-median) > 2*reach

@@ -3,8 +3,8 @@ package training
 import (
 	"cmp"
 	"math"
-	"slices"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -24,7 +24,7 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 		if !narrowable || s.spent+evaluations+2 >= limit {
 			return part{}, false
 		}
-		living := livingPart(s.Network)
+		living := part{Part: s.Network.Living()}
 		return living, saves(size, living.size(), len(st.data.Targets))
 	}
 	// Along a path, the last solution's part is a good guess at this one's.
@@ -68,64 +68,25 @@ func saves(size, smaller, rows int) bool {
 
 // A part is some of the inputs and units of a network. The zero part is all.
 type part struct {
-	units  [][]int // for each width, those that are kept
-	params []int   // where each parameter of the part is in the whole, after locate
-}
-
-// livingPart keeps the inputs and units that have any nonzero weight.
-func livingPart(n *nn.Network) part {
-	living := make([][]uint64, len(n.Widths))
-	for l, width := range n.Widths {
-		living[l] = make([]uint64, width)
-	}
-	for l := range n.Layers() {
-		weights, _ := n.Layer(l)
-		targets := living[l+1]
-		for i := range living[l] {
-			// Whether a weight is zero is as good as random, so bits stand in for a branch.
-			var own uint64
-			for j, w := range weights[i*len(targets):][:len(targets)] {
-				size := math.Float64bits(w) << 1
-				own, targets[j] = own|size, targets[j]|size
-			}
-			living[l][i] |= own
-		}
-	}
-	p := part{units: make([][]int, len(n.Widths))}
-	for l := range living {
-		for unit, alive := range living[l] {
-			if alive != 0 || l == n.Layers() {
-				p.units[l] = append(p.units[l], unit)
-			}
-		}
-		if l > 0 && len(p.units[l]) == 0 {
-			p.units[l] = []int{0} // A layer needs a unit.
-		}
-	}
-	return p
+	*layers.Part
+	params []int // where each parameter of the part is in the whole, after locate
 }
 
 // locate finds the part's parameters, which most parts never need.
-func (p *part) locate(n *nn.Network) {
-	p.params = make([]int, 0, p.size())
-	for l := 0; l+1 < len(p.units); l++ {
-		offset, biases := n.Offset(l), n.Widths[l]
-		for _, i := range append(slices.Clip(p.units[l]), biases) {
-			for _, j := range p.units[l+1] {
-				p.params = append(p.params, offset+i*n.Widths[l+1]+j)
-			}
-		}
+func (p *part) locate() {
+	if !p.whole() {
+		p.params = p.Places()
 	}
 }
 
-func (p part) whole() bool { return p.units == nil }
+func (p part) whole() bool { return p.Part == nil }
 
 // inputs lists those that the part keeps, or is nil for the whole.
 func (p part) inputs() []int {
 	if p.whole() {
 		return nil
 	}
-	return p.units[0]
+	return p.Inputs()
 }
 
 // pick returns the part's entries of a vector that is laid out like the whole
@@ -141,28 +102,24 @@ func (p part) pick(vector []float64) []float64 {
 	return picked
 }
 
-func (p part) size() (params int) {
-	for l := 1; l < len(p.units); l++ {
-		params += (len(p.units[l-1]) + 1) * len(p.units[l])
+// size counts the part's parameters, and is 0 for the whole.
+func (p part) size() int {
+	if p.whole() {
+		return 0
 	}
-	return params
+	return p.Size()
 }
 
 // extract returns the part as a problem of its own. Every weight that it leaves
 // out is zero, and so adds nothing to a norm.
-func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (*nn.Network, nn.Data, piecewise.Function) {
+func (p part) extract(n *layers.Network, data nn.Data, penalty piecewise.Function) (*layers.Network, nn.Data, piecewise.Function) {
 	if p.whole() {
 		return n, data, penalty
 	}
-	small := &nn.Network{Activation: n.Activation, Params: make([]float64, len(p.params))}
-	for _, units := range p.units {
-		small.Widths = append(small.Widths, len(units))
-	}
 	place := make([]int32, len(n.Params)) // from 1, so that 0 is absent
 	for k, index := range p.params {
-		small.Params[k], place[index] = n.Params[index], int32(k+1)
+		place[index] = int32(k + 1)
 	}
-	data = data.Select(p.units[0])
 	kept, indices := make(piecewise.Function, 0, min(len(penalty), len(p.params))), make([]int, 0, len(p.params))
 	for _, block := range penalty {
 		first := len(indices)
@@ -175,11 +132,11 @@ func (p part) extract(n *nn.Network, data nn.Data, penalty piecewise.Function) (
 			kept = append(kept, block)
 		}
 	}
-	return small, data, kept
+	return p.Outline().With(p.pick(n.Params)), data.Select(p.Inputs()), kept
 }
 
 // store writes the part's parameters into the whole network.
-func (p part) store(n *nn.Network, params []float64) {
+func (p part) store(n *layers.Network, params []float64) {
 	if p.whole() {
 		copy(n.Params, params)
 	}

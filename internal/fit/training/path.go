@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -26,8 +27,9 @@ func LinearPath(ctx context.Context, data nn.Data, loss losses.Loss, penalty reg
 		return err
 	}
 	var penalties Penalties
+	layout := regularizers.Layout{Widths: t.Network.Widths()}
 	for k, lambda := range lambdas {
-		job, err := penalties.PathJob(penalty, regularizers.Layout{Widths: t.Network.Widths}, lambda)
+		job, err := penalties.PathJob(penalty, layout, lambda)
 		if err != nil {
 			return err
 		}
@@ -67,7 +69,7 @@ func outputsFor(loss losses.Loss, data nn.Data) int {
 // newLinearTrainer checks its arguments. The trainer uses one thread.
 func newLinearTrainer(data nn.Data, loss losses.Loss) (*Trainer, error) {
 	outputs := outputsFor(loss, data)
-	network, err := nn.New([]int{len(data.Inputs), outputs}, nn.Sigmoid, 0)
+	network, err := layers.New(nn.Vector(len(data.Inputs)), nn.Dense(outputs, nn.Identity))
 	if err != nil {
 		return nil, err
 	}
@@ -79,6 +81,6 @@ func newLinearTrainer(data nn.Data, loss losses.Loss) (*Trainer, error) {
 			return t, nil
 		}
 	}
-	_, err = network.Problem(data, loss, 1)
+	_, err = (*nn.Stack)(network).Problem(data, loss, 1)
 	return t, err
 }

@@ -77,13 +77,13 @@ func (s *session) cheapen(st stage) (_ stage, by shortcuts) {
 // approach lists the stages that take new weights to a start for the target.
 func (s *session) approach(target stage) (stages []stage) {
 	target.penalty, target.relaxed = Relax(target.penalty)
-	if s.Network.Layers() == 1 && target.gates.Cost > 0 {
+	if s.Network.Linear() && target.gates.Cost > 0 {
 		// A linear model starts at zero, where a closed gate would never open.
 		target.gates, target.relaxed = Gates{}, true
 	}
 	if s.job.Cold && s.accelerated() {
 		samples := sampleSizes(len(target.data.Targets))
-		if s.Network.Layers() > 1 && !s.job.Rough && len(target.penalty) > 0 {
+		if !s.Network.Linear() && !s.job.Rough && len(target.penalty) > 0 {
 			stages = append(stages, s.warmUp(target, samples))
 		}
 		for _, rows := range samples {

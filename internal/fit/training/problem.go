@@ -3,20 +3,21 @@ package training
 import (
 	"sync"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 )
 
 // build makes a network's problem on some of the trainer's rows or on their summary.
-func (t *Trainer) build(network *nn.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error) {
+func (t *Trainer) build(network *layers.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error) {
 	isSummary := t.summary.Targets != nil && &data.Targets[0] == &t.summary.Targets[0]
 	switch {
 	case t.Remote != nil && !isSummary:
 		return t.Remote.Problem(network, data, loss, single)
 	case single:
-		return network.Float32Problem(data, loss, t.Threads)
+		return (*nn.Stack)(network).Float32Problem(data, loss, t.Threads)
 	}
-	return network.Problem(data, loss, t.Threads)
+	return (*nn.Stack)(network).Problem(data, loss, t.Threads)
 }
 
 // A problemKey tells apart the problems of a trainer's whole network, whose data
@@ -31,7 +32,7 @@ type problemKey struct {
 
 // problem makes a network's problem. It keeps the latest of the whole network,
 // which every fit on a path needs, and which holds a packed copy of the data.
-func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64, single bool) (optim.Problem, error) {
+func (t *Trainer) problem(network *layers.Network, data nn.Data, smoothing float64, single bool) (optim.Problem, error) {
 	key := problemKey{len(data.Targets), t.Threads, &data.Targets[0], smoothing, single}
 	if network == t.Network && key == t.wholeKey {
 		return t.whole, nil
@@ -45,7 +46,7 @@ func (t *Trainer) problem(network *nn.Network, data nn.Data, smoothing float64, 
 
 // Crowded reports whether the network has so many weights that what the trainer
 // and its Method keep between jobs may outweigh the data.
-func (t *Trainer) Crowded() bool { return t.Network.Offset(1) > crowdedWeights }
+func (t *Trainer) Crowded() bool { return t.Network.Sites()[0].Size() > crowdedWeights }
 
 // Forget drops what they keep, and goes on with a new Method of the same kind.
 func (t *Trainer) Forget(method optim.Optimizer) {

@@ -3,6 +3,7 @@ package training
 import (
 	"slices"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 )
@@ -11,7 +12,7 @@ import (
 // and weights, but in place of each input a token that only the Remote can read.
 // Select and Prefix work on such data as on any other.
 type Remote interface {
-	Problem(network *nn.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error)
+	Problem(network *layers.Network, data nn.Data, loss nn.Loss, single bool) (optim.Problem, error)
 	// Covariance is the function of that name. It gives NaN for sparse inputs.
 	Covariance(data nn.Data) (means, covariance []float64)
 }

@@ -19,11 +19,12 @@ const crowdedWeights, seededWeights = 100_000, 10_000
 // those that a linear model would take first, and reports whether it did. A run on
 // the whole network can still wake any other.
 func (s *session) seedFewInputs() (bool, error) {
-	job, inputs, fan := s.job, s.Network.Widths[0], s.Network.Widths[1]
-	if !job.Cold || !s.accelerated() || s.Network.Layers() == 1 || !s.Crowded() ||
+	job, entry := s.job, s.Network.Entry()
+	if !job.Cold || !s.accelerated() || s.Network.Linear() || entry == nil || !s.Crowded() ||
 		s.Data.Sparse == nil || s.Remote != nil || job.Gates.Cost > 0 || job.MaxEvaluations < 2 {
 		return false, nil
 	}
+	inputs, fan := entry.Rows(), entry.Out.Channels
 	removable := make([]bool, inputs)
 	for _, block := range job.Penalty {
 		radial, ok := block.Selection.(piecewise.Radial)
@@ -37,7 +38,7 @@ func (s *session) seedFewInputs() (bool, error) {
 			}
 		}
 	}
-	outputs := s.Network.Widths[s.Network.Layers()]
+	outputs := s.Network.Outputs()
 	slopes, err := s.nullGradient(losses.Null(s.Loss, outputs, s.Data.Truth()))
 	if s.spent++; err != nil {
 		return false, err

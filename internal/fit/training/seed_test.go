@@ -23,12 +23,10 @@ func crowdedTask(t *testing.T, budget int) (*Trainer, Job) {
 		c := data.Sparse[useful]
 		c.Rows, c.Values, data.Targets[row] = append(c.Rows, int32(row)), append(c.Values, 1), 3
 	}
-	network, err := NewNetwork([]int{inputs, hidden, 1}, nn.Tanh, 1, []float64{0.3})
-	if err != nil {
-		t.Fatal(err)
-	}
+	network := NewNetwork(outlineOf(inputs, hidden, 1), 1, []float64{0.3})
+	var err error
 	job := Job{Tolerance: 1e-6, MaxEvaluations: budget, Cold: true, Rough: true}
-	if job.Penalty, err = regularizers.Build(regularizers.L1{}, regularizers.Layout{Widths: network.Widths}, 1e-6); err != nil {
+	if job.Penalty, err = regularizers.Build(regularizers.L1{}, regularizers.Layout{Widths: network.Widths()}, 1e-6); err != nil {
 		t.Fatal(err)
 	}
 	return &Trainer{Network: network, Data: data, Loss: losses.Squared{}, Method: new(optim.ManifoldSampling), Threads: 1}, job
@@ -41,7 +39,7 @@ func TestACrowdedNetworkStartsOnFewInputs(t *testing.T) {
 	if err != nil || state.Objective > 0.01 || state.Evaluations > budget {
 		t.Fatalf("f is %g after %d evaluations; %v", state.Objective, state.Evaluations, err)
 	}
-	if whole := trainer.Work / Cost(trainer.Network.Widths, trainer.Data); whole > budget/4 {
+	if whole := trainer.Work / Cost(trainer.Network, trainer.Data); whole > budget/4 {
 		t.Errorf("the work is that of %.0f evaluations of the whole network", whole)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -20,7 +21,7 @@ const TallRows = 30_000
 // A Trainer moves its Network from one solution to the next. It is not safe for
 // concurrent use, and its Data and its Network's shape must stay as they are.
 type Trainer struct {
-	Network *nn.Network
+	Network *layers.Network
 	Data    nn.Data
 	Loss    nn.Loss
 	Method  optim.Optimizer
@@ -174,7 +175,7 @@ func (s *session) total(state optim.State) optim.State {
 // run steps the method on part of the network until the run ends or leave says
 // so, and stores the weights. They are also stored before leave is asked.
 func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool) (optim.State, error) {
-	p.locate(s.Network)
+	p.locate()
 	network, data, penalty := p.extract(s.Network, st.data, st.penalty)
 	build := func() (optim.Problem, error) { return s.problem(network, data, st.smoothing, s.job.Float32) }
 	problem, err := build()
@@ -219,7 +220,7 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 	}
 	store(state.X)
 	s.ran = st.method.Name()
-	s.Work += float64(state.Evaluations) * Cost(network.Widths, data)
+	s.Work += float64(state.Evaluations) * Cost(network, data)
 	s.spent, s.steps = s.spent+state.Evaluations, s.steps+state.Iterations
 	return state, err
 }

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
@@ -25,15 +26,18 @@ func sparseTask(rows, inputs int, seed uint64) nn.Data {
 
 // Each problem is solved at a large λ and then at a small one, at which inputs
 // that were set aside must come back.
+// outlineOf returns that of a tanh network, from its inputs to its outputs.
+func outlineOf(widths ...int) *layers.Network {
+	outline, _ := layers.Outline(nn.Vector(widths[0]), layers.PlainList(widths[1:], nn.Tanh)...)
+	return outline
+}
+
 func TestShortcutsEndStationaryOnTheWholeNetwork(t *testing.T) {
 	for seed, test := range []struct {
 		rows   int
 		widths []int
 	}{{100, []int{1500, 1}}, {200, []int{200, 6, 1}}, {300, []int{80, 8, 4, 1}}, {TallRows + 1000, []int{10, 1}}} {
-		network, err := NewNetwork(test.widths, nn.Tanh, 1, []float64{0})
-		if err != nil {
-			t.Fatal(err)
-		}
+		network := NewNetwork(outlineOf(test.widths...), 1, []float64{0})
 		trainer := &Trainer{Network: network, Data: sparseTask(test.rows, test.widths[0], uint64(seed)), Loss: nn.Squared{}, Method: new(optim.ManifoldSampling)}
 		var living []int
 		for k, lambda := range []float64{0.02, 0.1 / math.Sqrt(float64(test.rows))} {
@@ -43,7 +47,7 @@ func TestShortcutsEndStationaryOnTheWholeNetwork(t *testing.T) {
 			if err != nil || state.Status != optim.Converged || violation > 1e-7 || math.Abs(objective-state.Objective) > 1e-13 {
 				t.Errorf("%v at λ = %g: %+v, error %v; recomputed f %v and violation %g", test.widths, lambda, state, err, objective, violation)
 			}
-			living = append(living, len(livingPart(network).units[0]))
+			living = append(living, len(network.Living().Inputs()))
 		}
 		if living[0] < 2 || living[0] >= living[1] {
 			t.Errorf("%v: %v inputs live; want a few and then more", test.widths, living)
@@ -54,16 +58,16 @@ func TestShortcutsEndStationaryOnTheWholeNetwork(t *testing.T) {
 // lassoConditions recomputes f and the worst violation of stationarity.
 func lassoConditions(t *testing.T, trainer *Trainer, lambda float64) (objective, violation float64) {
 	network, grad := trainer.Network, trainer.Network.Clone()
-	problem, err := network.Problem(trainer.Data, trainer.Loss, 1)
+	problem, err := (*nn.Stack)(network).Problem(trainer.Data, trainer.Loss, 1)
 	if err == nil {
 		objective, err = problem.Phi(grad.Params, network.Params)
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	for l := range network.Layers() {
-		weights, _ := network.Layer(l)
-		slopes, biasSlopes := grad.Layer(l)
+	for _, l := range network.Weighted() {
+		weights, _ := l.Split(network.Params)
+		slopes, biasSlopes := l.Split(grad.Params)
 		for k, w := range weights {
 			if objective += lambda * math.Abs(w); w == 0 {
 				violation = max(violation, math.Abs(slopes[k])-lambda)

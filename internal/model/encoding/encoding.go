@@ -7,6 +7,8 @@
 // library needs of them is therefore a function here, and not a method.
 package encoding
 
+import "github.com/crease/crease/internal/model/layers"
+
 // Scaling says what is standardised to mean 0 and population standard deviation 1.
 type Scaling string
 
@@ -62,6 +64,9 @@ type Encoding struct {
 	FoldBy   string `json:"fold_by,omitempty"`
 	OrderBy  string `json:"order_by,omitempty"`
 	Balanced bool   `json:"balanced,omitempty"`
+	// Image, unless nil, says that the features are the pixels of an image of this shape,
+	// and share one centre and scale. Predictions do not need it.
+	Image *layers.Shape `json:"image,omitempty"`
 	// Columns names all the columns of the training table, with "" for an empty
 	// one at its edge, so that a file with no header can be matched by position.
 	Columns []string `json:"columns"`

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/layers"
 )
 
 // MaxLevels is the most categories that a column can have.
@@ -41,6 +42,9 @@ func ValidateLearned(e *Encoding) error {
 	}
 	if e.Event != "" && (e.Target.Task != Regression || len(e.MoreTargets) > 0) {
 		return errors.New("the encoding has an event, but not one survival time to go with it")
+	}
+	if e.Image != nil && (layers.CheckShape(*e.Image) != nil || e.Image.Height == 0 || e.Image.Size() != len(e.Inputs)) {
+		return fmt.Errorf("the encoding has %s, which are not an image of %v", cell.Count(len(e.Inputs), "input"), *e.Image)
 	}
 	return e.validateInputs()
 }

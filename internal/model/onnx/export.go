@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/model/trained"
 	"github.com/crease/crease/losses"
 )
@@ -35,7 +36,7 @@ type exporter struct {
 	Graph
 	encoding *encoding.Encoding
 	traits   losses.Traits
-	pruned   trained.Network
+	pruned   *layers.Network
 	inputs   []int
 }
 
@@ -50,8 +51,6 @@ func (g *exporter) inputNames() (names []string) {
 	return names
 }
 
-var alongRows = []Attribute{{Name: "axis", Value: 1}}
-
 func (g *exporter) scalar(name string, v float64) Value { return g.Doubles(name, []float64{v}) }
 
 func (g *exporter) vector(name string, v []float64) Value { return g.Doubles(name, v, len(v)) }
@@ -61,33 +60,9 @@ func (g *exporter) network(input Value) Value {
 	if len(g.inputs) == 0 {
 		// Runtimes mishandle a product with an empty matrix, so repeat the biases for each row.
 		shape := g.Apply("Min", g.Apply("Shape", input), g.Ints("one_column", 1<<31-1, 1))
-		return g.Apply("Expand", g.vector("biases", g.pruned.Layers[0].Biases), shape)
+		return g.Apply("Expand", g.vector("biases", g.pruned.Params), shape)
 	}
-	x := g.standardised(input)
-	for l, layer := range g.pruned.Layers {
-		if l > 0 {
-			x = g.activate(x)
-		}
-		x = g.Apply("Add", g.multiply(x, layer), g.vector("biases", layer.Biases))
-	}
-	return x
-}
-
-// multiply returns x times a layer's weights. Where each unit has one weight, as
-// in a layer of steps, it picks each unit's input and spares the matrix of zeros.
-func (g *exporter) multiply(x Value, layer trained.Layer) Value {
-	units := len(layer.Biases)
-	sources, factors := make([]int, units), make([]float64, units)
-	for i := range layer.Inputs() {
-		reached, weights := layer.From(i)
-		for k, unit := range reached {
-			if factors[unit] != 0 {
-				return g.Apply("MatMul", x, g.Doubles("weights", layer.AllWeights(), layer.Inputs(), units))
-			}
-			sources[unit], factors[unit] = i, weights[k]
-		}
-	}
-	return g.Apply("Mul", g.ApplyWith("Gather", alongRows, x, g.Ints("sources", sources...)), g.vector("weights", factors))
+	return g.pruned.Export(g, g.standardised(input))
 }
 
 // standardised picks the inputs in use, fills the missing ones and scales them.
@@ -97,24 +72,10 @@ func (g *exporter) standardised(input Value) Value {
 		in := g.encoding.Inputs[index]
 		fills, centers, scales = append(fills, in.Fill), append(centers, in.Center), append(scales, in.Scale)
 	}
-	x := g.ApplyWith("Gather", alongRows, input, g.Ints("used_inputs", g.inputs...))
+	x := g.Along(1, "Gather", input, g.Ints("used_inputs", g.inputs...))
 	present := g.Apply("Equal", x, x) // Older runtimes have no IsNaN for float64.
 	x = g.Apply("Where", present, x, g.vector("fill", fills))
 	return g.Apply("Div", g.Apply("Sub", x, g.vector("center", centers)), g.vector("scale", scales))
-}
-
-func (g *exporter) activate(x Value) Value {
-	switch g.pruned.Activation {
-	case "sigmoid":
-		return g.Apply("Sigmoid", x)
-	case "tanh":
-		return g.Apply("Tanh", x)
-	case "relu":
-		return g.Apply("Relu", x)
-	}
-	// Runtimes lack Softplus for float64. This form of it cannot overflow.
-	tail := g.Apply("Exp", g.Apply("Neg", g.Apply("Abs", x)))
-	return g.Apply("Add", g.Apply("Relu", x), g.Apply("Log", g.Apply("Add", tail, g.scalar("one", 1))))
 }
 
 func (g *exporter) prediction(outputs, input Value) {
@@ -124,7 +85,7 @@ func (g *exporter) prediction(outputs, input Value) {
 	}
 	value := g.Apply("Add", g.Apply("Mul", outputs, g.vector("target_scale", scales)), g.vector("target_center", centers))
 	if g.encoding.Exposure != nil {
-		exposure := g.ApplyWith("Gather", alongRows, input, g.Ints("exposure", len(g.encoding.Inputs)))
+		exposure := g.Along(1, "Gather", input, g.Ints("exposure", len(g.encoding.Inputs)))
 		value = g.Apply("Add", value, g.Apply("Log", exposure))
 	}
 	switch g.traits.Link {
@@ -146,8 +107,8 @@ func (g *exporter) classes(logits Value) {
 	if classes == 2 { // The one logit is that of class 1 against a 0 for class 0.
 		logits = g.Apply("Mul", logits, g.vector("both_classes", []float64{0, 1}))
 	}
-	g.Output(g.ApplyWith("Softmax", alongRows, logits), "probabilities", "Of the classes listed in the metadata.", Double, classes)
-	class := g.ApplyWith("ArgMax", []Attribute{alongRows[0], {Name: "keepdims", Value: 0}}, logits)
+	g.Output(g.Along(1, "Softmax", logits), "probabilities", "Of the classes listed in the metadata.", Double, classes)
+	class := g.ApplyWith("ArgMax", []Attribute{{Name: "axis", Value: 1}, {Name: "keepdims", Value: 0}}, logits)
 	g.Output(class, "class", "The index of the likeliest class, from 0.", Int64)
 }
 

@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/crease/crease/internal/model/layers"
 )
 
 // Runtimes have read these versions since 2020.
@@ -23,7 +25,7 @@ const (
 )
 
 // A Value is the name of a tensor in a graph.
-type Value string
+type Value = layers.Value
 
 // A Graph is built in the order of its computation. Its inputs and outputs have
 // any number of rows. The zero value is empty.
@@ -67,6 +69,11 @@ func (g *Graph) Ints(name string, values ...int) Value {
 // Apply adds an operator, such as "MatMul", and returns its result.
 func (g *Graph) Apply(operator string, inputs ...Value) Value {
 	return g.ApplyWith(operator, nil, inputs...)
+}
+
+// Along is Apply for an operator that takes an axis.
+func (g *Graph) Along(axis int, operator string, inputs ...Value) Value {
+	return g.ApplyWith(operator, []Attribute{{Name: "axis", Value: axis}}, inputs...)
 }
 
 // An Attribute is an integer setting of an operator.

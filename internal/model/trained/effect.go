@@ -38,7 +38,7 @@ const (
 func (s *Sample) Effects(selected int) (effects []Effect) {
 	m := s.model
 	places := m.inputsByFeature()[selected]
-	feature, probe, exact := m.encoding.Features[m.input(places[0]).Feature], newProbe(m, s.inputs), m.additive()
+	feature, probe, exact := m.encoding.Features[m.input(places[0]).Feature], newProbe(m, s.inputs), m.pruned.Additive()
 	for _, derived := range append([]encoding.Derivation{"", encoding.IsMissing}, encoding.DateParts...) {
 		own := slices.DeleteFunc(slices.Clone(places), func(place int) bool { return m.input(place).Derived != derived })
 		var effect Effect
@@ -59,18 +59,6 @@ func (s *Sample) Effects(selected int) (effects []Effect) {
 		effects = append(effects, effect)
 	}
 	return effects
-}
-
-// additive reports whether the outputs are a sum of functions of single inputs.
-func (m *Model) additive() bool {
-	hidden := m.pruned.Layers[:len(m.pruned.Layers)-1]
-	for _, layer := range hidden {
-		// Pruning leaves no unit without a weight.
-		if len(layer.Weights) > len(layer.Biases) {
-			return false
-		}
-	}
-	return true
 }
 
 // meanOutputs returns the mean of each output when the inputs at some places have,

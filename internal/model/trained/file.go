@@ -1,23 +1,23 @@
 package trained
 
 import (
-	"bytes"
-	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"reflect"
 	"slices"
 
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 )
 
 // The format is described in docs/model-format.md. A change that would make an
 // older reader predict wrongly needs a new version, and samples in testdata.
 const (
-	fileFormat    = "crease-model"
-	latestVersion = 2
+	fileFormat = "crease-model"
+	// typedVersion is the first whose layers have kinds.
+	typedVersion  = 3
+	latestVersion = 3
 )
 
 // Version 1 spells out every zero, and an object for every input. Beyond these
@@ -42,22 +42,25 @@ type file[Training any] struct {
 	Residuals *residuals     `json:"residuals,omitempty"`
 }
 
-func newFile[Training any](m *Model, training *Training) file[Training] {
+// newFile takes the record's count of steps. In a plain network, only that says that the
+// first layer is steps.
+func newFile[Training any](m *Model, training *Training, steps int) file[Training] {
 	f := file[Training]{fileHeader{fileFormat, 1}, training, losses.SpecOf(m.loss), storeEncoding(m.encoding), storedNetwork{}, m.residuals}
-	zeros := 0
-	for _, layer := range m.network.Layers {
-		zeros += layer.Inputs()*len(layer.Biases) - len(layer.Weights)
+	plain := m.network.PlainForm()
+	if plain == nil || plain.Stepped && steps == 0 {
+		f.Version, f.Network = typedVersion, storeTyped(m.network)
+		return f
 	}
 	if f.Loss.Custom != nil || !slices.Contains(version1Losses, f.Loss.Name) || !m.encoding.FitsVersion1() ||
-		zeros > mostSpelledZeros || f.Encoding.InputTable != nil {
+		plain.Zeros() > mostSpelledZeros || f.Encoding.InputTable != nil {
 		f.Version = 2
 	}
-	f.Network = storeNetwork(m.network, f.Version)
+	f.Network = storePlain(plain, m.activation, f.Version)
 	return f
 }
 
 // model checks that the parts of a file are whole and fit each other.
-func (f file[Training]) model() (*Model, error) {
+func (f file[Training]) model(steps int) (*Model, error) {
 	if f.Training == nil {
 		return nil, errors.New("it has no record of its training")
 	}
@@ -65,22 +68,22 @@ func (f file[Training]) model() (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	network, err := f.Network.restore(len(e.Inputs), taskOf(e).Outputs())
+	network, activation, err := f.Network.restore(f.Version, len(e.Inputs), TaskOf(e).Outputs(), steps > 0)
 	if err != nil {
 		return nil, err
 	}
-	loss, err := restoreLoss(f.Loss, taskOf(e))
+	loss, err := restoreLoss(f.Loss, TaskOf(e))
 	if err != nil {
 		return nil, err
 	}
-	m := New(e, network, loss)
-	if m.residuals = f.Residuals; m.residuals != nil {
-		err = m.residuals.validate(len(m.targets))
+	m, err := Assemble(e, network, activation, loss)
+	if err == nil && f.Residuals != nil {
+		m.residuals, err = f.Residuals, f.Residuals.validate(len(m.targets))
 	}
-	return m, cmp.Or(err, m.pruned.validate())
+	return m, err
 }
 
-// restoreLoss checks that a stored loss is whole and suits the task.
+// restoreLoss checks that a stored loss is whole.
 func restoreLoss(spec losses.Spec, task losses.Task) (losses.Loss, error) {
 	loss, err := spec.Loss()
 	if err == nil {
@@ -91,19 +94,7 @@ func restoreLoss(spec losses.Spec, task losses.Task) (losses.Loss, error) {
 	if err != nil || spec.Custom == nil && !reflect.DeepEqual(losses.SpecOf(loss), spec) {
 		return nil, fmt.Errorf("the loss %s is unknown, or lacks its parameter", cell.Quote(spec.Name))
 	}
-	noRows := losses.Truth{MoreTargets: make([][]float64, task.MoreTargets)}
-	if task.Events {
-		noRows.MoreTargets = [][]float64{nil}
-	}
-	return loss, losses.Check(loss, task.Outputs(), noRows)
+	return loss, nil
 }
 
-// numbers refuses the null that JavaScript writes for NaN, which would be read as 0.
-type numbers []float64
-
-func (n *numbers) UnmarshalJSON(data []byte) error {
-	if bytes.Contains(data, []byte("null")) {
-		return errors.New("a number is null")
-	}
-	return json.Unmarshal(data, (*[]float64)(n))
-}
+type numbers = layers.Numbers

@@ -3,108 +3,61 @@ package trained
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
-	"strings"
 
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/model/layers"
 )
 
+// A storedNetwork has typed layers from version 3 on. Before, they are all dense and
+// share the Activation; see layers.PlainForm.
 type storedNetwork struct {
-	Activation string        `json:"activation"`
-	Layers     []storedLayer `json:"layers"`
+	Activation string `json:"activation,omitempty"`
+	// Branches is layers.PlainForm's.
+	Branches int `json:"branches,omitempty"`
+	// Image is the shape in which the typed layers see the inputs, if they are one.
+	Image  *layers.Shape   `json:"image,omitempty"`
+	Layers []layers.Stored `json:"layers"`
 }
 
-// A storedLayer has either Weights or Nonzeros.
-type storedLayer struct {
-	Weights  []numbers `json:"weights,omitempty"` // a row for each input
-	Nonzeros *nonzeros `json:"nonzeros,omitempty"`
-	Biases   numbers   `json:"biases"`
+func storePlain(form *layers.PlainForm, activation layers.Activation, version int) storedNetwork {
+	return storedNetwork{Activation: activation.String(), Branches: form.Branches, Layers: form.Store(version > 1)}
 }
 
-// nonzeros lists weights by rising input, and then by rising unit.
-type nonzeros struct {
-	Inputs  numbers `json:"inputs"`
-	Units   numbers `json:"units"`
-	Weights numbers `json:"weights"`
-}
-
-func storeNetwork(network Network, version int) storedNetwork {
-	stored := storedNetwork{Activation: network.Activation}
-	for _, layer := range network.Layers {
-		s := storedLayer{Biases: layer.Biases}
-		// A listed weight's two indices take about as much room as three zeros.
-		if version > 1 && 4*len(layer.Weights) < layer.Inputs()*len(layer.Biases) {
-			s.Nonzeros = &nonzeros{numbers{}, numbers{}, append(numbers{}, layer.Weights...)}
-			for i := range layer.Inputs() {
-				units, _ := layer.From(i)
-				for _, unit := range units {
-					s.Nonzeros.Inputs, s.Nonzeros.Units = append(s.Nonzeros.Inputs, float64(i)), append(s.Nonzeros.Units, float64(unit))
-				}
-			}
-		} else {
-			s.Weights = slices.Collect(slices.Chunk(numbers(layer.AllWeights()), len(layer.Biases)))
-		}
-		stored.Layers = append(stored.Layers, s)
+func storeTyped(n *layers.Network) storedNetwork {
+	stored := storedNetwork{Layers: n.Store()}
+	if input := n.Input(); input.Height > 0 {
+		stored.Image = &input
 	}
 	return stored
 }
 
-func (s storedNetwork) restore(inputs, outputs int) (Network, error) {
-	network := Network{Activation: strings.ToLower(s.Activation)}
-	if s.Activation == "" || len(s.Layers) == 0 {
-		return network, errors.New("the network lacks its activation or its layers")
-	}
-	for l, stored := range s.Layers {
-		restore := stored.restoreRows
-		if stored.Nonzeros != nil {
-			restore = stored.restoreNonzeros
+// restore returns the network and the activation that the file names. In a plain one,
+// stepped says that the first layer is steps.
+func (s storedNetwork) restore(version, inputs, outputs int, stepped bool) (n *layers.Network, activation layers.Activation, err error) {
+	switch {
+	case len(s.Layers) == 0 || version < typedVersion && s.Activation == "":
+		err = errors.New("the network lacks its activation or its layers")
+	case version < typedVersion:
+		if err = activation.UnmarshalText([]byte(s.Activation)); err == nil {
+			n, err = layers.RestorePlain(inputs, s.Layers, activation, stepped, s.Branches)
 		}
-		layer, err := restore(l+1, inputs)
-		if err != nil {
-			return network, err
-		}
-		network.Layers, inputs = append(network.Layers, layer), len(layer.Biases)
+	case s.Image != nil:
+		n, err = layers.Restore(*s.Image, s.Layers)
+	default:
+		n, err = layers.Restore(layers.Shape{Channels: inputs}, s.Layers)
 	}
-	if inputs != outputs {
-		return network, fmt.Errorf("the network has %s, but its target needs %d", cell.Count(inputs, "output"), outputs)
+	if err == nil {
+		err = checkFit(n, inputs, outputs)
 	}
-	return network, network.validate()
+	return n, activation, err
 }
 
-func (s storedLayer) restoreRows(number, inputs int) (Layer, error) {
-	layer := newLayer(s.Biases)
-	if len(s.Weights) != inputs {
-		return layer, fmt.Errorf("layer %d has %s of weights for %s", number, cell.Count(len(s.Weights), "row"), cell.Count(inputs, "input"))
+func checkFit(n *layers.Network, inputs, outputs int) error {
+	switch {
+	case n.Inputs() != inputs:
+		return fmt.Errorf("the network takes %s, but its encoding has %d", cell.Count(n.Inputs(), "input"), inputs)
+	case n.Outputs() != outputs:
+		return fmt.Errorf("the network has %s, but its target needs %d", cell.Count(n.Outputs(), "output"), outputs)
 	}
-	for i, row := range s.Weights {
-		if len(row) != len(s.Biases) {
-			return layer, fmt.Errorf("row %d of layer %d has %s for %s", i+1, number, cell.Count(len(row), "weight"), cell.Count(len(s.Biases), "unit"))
-		}
-		layer.addInput(row)
-	}
-	return layer, nil
-}
-
-func (s storedLayer) restoreNonzeros(number, inputs int) (Layer, error) {
-	layer, listed := newLayer(s.Biases), s.Nonzeros
-	if s.Weights != nil || listed.Weights == nil || len(listed.Inputs) != len(listed.Weights) || len(listed.Units) != len(listed.Weights) {
-		return layer, fmt.Errorf("layer %d must have either rows of weights, or an input and a unit for each nonzero weight", number)
-	}
-	k := 0
-	for i := range inputs {
-		for before := -1.0; k < len(listed.Weights) && listed.Inputs[k] == float64(i); k++ {
-			unit := listed.Units[k]
-			if unit <= before || unit >= float64(len(s.Biases)) || unit != math.Trunc(unit) {
-				break
-			}
-			layer.add(int(unit), listed.Weights[k])
-			before = unit
-		}
-		layer.endInput()
-	}
-	if k < len(listed.Weights) {
-		return layer, fmt.Errorf("nonzero weight %d of layer %d is out of range or out of order", k+1, number)
-	}
-	return layer, nil
+	return nil
 }

@@ -4,11 +4,15 @@
 package trained
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 )
 
@@ -16,28 +20,66 @@ import (
 // change, and is safe for concurrent use. Its fields are unexported so that
 // package inference can give the type its own name and methods.
 type Model struct {
-	encoding  *encoding.Encoding
-	loss      losses.Loss // in the targets' own units
-	traits    losses.Traits
-	targets   []encoding.Target
-	network   Network // whole, so that training can go on from it
-	pruned    Network
-	inputs    []int
-	residuals *residuals
+	encoding *encoding.Encoding
+	loss     losses.Loss // in the targets' own units
+	traits   losses.Traits
+	targets  []encoding.Target
+	network  *layers.Network // whole, so that training can go on from it
+	// activation is that of the first hidden layer. A linear model records one too.
+	activation layers.Activation
+	pruned     *layers.Network
+	params     *layers.Point[float64] // those of pruned
+	inputs     []int
+	residuals  *residuals
 	// rowEncoder is made on first use, which most models of a λ path never have.
 	rowEncoder func() (*encoding.RowEncoder, error)
 }
 
-// New returns the model of a network that fits the encoding.
-func New(e *encoding.Encoding, network Network, loss losses.Loss) *Model {
-	m := &Model{encoding: e, loss: loss, traits: losses.TraitsOf(loss), targets: e.Targets(), network: network}
-	m.pruned, m.inputs = network.prune()
+// New returns the model of a network that fits the encoding. It copies the network.
+// The activation is recorded if no layer has one.
+func New(e *encoding.Encoding, network *layers.Network, activation layers.Activation, loss losses.Loss) *Model {
+	m := &Model{encoding: e, loss: loss, traits: losses.TraitsOf(loss), targets: e.Targets()}
+	m.network, m.activation = network.Clone(), network.HiddenActivation(activation)
+	for _, s := range network.Weighted() {
+		weights, _ := s.Split(m.network.Params)
+		floats.AddConst(0, weights) // A file has no −0.
+	}
+	m.pruned, m.inputs = m.network.Prune()
+	m.params = m.pruned.Frozen()
 	m.rowEncoder = sync.OnceValues(func() (*encoding.RowEncoder, error) { return encoding.NewRowEncoder(e, m.inputs) })
 	return m
 }
 
+// Assemble is New for parts that come from a user or a file, and so may not fit each other.
+func Assemble(e *encoding.Encoding, network *layers.Network, activation layers.Activation, loss losses.Loss) (*Model, error) {
+	if err := cmp.Or(e.Validate(), network.Validate()); err != nil {
+		return nil, err
+	}
+	task := TaskOf(e)
+	if err := cmp.Or(checkFit(network, len(e.Inputs), task.Outputs()), checkLoss(loss, task)); err != nil {
+		return nil, err
+	}
+	m := New(e, network, activation, loss)
+	if m.pruned.Validate() != nil {
+		return nil, errors.New("a bias overflows once the constant units are added to it")
+	}
+	return m, nil
+}
+
+// checkLoss reports whether a loss has valid parameters and suits the task.
+func checkLoss(loss losses.Loss, task losses.Task) error {
+	if _, err := losses.For(loss, task); err != nil {
+		return err
+	}
+	noRows := losses.Truth{MoreTargets: make([][]float64, task.MoreTargets)}
+	if task.Events {
+		noRows.MoreTargets = [][]float64{nil}
+	}
+	return losses.Check(loss, task.Outputs(), noRows)
+}
+
 // ErrEmpty is the answer of a model that was neither trained nor read.
-var ErrEmpty = errors.New("the model is empty; get one from Fit or Load")
+var ErrEmpty = errors.New("the model is empty; get one from Fit, Load or NewModel")
 
 // Empty reports whether the model is nil or the zero value.
 func (m *Model) Empty() bool { return m == nil || m.encoding == nil }
@@ -49,11 +91,14 @@ func (m *Model) Encoding() *encoding.Encoding { return m.encoding }
 func (m *Model) Loss() losses.Loss { return m.loss }
 
 // Network returns the network in the shape that was trained. It must not be modified.
-func (m *Model) Network() Network { return m.network }
+func (m *Model) Network() *layers.Network { return m.network }
+
+// Activation returns that of the first hidden layer, or the one that a linear model records.
+func (m *Model) Activation() layers.Activation { return m.activation }
 
 // Pruned returns the part of the network that makes the predictions, and the
 // indices, never nil, of the encoded inputs that it takes. Neither must be modified.
-func (m *Model) Pruned() (Network, []int) { return m.pruned, m.inputs }
+func (m *Model) Pruned() (*layers.Network, []int) { return m.pruned, m.inputs }
 
 // Features returns the names of the columns that the model was trained on.
 func (m *Model) Features() (names []string) {
@@ -113,15 +158,15 @@ func (m *Model) Classes() []string {
 
 func (m *Model) classifies() bool { return m.encoding.Target.Task == encoding.Classification }
 
-// taskOf returns the shape of what an encoding's model predicts.
-func taskOf(e *encoding.Encoding) losses.Task {
+// TaskOf returns the shape of what an encoding's model predicts.
+func TaskOf(e *encoding.Encoding) losses.Task {
 	return losses.Task{Classes: len(e.Target.Levels), MoreTargets: len(e.MoreTargets), Events: e.Event != "", Exposure: e.Exposure != nil}
 }
 
 // Outputs returns a column for each output, given the inputs that Pruned lists.
 // They are in the targets' own units, but without offsets or the loss's link.
 func (m *Model) Outputs(in Inputs) [][]float64 {
-	outputs := m.pruned.outputs(in)
+	outputs := m.networkOutputs(in)
 	m.toOwnUnits(outputs)
 	return outputs
 }

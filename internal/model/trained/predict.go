@@ -6,7 +6,6 @@ import (
 
 	"github.com/crease/crease/internal/model/encoding"
 	"github.com/crease/crease/internal/numeric/finite"
-	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/losses"
 )
 
@@ -101,9 +100,10 @@ func (m *Model) PredictRow(row encoding.Row) (Prediction, error) {
 	if err != nil {
 		return Prediction{}, err
 	}
-	w := workspaces.Get().(*workspace)
+	w := m.borrowWorkspace()
 	defer workspaces.Put(w)
-	doubts, err := encoder.Encode(w.reserveInputs(len(m.inputs)), row)
+	w.row = slices.Grow(w.row[:0], len(m.inputs))[:len(m.inputs)]
+	doubts, err := encoder.Encode(w.row, row)
 	if err != nil {
 		return Prediction{}, err
 	}
@@ -111,10 +111,11 @@ func (m *Model) PredictRow(row encoding.Row) (Prediction, error) {
 	if err != nil {
 		return Prediction{}, err
 	}
-	outputs := m.pruned.forward(w, kernel.Strided{Data: w.inputs, ColStep: 1}, 1).Data
+	w.packRow()
+	outputs := w.run.Forward(m.params, w.tile)
 	w.columns = w.columns[:0]
-	for k := range m.pruned.Layers[len(m.pruned.Layers)-1].Biases {
-		w.columns = append(w.columns, outputs[k:k+1])
+	for k := range outputs.Rows {
+		w.columns = append(w.columns, outputs.Row(k)[:1])
 	}
 	m.toOwnUnits(w.columns)
 	var offsets []float64

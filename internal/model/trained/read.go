@@ -11,10 +11,12 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/crease/crease/internal/model/layers"
 )
 
 // maxFileSize has room for the largest network at full precision.
-const maxFileSize int64 = 32 * MaxParams
+const maxFileSize int64 = 32 * layers.MaxParams
 
 var errNotModel = errors.New("this is not a model file; make one with train --out, or with Model.Save")
 
@@ -49,9 +51,13 @@ func Read[Training any](r io.Reader) (*Model, *Training, error) {
 	if err := json.Unmarshal(text, &stored); err != nil {
 		return nil, nil, damaged(text, err)
 	}
-	m, err := stored.model()
+	var seen secondLook
+	if err := json.Unmarshal(text, &seen); err != nil {
+		return nil, nil, damaged(text, err)
+	}
+	m, err := stored.model(seen.Training.Steps)
 	if err == nil {
-		err = checkScalingPresent(text)
+		err = seen.checkScalingPresent()
 	}
 	if err != nil {
 		return nil, nil, damaged(text, err)
@@ -96,19 +102,23 @@ func checkHeader(text []byte) error {
 	return nil
 }
 
+// A secondLook is what a file's own type cannot tell: the steps, whatever the caller's
+// type of record is, and which numbers are absent.
+type secondLook struct {
+	Training struct {
+		Steps int `json:"steps"`
+	} `json:"training"`
+	Encoding struct {
+		Inputs      []scaling
+		Target      scaling
+		MoreTargets []scaling `json:"more_targets"`
+	}
+}
+
+type scaling struct{ Fill, Center *float64 }
+
 // checkScalingPresent finds the numbers whose absence would be read as a valid 0.
-func checkScalingPresent(text []byte) error {
-	type scaling struct{ Fill, Center *float64 }
-	var file struct {
-		Encoding struct {
-			Inputs      []scaling
-			Target      scaling
-			MoreTargets []scaling `json:"more_targets"`
-		}
-	}
-	if err := json.Unmarshal(text, &file); err != nil {
-		return err
-	}
+func (file secondLook) checkScalingPresent() error {
 	for k, input := range file.Encoding.Inputs {
 		if input.Fill == nil || input.Center == nil {
 			return fmt.Errorf("input %d lacks its fill or its center", k+1)

@@ -2,7 +2,6 @@ package trained
 
 import (
 	"math/rand/v2"
-	"slices"
 
 	"github.com/crease/crease/losses"
 )
@@ -50,19 +49,16 @@ func NewSample(m *Model, all Inputs, encoded losses.Truth, seed uint64) *Sample 
 func (m *Model) affordableRows() int {
 	const fewestRows, mostRows, affordableProducts, affordableEntries = 64, 4096, 3e10, 1 << 21
 	// These take about as long as so many products in a vector kernel.
-	const perRow, perUnit = 500, 100
-	widths := m.pruned.Widths()
-	work := perRow + perUnit*len(m.pruned.Layers[0].Weights)/max(widths[0], 1)
-	for l := 2; l < len(widths)-1; l++ {
-		work += widths[l] * (perUnit + widths[l+1])
-	}
-	rows := min(affordableProducts/float64(work)/float64(widths[0]+1), affordableEntries/float64(slices.Max(widths)))
+	const perRow, perUnit = 500, 30
+	products, units := m.pruned.ProbeWork()
+	work := float64(perRow + perUnit*units + products)
+	rows := min(affordableProducts/work/float64(m.pruned.Inputs()+1), affordableEntries/float64(m.pruned.Units()))
 	return int(min(max(rows, fewestRows), mostRows))
 }
 
 // Of reports whether the sample has rows and was drawn for the model, with or without its residuals.
 func (s *Sample) Of(m *Model) bool {
-	return s != nil && s.inputs.Rows > 0 && !m.Empty() && &s.model.pruned.Layers[0] == &m.pruned.Layers[0]
+	return s != nil && s.inputs.Rows > 0 && !m.Empty() && s.model.pruned == m.pruned
 }
 
 // Importance returns, for each Selected feature, how much the mean loss grows

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/internal/numeric/sparse"
 	"github.com/crease/crease/losses"
@@ -60,8 +61,16 @@ func randomNetwork(random *rand.Rand, widths []int, density float64, stepped boo
 	return n
 }
 
+// layersOf returns the network as a file would, with a first layer of steps if it can be one.
+func layersOf(n *nn.Network) *layers.Network {
+	dense, _ := n.Stack()
+	stored := (*layers.Network)(dense).PlainForm().Store(true)
+	typed, _ := layers.RestorePlain(n.Widths[0], stored, n.Activation, true, 0)
+	return typed
+}
+
 func modelOf(n *nn.Network) *Model {
-	return New(numberEncoding(n.Widths[0], n.Widths[n.Layers()]), NewNetwork(n.Widths, n.Activation.String(), n.Params), losses.Squared{})
+	return New(numberEncoding(n.Widths[0], n.Widths[n.Layers()]), layersOf(n), n.Activation, losses.Squared{})
 }
 
 func randomColumns(random *rand.Rand, count, rows int) [][]float64 {
@@ -114,7 +123,7 @@ func TestOutputsAreThoseOfTheWholeNetwork(t *testing.T) {
 			t.Fatal(err)
 		}
 		sameColumns(t, "outputs", m.Outputs(all.only(m.inputs)), want, 1e-11)
-		if !slices.Equal(m.network.Params(), n.Params) {
+		if !slices.Equal(m.network.Plain(), n.Params) {
 			t.Error("the parameters changed")
 		}
 	})
@@ -166,7 +175,9 @@ func TestProbeEqualsPredictingAfresh(t *testing.T) {
 func fileOf(t *testing.T, m *Model) string {
 	t.Helper()
 	var text strings.Builder
-	if err := Write(&text, m, &struct{}{}); err != nil {
+	if err := Write(&text, m, &struct {
+		Steps int `json:"steps"`
+	}{1}, 1); err != nil {
 		t.Fatal(err)
 	}
 	return text.String()
@@ -220,12 +231,6 @@ func TestDamagedVersion2IsRefused(t *testing.T) {
 	}
 }
 
-func TestLimitsAreThoseOfPackageNN(t *testing.T) {
-	if MaxParams != nn.MaxParams || MaxLayers != nn.MaxLayers {
-		t.Error("a network that trains might not load")
-	}
-}
-
 // Under a gamma loss, errors grow with the prediction, and so must the intervals.
 func TestIntervalsCoverSmallAndLargePredictionsAlike(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
@@ -234,7 +239,7 @@ func TestIntervalsCoverSmallAndLargePredictionsAlike(t *testing.T) {
 	for _, output := range card.Outputs[0] {
 		card.Targets = append(card.Targets, draw(math.Exp(output)))
 	}
-	m := New(numberEncoding(1, 1), NewNetwork([]int{1, 1}, "tanh", []float64{1, 0}), card.Loss).WithResiduals(card)
+	m := New(numberEncoding(1, 1), layersOf(&nn.Network{Widths: []int{1, 1}, Params: []float64{1, 0}}), nn.Tanh, card.Loss).WithResiduals(card)
 	for _, level := range []float64{0.5, 0.9, 0.93} {
 		interval, err := m.Interval(level)
 		if err != nil {

@@ -7,9 +7,9 @@ import (
 )
 
 // Write writes a model's file, in the lowest version that can hold it and with
-// every number at full precision.
-func Write[Training any](w io.Writer, m *Model, training *Training) error {
-	stored := newFile(m, training)
+// every number at full precision. Steps is the number under the record's key of that name.
+func Write[Training any](w io.Writer, m *Model, training *Training, steps int) error {
+	stored := newFile(m, training, steps)
 	if stored.Encoding.InputTable != nil { // Nobody will read so long a file, and indenting would double it.
 		return json.NewEncoder(w).Encode(stored)
 	}

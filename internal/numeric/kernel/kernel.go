@@ -123,3 +123,9 @@ func require(ok bool) {
 		panic("kernel: the operands' sizes do not match")
 	}
 }
+
+// Doubles returns a slice that the caller knows to be of float64.
+func Doubles[T Float](x []T) []float64 {
+	require(isDouble[T]())
+	return as[float64](x)
+}

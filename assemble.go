@@ -1,0 +1,86 @@
+package crease
+
+import (
+	"errors"
+	"strconv"
+
+	"github.com/crease/crease/datasets"
+	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/model/trained"
+	"github.com/crease/crease/losses"
+	"github.com/crease/crease/nn"
+)
+
+// NewModel makes a model of a network that you have trained yourself, so that it can
+// predict tables, be saved, be served by package inference and be exported to ONNX. It
+// copies the network, and keeps the encoding, which must not change afterwards.
+//
+// The encoding is the one that made the training data, from [datasets.Dataset.Learn].
+// If it is nil, the model takes the network's inputs as they are, named x1, x2, …, with
+// 0 for a missing value. Its target is then named y, and any classes 0, 1, ….
+//
+// The loss is the one that was minimised, with any parameter in the target's own units.
+// It decides how outputs become predictions. The model's Training has only the counts
+// of weights and steps; the rest is yours to fill in.
+func NewModel(network *nn.Stack, loss nn.Loss, e *datasets.Encoding) (*Model, error) {
+	n := (*layers.Network)(network)
+	if err := n.Check(); err != nil {
+		return nil, err
+	}
+	if loss == nil {
+		return nil, errors.New("the loss is nil; give the one that the network was trained on")
+	}
+	if e == nil {
+		e = plainEncoding(n, losses.TraitsOf(loss).Kind)
+	}
+	core, err := trained.Assemble((*encoding.Encoding)(e), n, nn.Sigmoid, loss)
+	if err != nil {
+		return nil, err
+	}
+	m := modelOf(core)
+	m.Training.Steps = mostSteps(n)
+	m.Training.Weights, m.Training.Nonzero = n.Count()
+	return m, m.Training.Train.UnmarshalJSON([]byte("{}")) // Every score is then unknown.
+}
+
+// mostSteps returns the most that any input has in a first layer of steps.
+func mostSteps(n *layers.Network) (most int) {
+	counts := map[int]int{}
+	for _, step := range n.Chain()[0].Steps() {
+		counts[step.Input]++
+		most = max(most, counts[step.Input])
+	}
+	return most
+}
+
+// plainEncoding names a network's inputs and outputs as FitMatrix does, and scales none.
+func plainEncoding(n *layers.Network, kind losses.Kind) *datasets.Encoding {
+	e := &datasets.Encoding{Scaling: datasets.ScaleNone}
+	column := func(name string) datasets.Feature {
+		e.Columns = append(e.Columns, name)
+		return datasets.Feature{Name: name, Kind: datasets.Number}
+	}
+	for j := range n.Inputs() {
+		e.Features = append(e.Features, column("x"+strconv.Itoa(j+1)))
+		e.Inputs = encoding.AppendValueInputs(e.Inputs, e.Features[j], j)
+	}
+	if input := n.Input(); input.Height > 0 {
+		e.Image = &input
+	}
+	e.Target = datasets.Target{Feature: column("y"), Task: datasets.Regression, Scale: 1}
+	switch kind {
+	case losses.Classes:
+		e.Target.Task, e.Target.Kind = datasets.Classification, datasets.Category
+		for class := range max(n.Outputs(), 2) {
+			e.Target.Levels = append(e.Target.Levels, strconv.Itoa(class))
+		}
+	case losses.Survival:
+		e.Event = column("event").Name
+	default:
+		for k := 2; k <= n.Outputs(); k++ {
+			e.MoreTargets = append(e.MoreTargets, datasets.Target{Feature: column("y" + strconv.Itoa(k)), Task: datasets.Regression, Scale: 1})
+		}
+	}
+	return e
+}

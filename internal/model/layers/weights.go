@@ -1,0 +1,78 @@
+package layers
+
+import (
+	"slices"
+
+	"github.com/crease/crease/internal/numeric/kernel"
+)
+
+// weighted has what the layers with a matrix of weights have in common.
+type weighted struct{}
+
+func (weighted) needs(s *Site, params []float64, in, out []bool) {
+	for row := range s.Rows() {
+		channel := row % s.In.Channels
+		for unit, weight := range s.Row(params, row) {
+			if weight != 0 && out[unit] {
+				in[channel] = true
+				break
+			}
+		}
+	}
+}
+
+// foldRows zeroes the weights that read constant channels, after adding what they
+// contribute to the biases of their tap. It returns the units that other weights reach.
+func foldRows(s *Site, params []float64, in *constants, biasesOf func(tap int) []float64) (varies []bool) {
+	varies = make([]bool, s.Out.Channels)
+	for row := range s.Rows() {
+		channel, weights := row%s.In.Channels, s.Row(params, row)
+		if in.varies[channel] {
+			for unit, weight := range weights {
+				varies[unit] = varies[unit] || weight != 0
+			}
+			continue
+		}
+		biases := biasesOf(row / s.In.Channels)
+		for unit, weight := range weights {
+			biases[unit] += in.values[channel] * weight
+		}
+		clear(weights)
+	}
+	return varies
+}
+
+// outgoing views a layer's block so that it maps the inputs to the units.
+func outgoing[T kernel.Float](s *Site, block []T) kernel.StridedOf[T] {
+	return kernel.StridedOf[T]{Data: block, RowStep: 1, ColStep: s.Out.Channels}
+}
+
+// returning is the transpose of outgoing.
+func returning[T kernel.Float](s *Site, block []T) kernel.StridedOf[T] {
+	return kernel.StridedOf[T]{Data: block, RowStep: s.Out.Channels, ColStep: 1}
+}
+
+// exportWeights returns x·W + b, along x's last axis.
+func exportWeights(s *Site, params []float64, g Graph, x Value) Value {
+	weights, biases := s.Split(params)
+	product := g.Apply("MatMul", x, g.Doubles("weights", weights, s.Rows(), len(biases)))
+	return g.Apply("Add", product, g.Doubles("biases", biases, len(biases)))
+}
+
+func countNonzero(values []float64) (count int) {
+	for _, v := range values {
+		if v != 0 {
+			count++
+		}
+	}
+	return count
+}
+
+func anyNonzero(values []float64) bool {
+	return slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
+}
+
+// weightless is the part of arithmetic that a layer without weights lacks.
+type weightless[T kernel.Float] struct{}
+
+func (weightless[T]) addGradient(*pass[T], []float64, kernel.MatrixOf[T], kernel.MatrixOf[T]) {}
