@@ -1,10 +1,15 @@
 package nn
 
 import (
+	"fmt"
+	"reflect"
+	"slices"
 	"unsafe"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
+
+	"github.com/crease/crease/internal/numeric/kernel"
 )
 
 // entriesOf returns the storage of a value that holds float64 entries row after
@@ -44,17 +49,31 @@ func inRowOrder(value gorgonia.Value) gorgonia.Value {
 
 // appendEntries appends a value's entries of either precision.
 func appendEntries(dst []float64, value gorgonia.Value) []float64 {
-	for _, entry := range entries32Of(value) {
-		dst = append(dst, float64(entry))
-	}
+	narrow, start := entries32Of(value), len(dst)
+	dst = slices.Grow(dst, len(narrow))[:start+len(narrow)]
+	kernel.Convert(dst[start:], narrow)
 	return append(dst, entriesOf(value)...)
 }
 
 // setEntries fills a value of either precision from the front of src, and returns the rest.
 func setEntries(value gorgonia.Value, src []float64) []float64 {
 	narrow := entries32Of(value)
-	for i := range narrow {
-		narrow[i] = float32(src[i])
-	}
+	kernel.Convert(narrow, src[:len(narrow)])
 	return src[len(narrow)+copy(entriesOf(value), src):]
 }
+
+// entriesIn returns so many entries of an operation's input, in the order of its rows.
+// Any other value is a panic, which the operation's Do recovers.
+func entriesIn[T kernel.Float](value gorgonia.Value, count int) []T {
+	value = inRowOrder(value)
+	entries, isDouble := any(entriesOf(value)).([]T)
+	if !isDouble {
+		entries = any(entries32Of(value)).([]T)
+	}
+	if len(entries) != count {
+		panic(fmt.Sprintf("it is given a %v value of shape %v, but needs %d dense %v entries; bind a value of the node's own type and shape", value.Dtype(), value.Shape(), count, dtypeOf[T]()))
+	}
+	return entries
+}
+
+func dtypeOf[T kernel.Float]() tensor.Dtype { return tensor.Dtype{Type: reflect.TypeFor[T]()} }

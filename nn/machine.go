@@ -19,7 +19,11 @@ func compile(graph *gorgonia.ExprGraph) (run func() error, err error) {
 	if err != nil {
 		return nil, err
 	}
-	machine := gorgonia.NewTapeMachine(graph, gorgonia.WithPrecompiled(program, registers))
+	// Without the registers, Run does
+	// not bind every node a second time. Watching all nodes, with no log, spares it from
+	// looking up whether each is watched.
+	clear(registers)
+	machine := gorgonia.NewTapeMachine(graph, gorgonia.WithPrecompiled(program, registers), gorgonia.WithWatchlist())
 	runAll := inPlace(machine.Run, reflect.ValueOf(program).Elem().FieldByName("instructions"))
 	if runAll == nil {
 		runAll = machine.RunAll

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"hash"
 	"hash/fnv"
-	"reflect"
 	"unsafe"
 
 	"github.com/chewxy/hm"
@@ -26,7 +25,7 @@ var _ gorgonia.Value = (*operand[float64])(nil)
 
 func (*operand[T]) Shape() tensor.Shape { return operandShape }
 func (o *operand[T]) Type() hm.Type     { return gorgonia.TensorType{Dims: 2, Of: o.Dtype()} }
-func (*operand[T]) Dtype() tensor.Dtype { return tensor.Dtype{Type: reflect.TypeFor[T]()} }
+func (*operand[T]) Dtype() tensor.Dtype { return dtypeOf[T]() }
 func (o *operand[T]) Size() int         { return len(o.matrix.Data) }
 func (o *operand[T]) Data() any         { return o.matrix.Data }
 func (o *operand[T]) MemSize() uintptr  { return o.Dtype().Size() * uintptr(o.Size()) }
@@ -68,11 +67,14 @@ func matrixOperation[T kernel.Float](name string, do func(kernel.MatrixOf[T]) ke
 
 // apply adds the operation's node to the graph of its inputs. It panics if Gorgonia
 // refuses, so its callers recover.
-func (op *operation) apply(inputs ...*gorgonia.Node) *gorgonia.Node {
+func (op *operation) apply(inputs ...*gorgonia.Node) *gorgonia.Node { return op.applyAs(op, inputs...) }
+
+// applyAs is apply for an operation that embeds this one.
+func (op *operation) applyAs(whole gorgonia.Op, inputs ...*gorgonia.Node) *gorgonia.Node {
 	if op.inputs = inputs; op.result == nil {
 		op.result, op.shape = inputs[0].Type(), inputs[0].Shape()
 	}
-	return gorgonia.Must(gorgonia.ApplyOp(op, inputs...))
+	return gorgonia.Must(gorgonia.ApplyOp(whole, inputs...))
 }
 
 func (op *operation) Arity() int { return len(op.inputs) }

@@ -1,10 +1,8 @@
 package nn
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -34,13 +32,13 @@ type Solver struct {
 	// for each input, as in x·W. The default Weights then have more than one column.
 	Transposed bool
 
-	sizes  []int // of the learnables
-	steps  int
-	lambda float64 // for which parts were made
-	parts  []penaltyPart
+	sizes   []int // of the learnables
+	steps   int
+	lambda  float64 // for which the penalty was made
+	penalty *splitPenalty
 
 	// These hold the learnables' entries, one learnable after another.
-	params, grad, stepSizes    []float64
+	params, grad               []float64
 	mean, longMean, meanSquare []float64 // moving averages of the gradient
 	local                      []float64 // a part's entries
 }
@@ -65,11 +63,11 @@ func (s *Solver) Step(model []gorgonia.ValueGrad) (err error) {
 		return err
 	}
 	if s.steps == 0 || s.Lambda != s.lambda {
-		parts, err := s.newPenalty(model)
+		penalty, err := s.newPenalty(model)
 		if err != nil {
 			return err
 		}
-		s.parts, s.lambda = parts, s.Lambda
+		s.penalty, s.lambda = penalty, s.Lambda
 	}
 	s.observe()
 	s.move()
@@ -114,56 +112,4 @@ func nameOfLearnable(model []gorgonia.ValueGrad, k int) string {
 		return fmt.Sprintf("learnable %q", named.Name())
 	}
 	return fmt.Sprint("learnable ", k)
-}
-
-// observe adds the gradient to the moving averages.
-func (s *Solver) observe() {
-	if n := len(s.grad); s.steps == 0 {
-		s.mean, s.longMean, s.meanSquare, s.stepSizes = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	}
-	s.steps++
-	// These shares of the newest gradient keep the averages unbiased from the first step.
-	share := func(decay float64) float64 { return (1 - decay) / (1 - math.Pow(decay, float64(s.steps))) }
-	short, long, square := share(meanDecay), share(longDecay), share(squareDecay)
-	for i, g := range s.grad {
-		s.mean[i] += short * (g - s.mean[i])
-		s.longMean[i] += long * (g - s.longMean[i])
-		s.meanSquare[i] += square * (g*g - s.meanSquare[i])
-	}
-}
-
-func (s *Solver) move() {
-	const epsilon = 1e-8
-	rate := cmp.Or(s.Rate, 0.001)
-	for i, square := range s.meanSquare {
-		s.stepSizes[i] = rate / (math.Sqrt(square) + epsilon)
-	}
-	for _, part := range s.parts {
-		// A proximal map takes one step size for all its entries.
-		var squares float64
-		for _, i := range part.index {
-			squares += s.meanSquare[i]
-		}
-		// λ counts as gradient. Otherwise the first step would wipe out the weights that
-		// have no gradient yet, as all do below a layer that starts at zero.
-		step := rate / (math.Sqrt(squares/float64(len(part.index))) + s.Lambda + epsilon)
-		s.local = s.local[:0]
-		for _, i := range part.index {
-			// A zero moves only if the gradient outweighs the penalty for a long while.
-			// Adam's short mean is noisy enough to lift many useless weights off it.
-			slope := s.mean[i]
-			if s.params[i] == 0 {
-				slope = s.longMean[i]
-			}
-			s.local = append(s.local, s.params[i]-step*slope)
-		}
-		part.Prox(s.local, step*part.weight)
-		for k, i := range part.index {
-			s.params[i], s.stepSizes[i] = s.local[k], 0
-		}
-	}
-	// What is left is unpenalised.
-	for i, step := range s.stepSizes {
-		s.params[i] -= step * s.mean[i]
-	}
 }

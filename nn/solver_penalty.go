@@ -3,6 +3,7 @@ package nn
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -26,7 +27,7 @@ func (p layerPlace) index(input, output int) int {
 
 // newPenalty applies the regularizer to the weights as one network, if each layer
 // takes the outputs of the last. Otherwise it applies it to each on its own.
-func (s *Solver) newPenalty(model []gorgonia.ValueGrad) ([]penaltyPart, error) {
+func (s *Solver) newPenalty(model []gorgonia.ValueGrad) (*splitPenalty, error) {
 	layers, err := s.findLayers(model)
 	if err != nil {
 		return nil, err
@@ -52,7 +53,7 @@ func (s *Solver) newPenalty(model []gorgonia.ValueGrad) ([]penaltyPart, error) {
 		}
 		total = append(total, penalty...)
 	}
-	return splitPenalty(total, len(s.params))
+	return split(total, len(s.params))
 }
 
 func (s *Solver) findLayers(model []gorgonia.ValueGrad) ([]layerPlace, error) {
@@ -130,16 +131,60 @@ type penaltyPart struct {
 	weight float64
 }
 
+// A weightRun stands for the parts that each charge one of some consecutive entries, by
+// the same profile. A large network has millions, and they would cost more than its gradient.
+type weightRun struct {
+	piecewise.Profile
+	first, end int
+	weight     float64
+}
+
+// A splitPenalty is a Solver's, in parts.
+type splitPenalty struct {
+	parts []penaltyPart
+	runs  []weightRun
+	free  []int // the entries that are in neither
+}
+
+// add adds a block that shares no entry with any other.
+func (p *splitPenalty) add(b piecewise.Block, prox piecewise.Proximable) {
+	radial, ok := b.Selection.(piecewise.Radial)
+	if !ok || len(b.Index) > 1 {
+		p.parts = append(p.parts, penaltyPart{prox, b.Index, b.Weight})
+		return
+	}
+	if len(p.runs) > 0 {
+		last := &p.runs[len(p.runs)-1]
+		// A user's profile may be of a type that == would panic on.
+		if last.end == b.Index[0] && last.weight == b.Weight && reflect.DeepEqual(last.Profile, radial.Profile) {
+			last.end++
+			return
+		}
+	}
+	p.runs = append(p.runs, weightRun{radial.Profile, b.Index[0], b.Index[0] + 1, b.Weight})
+}
+
 type proximalMap func(z []float64, step float64)
 
 func (m proximalMap) Prox(z []float64, step float64) { m(z, step) }
 
-func splitPenalty(penalty piecewise.Function, entries int) ([]penaltyPart, error) {
-	var parts []penaltyPart
+func split(penalty piecewise.Function, entries int) (*splitPenalty, error) {
+	p := new(splitPenalty)
+	charged := make([]bool, entries)
+	for _, block := range penalty {
+		for _, i := range block.Index {
+			charged[i] = true
+		}
+	}
+	for i := range entries {
+		if !charged[i] {
+			p.free = append(p.free, i)
+		}
+	}
 	position := make([]int, entries) // of an entry within its part
 	for _, blocks := range overlapping(penalty, entries) {
 		if only, ok := blocks[0].Selection.(piecewise.Proximable); ok && len(blocks) == 1 {
-			parts = append(parts, penaltyPart{only, blocks[0].Index, blocks[0].Weight})
+			p.add(blocks[0], only)
 			continue
 		}
 		var index []int
@@ -155,9 +200,9 @@ func splitPenalty(penalty piecewise.Function, entries int) ([]penaltyPart, error
 		if err != nil {
 			return nil, fmt.Errorf("the solver needs the regularizer's proximal map: %w", err)
 		}
-		parts = append(parts, penaltyPart{proximalMap(prox), index, 1})
+		p.parts = append(p.parts, penaltyPart{proximalMap(prox), index, 1})
 	}
-	return parts, nil
+	return p, nil
 }
 
 // overlapping sorts blocks into the sets that are joined by shared entries.

@@ -29,7 +29,12 @@ func NewStack(input Shape, seed uint64, list ...Layer) (*Stack, error) {
 }
 
 // Clone returns a copy with parameters of its own.
-func (s *Stack) Clone() *Stack { return (*Stack)(s.core().Clone()) }
+func (s *Stack) Clone() *Stack {
+	if s == nil {
+		return nil
+	}
+	return (*Stack)(s.core().Clone())
+}
 
 // Layout tells a regularizer where the weights are.
 func (s *Stack) Layout() regularizers.Layout {

@@ -124,11 +124,7 @@ func (s *sweeper[T]) addWorker() {
 	w := new(worker[T])
 	w.reset(s.network, &s.data, s.sparse)
 	s.chunks.addThread(func(p *partial, chunk int) {
-		if kernel.LanesOf[T]() == kernel.Lanes {
-			s.runTiles(p, w, chunk)
-		} else {
-			kernel.WithoutSubnormals(func() { s.runTiles(p, w, chunk) })
-		}
+		kernel.InPrecision[T](func() { s.runTiles(p, w, chunk) })
 	})
 }
 

@@ -45,22 +45,30 @@ func New(input Shape, list ...Layer) (*Network, error) {
 
 // Outline is New without the parameters.
 func Outline(input Shape, list ...Layer) (*Network, error) {
+	n, err := Fragment(input, list...)
+	if err != nil {
+		return nil, err
+	}
+	switch out := last(n.Chain()).Out; {
+	case len(n.Weighted()) == 0:
+		return nil, errors.New("the network has no weights; end it with a dense layer")
+	case out.isImage():
+		return nil, fmt.Errorf("the network's outputs are an image of %v; end it with a dense layer", out)
+	case input.isImage() && !slices.ContainsFunc(n.Sites(), func(s *Site) bool { return s.Out.isImage() }):
+		// No layer looks at the pixels' places, so each can be kept or dropped alone.
+		return Outline(Shape{Channels: input.Size()}, list...)
+	}
+	return n, nil
+}
+
+// Fragment is Outline for layers that need not make a whole network. It is only for a Run.
+func Fragment(input Shape, list ...Layer) (_ *Network, err error) {
 	if err := CheckShape(input); err != nil {
 		return nil, err
 	}
 	b := &builder{design: design{input: input}}
-	var err error
 	if b.chain, err = b.placeAll(list, &Site{Out: input}); err != nil {
 		return nil, err
-	}
-	switch out := b.chain[len(b.chain)-1].Out; {
-	case len(b.weighted) == 0:
-		return nil, errors.New("the network has no weights; end it with a dense layer")
-	case out.isImage():
-		return nil, fmt.Errorf("the network's outputs are an image of %v; end it with a dense layer", out)
-	case input.isImage() && !slices.ContainsFunc(b.sites, func(s *Site) bool { return s.Out.isImage() }):
-		// No layer looks at the pixels' places, so each can be kept or dropped alone.
-		return Outline(Shape{Channels: input.Size()}, list...)
 	}
 	return &Network{design: &b.design}, nil
 }

@@ -28,6 +28,15 @@ func shrinkAtKinksAVX2(dst []float64, v []float64, x []float64, sizes []float64)
 func stopAtKinksAVX2(dst []float64, v []float64, x []float64, sizes []float64)
 
 //go:noescape
+func replaceAtKinksAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func adamSizesAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func stepAgainstAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
 func dotAVX2(total *float64, a []float64, b []float64)
 
 //go:noescape

@@ -281,6 +281,118 @@ by2end:
 DATA constant2<>+0(SB)/8, $0x0000000000000000
 GLOBL constant2<>(SB), RODATA|NOPTR, $8
 
+// func replaceAtKinksAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX
+TEXT ·replaceAtKinksAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by2:
+	CMPQ    CX, $0x08
+	JLT     by2end
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	VMOVUPD (SI), Y4
+	VMOVUPD 32(SI), Y5
+	VXORPD  Y4, Y0, Y0
+	VXORPD  Y5, Y1, Y1
+	VXORPD  Y6, Y6, Y6
+	VCMPPD  $0x04, Y6, Y2, Y2
+	VANDPD  Y0, Y2, Y2
+	VCMPPD  $0x04, Y6, Y3, Y0
+	VANDPD  Y1, Y0, Y0
+	VXORPD  Y2, Y4, Y1
+	VXORPD  Y0, Y5, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, 32(AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by2
+
+by2end:
+	VZEROUPPER
+	RET
+
+// func adamSizesAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX
+TEXT ·adamSizesAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by2:
+	CMPQ    CX, $0x08
+	JLT     by2end
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	VMOVUPD (SI), Y4
+	VMOVUPD 32(SI), Y5
+	VSQRTPD Y0, Y0
+	VSQRTPD Y1, Y1
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	VDIVPD  Y0, Y4, Y0
+	VDIVPD  Y1, Y5, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by2
+
+by2end:
+	VZEROUPPER
+	RET
+
+// func stepAgainstAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX
+TEXT ·stepAgainstAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by2:
+	CMPQ    CX, $0x08
+	JLT     by2end
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	VMOVUPD (SI), Y4
+	VMOVUPD 32(SI), Y5
+	VMULPD  Y0, Y4, Y0
+	VMULPD  Y1, Y5, Y1
+	VSUBPD  Y0, Y2, Y0
+	VSUBPD  Y1, Y3, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by2
+
+by2end:
+	VZEROUPPER
+	RET
+
 // func dotAVX2(total *float64, a []float64, b []float64)
 // Requires: AVX, FMA3
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56

@@ -28,6 +28,15 @@ func shrinkAtKinksAVX512(dst []float64, v []float64, x []float64, sizes []float6
 func stopAtKinksAVX512(dst []float64, v []float64, x []float64, sizes []float64)
 
 //go:noescape
+func replaceAtKinksAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func adamSizesAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func stepAgainstAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
 func dotAVX512(total *float64, a []float64, b []float64)
 
 //go:noescape

@@ -460,6 +460,215 @@ by1end:
 DATA constant2<>+0(SB)/8, $0x0000000000000000
 GLOBL constant2<>(SB), RODATA|NOPTR, $8
 
+// func replaceAtKinksAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·replaceAtKinksAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by4:
+	CMPQ      CX, $0x20
+	JLT       by4end
+	VMOVUPD   (DX), Z0
+	VMOVUPD   64(DX), Z1
+	VMOVUPD   128(DX), Z2
+	VMOVUPD   192(DX), Z3
+	VMOVUPD   (BX), Z4
+	VMOVUPD   64(BX), Z5
+	VMOVUPD   128(BX), Z6
+	VMOVUPD   192(BX), Z7
+	VMOVUPD   (SI), Z8
+	VMOVUPD   64(SI), Z9
+	VMOVUPD   128(SI), Z10
+	VMOVUPD   192(SI), Z11
+	VXORPD    Z8, Z0, Z0
+	VXORPD    Z9, Z1, Z1
+	VXORPD    Z10, Z2, Z2
+	VXORPD    Z11, Z3, Z3
+	VXORPD    Z12, Z12, Z12
+	VCMPPD    $0x04, Z12, Z4, K1
+	VMOVAPD.Z Z0, K1, Z0
+	VCMPPD    $0x04, Z12, Z5, K1
+	VMOVAPD.Z Z1, K1, Z1
+	VCMPPD    $0x04, Z12, Z6, K1
+	VMOVAPD.Z Z2, K1, Z2
+	VCMPPD    $0x04, Z12, Z7, K1
+	VMOVAPD.Z Z3, K1, Z3
+	VXORPD    Z0, Z8, Z0
+	VXORPD    Z1, Z9, Z1
+	VXORPD    Z2, Z10, Z2
+	VXORPD    Z3, Z11, Z3
+	VMOVUPD   Z0, (AX)
+	VMOVUPD   Z1, 64(AX)
+	VMOVUPD   Z2, 128(AX)
+	VMOVUPD   Z3, 192(AX)
+	ADDQ      $0x00000100, DX
+	ADDQ      $0x00000100, BX
+	ADDQ      $0x00000100, SI
+	ADDQ      $0x00000100, AX
+	SUBQ      $0x20, CX
+	JMP       by4
+
+by4end:
+by1:
+	CMPQ      CX, $0x08
+	JLT       by1end
+	VMOVUPD   (DX), Z0
+	VMOVUPD   (BX), Z1
+	VMOVUPD   (SI), Z2
+	VXORPD    Z2, Z0, Z0
+	VXORPD    Z3, Z3, Z3
+	VCMPPD    $0x04, Z3, Z1, K1
+	VMOVAPD.Z Z0, K1, Z0
+	VXORPD    Z0, Z2, Z0
+	VMOVUPD   Z0, (AX)
+	ADDQ      $0x00000040, DX
+	ADDQ      $0x00000040, BX
+	ADDQ      $0x00000040, SI
+	ADDQ      $0x00000040, AX
+	SUBQ      $0x08, CX
+	JMP       by1
+
+by1end:
+	VZEROUPPER
+	RET
+
+// func adamSizesAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX512F
+TEXT ·adamSizesAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by4:
+	CMPQ    CX, $0x20
+	JLT     by4end
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	VMOVUPD (BX), Z4
+	VMOVUPD 64(BX), Z5
+	VMOVUPD 128(BX), Z6
+	VMOVUPD 192(BX), Z7
+	VMOVUPD (SI), Z8
+	VMOVUPD 64(SI), Z9
+	VMOVUPD 128(SI), Z10
+	VMOVUPD 192(SI), Z11
+	VSQRTPD Z0, Z0
+	VSQRTPD Z1, Z1
+	VSQRTPD Z2, Z2
+	VSQRTPD Z3, Z3
+	VADDPD  Z4, Z0, Z0
+	VADDPD  Z5, Z1, Z1
+	VADDPD  Z6, Z2, Z2
+	VADDPD  Z7, Z3, Z3
+	VDIVPD  Z0, Z8, Z0
+	VDIVPD  Z1, Z9, Z1
+	VDIVPD  Z2, Z10, Z2
+	VDIVPD  Z3, Z11, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x00000100, DX
+	ADDQ    $0x00000100, BX
+	ADDQ    $0x00000100, SI
+	ADDQ    $0x00000100, AX
+	SUBQ    $0x20, CX
+	JMP     by4
+
+by4end:
+by1:
+	CMPQ    CX, $0x08
+	JLT     by1end
+	VMOVUPD (DX), Z0
+	VMOVUPD (BX), Z1
+	VMOVUPD (SI), Z2
+	VSQRTPD Z0, Z0
+	VADDPD  Z1, Z0, Z0
+	VDIVPD  Z0, Z2, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by1
+
+by1end:
+	VZEROUPPER
+	RET
+
+// func stepAgainstAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX512F
+TEXT ·stepAgainstAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by4:
+	CMPQ    CX, $0x20
+	JLT     by4end
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	VMOVUPD (BX), Z4
+	VMOVUPD 64(BX), Z5
+	VMOVUPD 128(BX), Z6
+	VMOVUPD 192(BX), Z7
+	VMOVUPD (SI), Z8
+	VMOVUPD 64(SI), Z9
+	VMOVUPD 128(SI), Z10
+	VMOVUPD 192(SI), Z11
+	VMULPD  Z0, Z8, Z0
+	VMULPD  Z1, Z9, Z1
+	VMULPD  Z2, Z10, Z2
+	VMULPD  Z3, Z11, Z3
+	VSUBPD  Z0, Z4, Z0
+	VSUBPD  Z1, Z5, Z1
+	VSUBPD  Z2, Z6, Z2
+	VSUBPD  Z3, Z7, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x00000100, DX
+	ADDQ    $0x00000100, BX
+	ADDQ    $0x00000100, SI
+	ADDQ    $0x00000100, AX
+	SUBQ    $0x20, CX
+	JMP     by4
+
+by4end:
+by1:
+	CMPQ    CX, $0x08
+	JLT     by1end
+	VMOVUPD (DX), Z0
+	VMOVUPD (BX), Z1
+	VMOVUPD (SI), Z2
+	VMULPD  Z0, Z2, Z0
+	VSUBPD  Z0, Z1, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by1
+
+by1end:
+	VZEROUPPER
+	RET
+
 // func dotAVX512(total *float64, a []float64, b []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56

@@ -58,7 +58,7 @@ type path struct {
 	dot       func(a, b []float64) float64
 	addScaled func(dst, a, b []float64, factor float64) // sets dst to a + factor·b
 
-	addAbsSlopes, shrinkAtKinks, stopAtKinks kinkKernel
+	addAbsSlopes, shrinkAtKinks, stopAtKinks, replaceAtKinks, adamSizes, stepAgainst kinkKernel
 
 	gather, scatter func(x, table []float64, width int, l Lists)
 
@@ -114,6 +114,15 @@ func WithoutSubnormals(f func()) {
 		defer active.swapControl(active.swapControl(exceptionsMasked | flushResults | flushOperands))
 	}
 	f()
+}
+
+// InPrecision calls f, by way of WithoutSubnormals if it computes in float32.
+func InPrecision[T Float](f func()) {
+	if isDouble[T]() {
+		f()
+	} else {
+		WithoutSubnormals(f)
+	}
 }
 
 // require guards the assembly, which checks no bounds. A failure is a fault in

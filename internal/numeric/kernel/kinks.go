@@ -21,6 +21,11 @@ func StopAtKinks(trial, x, kinks []float64) {
 	atKinks(active.stopAtKinks, stopAtKinksPortable, trial, trial, x, kinks)
 }
 
+// ReplaceAtKinks sets dst to others where x is 0, and elsewhere to v.
+func ReplaceAtKinks(dst, v, x, others []float64) {
+	atKinks(active.replaceAtKinks, replaceAtKinksPortable, dst, v, x, others)
+}
+
 type kinkKernel func(dst, v, x, sizes []float64)
 
 func atKinks(vector, portable kinkKernel, dst, v, x, sizes []float64) {
@@ -50,6 +55,12 @@ func stopAtKinksPortable(dst, trial, x, kinks []float64) {
 		if dst[i] = trial[i]; crossed != 0 && kinks[i] > 0 {
 			dst[i] = 0
 		}
+	}
+}
+
+func replaceAtKinksPortable(dst, v, x, others []float64) {
+	for i := range dst {
+		dst[i] = math.Float64frombits(math.Float64bits(v[i])&isNonzero(x[i]) | math.Float64bits(others[i])&^isNonzero(x[i]))
 	}
 }
 

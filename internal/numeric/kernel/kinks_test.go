@@ -41,3 +41,26 @@ func TestKinksOfAnyLength(t *testing.T) {
 		}
 	})
 }
+
+func TestAdamStepsOfAnyLength(t *testing.T) {
+	onEachPath(t, func(t *testing.T, random *rand.Rand) {
+		for n := range 11 * Lanes {
+			draw := func() (values []float64) {
+				for range n {
+					values = append(values, random.ExpFloat64()*float64(random.IntN(3)))
+				}
+				return values
+			}
+			x, mean, long, squares, rates, floors := draw(), draw(), draw(), draw(), draw(), slices.Repeat([]float64{0.1}, n)
+			want, slopes, sizes := slices.Clone(x), make([]float64, n), make([]float64, n)
+			for i := range x {
+				want[i] -= float64(rates[i] / (math.Sqrt(squares[i]) + 0.1) * map[bool]float64{true: long[i], false: mean[i]}[x[i] == 0])
+			}
+			AdamSizes(sizes, squares, floors, rates)
+			ReplaceAtKinks(slopes, mean, x, long)
+			if StepAgainst(x, slopes, sizes); !slices.Equal(x, want) {
+				t.Fatalf("got %v, want %v", x, want)
+			}
+		}
+	})
+}

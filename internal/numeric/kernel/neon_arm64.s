@@ -4315,6 +4315,136 @@ next:
 done:
 	RET
 
+TEXT ·replaceAtKinksNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD v_base+24(FP), R3
+	MOVD x_base+48(FP), R4
+	MOVD sizes_base+72(FP), R5
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVQ.P 16(R5), F8
+	FMOVQ.P 16(R5), F9
+	FMOVQ.P 16(R5), F10
+	FMOVQ.P 16(R5), F11
+	WORD $0x6e281c0c // eor v12, v0, v8
+	WORD $0x6e291c20 // eor v0, v1, v9
+	WORD $0x6e2a1c41 // eor v1, v2, v10
+	WORD $0x6e2b1c62 // eor v2, v3, v11
+	FMOVQ 608(R2), F3
+	WORD $0x4e63e48d // fcmeq v13, v4, v3
+	WORD $0x4e63e4a4 // fcmeq v4, v5, v3
+	WORD $0x4e63e4c5 // fcmeq v5, v6, v3
+	WORD $0x4e63e4e6 // fcmeq v6, v7, v3
+	WORD $0x4e6d1d83 // bic v3, v12, v13
+	WORD $0x4e641c07 // bic v7, v0, v4
+	WORD $0x4e651c20 // bic v0, v1, v5
+	WORD $0x4e661c41 // bic v1, v2, v6
+	WORD $0x6e231d02 // eor v2, v8, v3
+	WORD $0x6e271d23 // eor v3, v9, v7
+	WORD $0x6e201d44 // eor v4, v10, v0
+	WORD $0x6e211d60 // eor v0, v11, v1
+	FMOVQ.P F2, 16(R0)
+	FMOVQ.P F3, 16(R0)
+	FMOVQ.P F4, 16(R0)
+	FMOVQ.P F0, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
+TEXT ·adamSizesNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD v_base+24(FP), R3
+	MOVD x_base+48(FP), R4
+	MOVD sizes_base+72(FP), R5
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVQ.P 16(R5), F8
+	FMOVQ.P 16(R5), F9
+	FMOVQ.P 16(R5), F10
+	FMOVQ.P 16(R5), F11
+	WORD $0x6ee1f80c // fsqrt v12, v0, v0
+	WORD $0x6ee1f820 // fsqrt v0, v1, v0
+	WORD $0x6ee1f841 // fsqrt v1, v2, v0
+	WORD $0x6ee1f862 // fsqrt v2, v3, v0
+	WORD $0x4e64d583 // fadd v3, v12, v4
+	WORD $0x4e65d404 // fadd v4, v0, v5
+	WORD $0x4e66d420 // fadd v0, v1, v6
+	WORD $0x4e67d441 // fadd v1, v2, v7
+	WORD $0x6e63fd02 // fdiv v2, v8, v3
+	WORD $0x6e64fd23 // fdiv v3, v9, v4
+	WORD $0x6e60fd44 // fdiv v4, v10, v0
+	WORD $0x6e61fd60 // fdiv v0, v11, v1
+	FMOVQ.P F2, 16(R0)
+	FMOVQ.P F3, 16(R0)
+	FMOVQ.P F4, 16(R0)
+	FMOVQ.P F0, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
+TEXT ·stepAgainstNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD v_base+24(FP), R3
+	MOVD x_base+48(FP), R4
+	MOVD sizes_base+72(FP), R5
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVQ.P 16(R5), F8
+	FMOVQ.P 16(R5), F9
+	FMOVQ.P 16(R5), F10
+	FMOVQ.P 16(R5), F11
+	WORD $0x6e60dd0c // fmul v12, v8, v0
+	WORD $0x6e61dd20 // fmul v0, v9, v1
+	WORD $0x6e62dd41 // fmul v1, v10, v2
+	WORD $0x6e63dd62 // fmul v2, v11, v3
+	WORD $0x4eecd483 // fsub v3, v4, v12
+	WORD $0x4ee0d4a4 // fsub v4, v5, v0
+	WORD $0x4ee1d4c0 // fsub v0, v6, v1
+	WORD $0x4ee2d4e1 // fsub v1, v7, v2
+	FMOVQ.P F3, 16(R0)
+	FMOVQ.P F4, 16(R0)
+	FMOVQ.P F0, 16(R0)
+	FMOVQ.P F1, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
 TEXT ·multiplyBlockNEONSingle(SB), NOSPLIT, $0-89
 	MOVD rows+24(FP), R0
 	CMP $6, R0

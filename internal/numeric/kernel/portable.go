@@ -16,6 +16,7 @@ var portable = path{
 	addScaled: addScaledPortable,
 
 	addAbsSlopes: addAbsSlopesPortable, shrinkAtKinks: shrinkAtKinksPortable, stopAtKinks: stopAtKinksPortable,
+	replaceAtKinks: replaceAtKinksPortable, adamSizes: adamSizesPortable, stepAgainst: stepAgainstPortable,
 
 	gather:  gatherPortable,
 	scatter: scatterPortable,

@@ -50,6 +50,7 @@ var avx512 = path{
 	addScaled: addScaledAVX512,
 
 	addAbsSlopes: addAbsSlopesAVX512, shrinkAtKinks: shrinkAtKinksAVX512, stopAtKinks: stopAtKinksAVX512,
+	replaceAtKinks: replaceAtKinksAVX512, adamSizes: adamSizesAVX512, stepAgainst: stepAgainstAVX512,
 
 	narrow: narrowAVX512, widen: widenAVX512,
 	gather: stripKernel(gatherStripAVX2).eachStrip, scatter: stripKernel(scatterStripAVX2).eachStrip,
@@ -87,6 +88,7 @@ var avx2 = path{
 	addScaled: addScaledAVX2,
 
 	addAbsSlopes: addAbsSlopesAVX2, shrinkAtKinks: shrinkAtKinksAVX2, stopAtKinks: stopAtKinksAVX2,
+	replaceAtKinks: replaceAtKinksAVX2, adamSizes: adamSizesAVX2, stepAgainst: stepAgainstAVX2,
 
 	narrow: narrowAVX2, widen: widenAVX2,
 	gather: stripKernel(gatherStripAVX2).eachStrip, scatter: stripKernel(scatterStripAVX2).eachStrip,

@@ -34,6 +34,7 @@ var neon = path{
 	addScaled: addScaledNEON,
 
 	addAbsSlopes: addAbsSlopesNEON, shrinkAtKinks: shrinkAtKinksNEON, stopAtKinks: stopAtKinksNEON,
+	replaceAtKinks: replaceAtKinksNEON, adamSizes: adamSizesNEON, stepAgainst: stepAgainstNEON,
 
 	gather:  gatherPortable,
 	scatter: scatterPortable,

@@ -30,6 +30,7 @@ type machine interface {
 	binary(op operation, a, b value) value
 	// fma returns a·b + addend, rounded once.
 	fma(a, b, addend value) value
+	sqrt(x value) value
 	// shift moves each number's bits left, or right if places is negative.
 	shift(x value, places int) value
 	// unlessZero returns x where test is not zero, and 0 where it is.

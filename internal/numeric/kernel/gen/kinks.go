@@ -1,6 +1,6 @@
 package main
 
-// kinkFormulas are the float64 kernels of kinks.go in package kernel.
+// kinkFormulas are the float64 kernels of kinks.go and adam.go in package kernel.
 var kinkFormulas = []struct {
 	name  string
 	apply func(c calculator, v, x, sizes value) value
@@ -8,6 +8,9 @@ var kinkFormulas = []struct {
 	{"addAbsSlopes", calculator.addAbsSlopes},
 	{"shrinkAtKinks", calculator.shrinkAtKinks},
 	{"stopAtKinks", calculator.stopAtKinks},
+	{"replaceAtKinks", calculator.replaceAtKinks},
+	{"adamSizes", calculator.adamSizes},
+	{"stepAgainst", calculator.stepAgainst},
 }
 
 var kinkOperands = []string{"v", "x", "sizes"}
@@ -26,3 +29,13 @@ func (c calculator) stopAtKinks(trial, x, kinks value) value {
 	crossed := c.shift(c.and(c.binary(xor, x, trial), c.bits(c.signBit())), -1)
 	return c.binary(xor, trial, c.unlessZero(c.unlessZero(c.unlessZero(trial, crossed), x), c.relu(kinks)))
 }
+
+func (c calculator) replaceAtKinks(v, x, others value) value {
+	return c.binary(xor, others, c.unlessZero(c.binary(xor, v, others), x))
+}
+
+func (c calculator) adamSizes(squares, floors, rates value) value {
+	return c.div(rates, c.add(c.sqrt(squares), floors))
+}
+
+func (c calculator) stepAgainst(slopes, x, sizes value) value { return c.sub(x, c.mul(sizes, slopes)) }

@@ -65,6 +65,11 @@ func (m *neonMachine) fma(a, b, addend value) value {
 	}, a, b, addend)
 }
 
+func (m *neonMachine) sqrt(x value) value {
+	// The instruction has one operand, and its opcode fills the second's place.
+	return m.each(func(result int, in []int) { m.encode(opcode{"fsqrt", 0x6ea1f800, true}, m.precision, result, in[0], 0) }, x)
+}
+
 func (m *neonMachine) shift(x value, places int) value {
 	name := "VSHL"
 	if places < 0 {

@@ -75,6 +75,12 @@ func (m *x86Machine) fma(a, b, addend value) value {
 	})
 }
 
+func (m *x86Machine) sqrt(x value) value {
+	return m.fresh(func(i int, result reg.VecVirtual) {
+		pick(m.precision, build.VSQRTPD, build.VSQRTPS)(m.registers[x[i]], result)
+	})
+}
+
 func (m *x86Machine) shift(x value, places int) value {
 	do := pick(m.precision, build.VPSLLQ, build.VPSLLD)
 	if places < 0 {

@@ -1,0 +1,27 @@
+package kernel
+
+import "math"
+
+// These take vectors of any one length.
+
+// AdamSizes sets dst to the step sizes rates/(√squares + floors).
+func AdamSizes(dst, squares, floors, rates []float64) {
+	atKinks(active.adamSizes, adamSizesPortable, dst, squares, floors, rates)
+}
+
+// StepAgainst subtracts sizes·slopes from x.
+func StepAgainst(x, slopes, sizes []float64) {
+	atKinks(active.stepAgainst, stepAgainstPortable, x, slopes, x, sizes)
+}
+
+func adamSizesPortable(dst, squares, floors, rates []float64) {
+	for i := range dst {
+		dst[i] = rates[i] / (math.Sqrt(squares[i]) + floors[i])
+	}
+}
+
+func stepAgainstPortable(dst, slopes, x, sizes []float64) {
+	for i := range dst {
+		dst[i] = x[i] - float64(sizes[i]*slopes[i])
+	}
+}
