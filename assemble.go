@@ -21,8 +21,10 @@ import (
 // 0 for a missing value. Its target is then named y, and any classes 0, 1, ….
 //
 // The loss is the one that was minimised, with any parameter in the target's own units.
-// It decides how outputs become predictions. The model's Training has only the counts
-// of weights and steps; the rest is yours to fill in.
+// It decides how outputs become predictions. Two outputs under losses.Softmax become
+// their difference under losses.Logistic, which gives the same probabilities.
+//
+// The model's Training has only the counts of weights and steps; the rest is yours to fill in.
 func NewModel(network *nn.Stack, loss nn.Loss, e *datasets.Encoding) (*Model, error) {
 	n := (*layers.Network)(network)
 	if err := n.Check(); err != nil {
@@ -31,8 +33,15 @@ func NewModel(network *nn.Stack, loss nn.Loss, e *datasets.Encoding) (*Model, er
 	if loss == nil {
 		return nil, errors.New("the loss is nil; give the one that the network was trained on")
 	}
+	kind := losses.TraitsOf(loss).Kind
+	if kind == losses.Classes && n.Outputs() == 2 {
+		if _, softmax := loss.(losses.Softmax); !softmax || n.Exit() == nil {
+			return nil, errors.New("in a model, two classes take one output, the logit of the second; train one output under losses.Logistic or losses.Hinge")
+		}
+		n, loss = n.SecondLessFirst(), losses.Logistic{}
+	}
 	if e == nil {
-		e = plainEncoding(n, losses.TraitsOf(loss).Kind)
+		e = plainEncoding(n, kind)
 	}
 	core, err := trained.Assemble((*encoding.Encoding)(e), n, nn.Sigmoid, loss)
 	if err != nil {

@@ -73,7 +73,7 @@ func TestSavedModelPredictsTheSameBits(t *testing.T) {
 		if !slices.EqualFunc(predictedNumbers(got), predictedNumbers(want), identicalBits) || !slices.Equal(got.Classes, want.Classes) {
 			t.Error("the predictions differ")
 		}
-		if !reflect.DeepEqual(losses.SpecOf(loaded.Loss()), losses.SpecOf(model.Loss())) || !slices.EqualFunc(loaded.Network().Params, model.Network().Params, identicalBits) {
+		if !reflect.DeepEqual(losses.SpecOf(loaded.Loss()), losses.SpecOf(model.Loss())) || !slices.EqualFunc(loaded.Stack().Params, model.Stack().Params, identicalBits) {
 			t.Error("the loss or the weights differ")
 		}
 		if modelText(t, loaded) != modelText(t, model) {
@@ -116,6 +116,8 @@ func TestModelsAreWrittenInTheLowestVersion(t *testing.T) {
 		want := `"version": 1,`
 		if slices.Contains(later, name) {
 			want = `"version": 2,`
+		} else if specimenLayers[name] != nil {
+			want = `"version": 3,`
 		} else if recipe.options.Steps != nil {
 			continue // It depends on whether inputs were derived.
 		}
@@ -177,8 +179,24 @@ func TestDamagedModelIsRefused(t *testing.T) {
 		{"softplus-sign", `"logistic"`, `"squared"`, "squared loss does not suit classification"},
 		{"softplus-sign", `"logistic"`, `"softmax"`, "an output for each class"},
 		{"softplus-sign", `"plus"`, `"plus", "zero"`, "has 1 output, but its target needs 3"},
+		{"v3-conv", `"max_pool"`, `"mean_pool"`, `unknown kind "mean_pool"`},
+		{"v3-conv", `"relu"`, `"gelu"`, `a conv layer: unknown activation "gelu"`},
+		{"v3-conv", `"window": 3`, `"window": 5`, "layer 1 has 9 rows of weights for 25 inputs"},
+		{"v3-conv", `"window": 2`, `"window": 3`, "too small for squares of 3×3"},
+		{"v3-conv", `"image"`, `"other"`, "it needs an image"},
+		{"v3-conv", `"height": 2`, `"height": 3`, "takes 12 inputs, but its encoding has 8"},
+		{"v3-conv", `"height": 2`, `"height": 4000000000000`, "use smaller images"},
+		{"v3-conv", `"tap_biases": \[\n.*\n`, `"tap_biases": [`, "tap_biases need 25 rows"},
+		{"v3-conv", `"scaling"`, `"image": {"height": 3, "width": 3, "channels": 1}, "scaling"`, "not an image of 3×3×1"},
+		{"v3-mixed", `"slopes": \[`, `"slopes": [1, `, "as many inputs and slopes as biases"},
+		{"v3-mixed", `"inputs": \[0`, `"inputs": [0.5`, "step 0 takes input 0.5"},
+		{"v3-branched", `"branches": \[`, `"branches": [[],`, "a list of layers is empty"},
 	} {
-		text := regexp.MustCompile(c.pattern).ReplaceAllString(readSample(t, "v1-"+c.sample+".json"), c.replacement)
+		file := "v1-" + c.sample + ".json"
+		if strings.HasPrefix(c.sample, "v3") {
+			file = c.sample + ".json"
+		}
+		text := regexp.MustCompile(c.pattern).ReplaceAllString(readSample(t, file), c.replacement)
 		if model, err := crease.ReadModel(strings.NewReader(text)); model != nil || err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s as %.40s: got %v, want %q", c.pattern, c.replacement, err, c.want)
 		}
@@ -209,7 +227,7 @@ func TestFailedSaveKeepsTheOldFile(t *testing.T) {
 
 // Whatever ReadModel accepts must predict, export and survive being saved again.
 func FuzzReadModel(f *testing.F) {
-	for _, name := range []string{"v1-huber.json", "v1-censored.json", "v1-softplus-sign.json", "v1-hinge-band.json", "v2-stepped.json", "v2-cox.json", "v2-own-loss.json", "v2-input-table.json"} {
+	for _, name := range []string{"v1-huber.json", "v1-censored.json", "v1-softplus-sign.json", "v1-hinge-band.json", "v2-stepped.json", "v2-cox.json", "v2-own-loss.json", "v2-input-table.json", "v3-conv.json", "v3-branched.json", "v3-mixed.json"} {
 		var compact bytes.Buffer
 		if err := json.Compact(&compact, []byte(readSample(f, name))); err != nil {
 			f.Fatal(err)

@@ -61,8 +61,8 @@ type Options struct {
 	// Lambdas lists those to choose from, in place of the path's own.
 	Lambdas []float64
 	// Folds is the number of folds. The default is 5, of which a search uses only
-	// as many as hold out about 1,400 rows; above 30,000 rows it is one validation
-	// split of a fifth.
+	// as many as hold out about 1,400 rows; above 30,000 rows, and with Conv, it is one
+	// validation split of a fifth.
 	Folds int
 	// Splits are folds of your own, by the Dataset's or the matrix's rows from 0.
 	Splits []datasets.Split

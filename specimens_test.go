@@ -16,6 +16,7 @@ import (
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
+	"github.com/crease/crease/optim"
 )
 
 // specimenTable has every kind of column, missing cells, an input whose mean
@@ -103,7 +104,44 @@ func specimenRecipes() map[string]specimenRecipe {
 			recipes[fmt.Sprintf("deep-%s-%s", activation, target)] = specimenRecipe{datasets.Roles{Target: target}, crease.Options{Hidden: []int{5, 4, 3}, Activation: activation, Lambda: new(1e-4)}}
 		}
 	}
+	for name := range specimenLayers {
+		_, target, _ := strings.Cut(name, "-")
+		recipes[name] = specimenRecipe{roles: datasets.Roles{Target: target}}
+	}
 	return recipes
+}
+
+// specimenLayers has networks that no options describe, without their last layer. They
+// take the eight encoded inputs for an image. Each name ends with its target.
+var specimenLayers = map[string][]nn.Layer{
+	"conv-band":     {nn.Conv(3, 3, nn.Sigmoid), nn.Conv(4, 5, nn.ReLU), nn.MaxPool(2), nn.Dense(3, nn.Tanh)},
+	"branched-sign": {nn.Sum([]nn.Layer{nn.Conv(2, 1, nn.Softplus), nn.Dense(2, nn.Identity)}, []nn.Layer{nn.MaxPool(2), nn.Dense(2, nn.Tanh)})},
+	"mixed-amount":  {nn.Dense(3, nn.Identity), nn.Steps(nn.Softplus, nn.Step{Slope: 1}, nn.Step{Input: 2, Slope: -2, Bias: 1}), nn.Dense(2, nn.Tanh)},
+}
+
+// assembledSpecimen trains some layers in a loop of its own. The first filter or unit
+// has no weights, so that pruning has a constant to fold.
+func assembledSpecimen(t testing.TB, data *datasets.Dataset, list []nn.Layer) *crease.Model {
+	t.Helper()
+	task := losses.Task{Classes: len(data.Classes)}
+	loss, _ := losses.For(nil, task)
+	e, _ := data.Learn(nil, datasets.ScaleAll)
+	matrix, _ := e.Encode(nil, data, nil)
+	stack, err := nn.NewStack(nn.Image(2, 4, 1), 1, append(slices.Clip(list), nn.Dense(task.Outputs(), nn.Identity))...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	problem, _ := stack.Problem(nn.Data(*matrix), loss, 1)
+	result, _ := optim.Minimize(context.Background(), problem, stack.Params, &optim.Settings{MaxEvaluations: 20}, nil)
+	copy(stack.Params, result.X)
+	for first, k := stack.Layers()[0], 0; k < len(first.Weights); k += first.Output.Channels {
+		first.Weights[k] = 0
+	}
+	model, err := crease.NewModel(stack, loss, e)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return model
 }
 
 // proportions is a custom loss, of a type that cannot be compared with ==.
@@ -131,6 +169,11 @@ func specimen(t testing.TB, name string) *crease.Model {
 		return model.(*crease.Model)
 	}
 	recipe := specimenRecipes()[name]
+	if list := specimenLayers[name]; list != nil {
+		model := assembledSpecimen(t, specimenDataFor(t, recipe.roles), list)
+		trainedSpecimens.Store(name, model)
+		return model
+	}
 	if recipe.options.MaxEvaluations = 60; recipe.options.Lambda == nil {
 		recipe.options.Lambda = new(0.003)
 	}

@@ -47,7 +47,7 @@ type command struct {
 	Lambda      string   `group:"Penalty" placeholder:"auto|NUMBER" help:"The penalty's strength. auto (default) cross-validates along a path; a number is one fit."`
 	Rule        string   `group:"Penalty" option:"Options.OneStandardError" enum:"min,1se" default:"min" placeholder:"min|1se" help:"Choose the least cross-validated loss (default), or the sparsest model within one standard error of it."`
 	MaxFeatures *int     `group:"Penalty" placeholder:"K" help:"Choose the best model that uses at most K columns."`
-	Folds       *int     `group:"Penalty" placeholder:"K" help:"Folds of cross-validation; 1 is a single validation split. Default 5, or fewer on a large table."`
+	Folds       *int     `group:"Penalty" placeholder:"K" help:"Folds of cross-validation; 1 is a single validation split. Default 5, or fewer on a large table; 1 with --conv."`
 	Stability   int      `group:"Penalty" placeholder:"N" help:"Refit on N random halves of the rows, and say how often each column is kept."`
 
 	Optimizer string         `group:"Optimizer" default:"ms" placeholder:"NAME" help:"One of ${optimizers}. Default ms; docs/optimizers.md compares them."`

@@ -158,6 +158,22 @@ func TestRanksFindOneProcessesMinimum(t *testing.T) {
 	}
 }
 
+func TestRanksTrainFiltersOnOneScale(t *testing.T) {
+	folder := policies(t, unequalFiles)
+	f := fit{roles: predicting("lapsed", datasets.Roles{Drop: []string{"index", "region", "day"}})}
+	f.options = crease.Options{Image: nn.Image(2, 3, 1), Conv: []int{2}, Activation: nn.Tanh, Lambda: new(0.001), MaxEvaluations: 20}
+	got, want := f.on(t, 3, folder).Model, f.alone(t, folder).Model
+	for k, in := range got.Encoding().Inputs {
+		if other := want.Encoding().Inputs[0]; in.Max != other.Max || !near(in.Center, other.Center, 1e-12) || !near(in.Scale, other.Scale, 1e-11) {
+			t.Errorf("input %d is %+v, want the scale of %+v", k, in, other)
+		}
+	}
+	f.options = crease.Options{Init: got, MaxEvaluations: 1}
+	if again := f.alone(t, folder).Model; !near(again.Training.Objective, got.Training.Objective, 1e-10) {
+		t.Errorf("the ranks found the objective %v, and one process finds %v there", got.Training.Objective, again.Training.Objective)
+	}
+}
+
 func TestMoreRowsThanTheLeaderGathers(t *testing.T) {
 	folder := policies(t, unequalFiles)
 	f := fit{roles: predicting("lapsed", datasets.Roles{}), options: linear(0.01), known: 35_000}

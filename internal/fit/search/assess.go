@@ -118,7 +118,7 @@ func (r *run) warnOfModel(final *learner) {
 	switch {
 	case m.State.Status == optim.Converged || r.Search || !final.Network.Kinked():
 	case final.Network.Input().Height > 0:
-		r.warnf("max pooling and ReLU have kinks that the optimizer does not model, so a network with either seldom converges; judge it by Options.TestFraction")
+		r.warnf("max pooling has kinks that the optimizer does not model, as ReLU does, so such a network seldom converges")
 	default:
 		r.warnf("ReLU has a kink that the optimizer does not model, so the run did not converge; softplus is its smooth form")
 	}

@@ -51,6 +51,18 @@ func (dense) arithmetic() (arithmetic[float64], arithmetic[float32]) {
 	return denseArithmetic[float64]{}, denseArithmetic[float32]{}
 }
 
+// SecondLessFirst returns the network whose one output is the difference of n's two. It
+// has an Exit.
+func (n *Network) SecondLessFirst() *Network {
+	list, exit := listOf(n.Chain(), unchanged), n.Exit()
+	list[len(list)-1] = Dense(1, Identity)
+	params := slices.Clone(n.Params[:exit.First])
+	for pair := range slices.Chunk(blockOf(exit, n.Params), 2) {
+		params = append(params, pair[1]-pair[0])
+	}
+	return mustOutline(n.Input(), list...).With(params)
+}
+
 // SparseInputs are further inputs of a network's Entry, which are not in its tiles.
 type SparseInputs[T kernel.Float] interface {
 	// SetSums sets dst to what they add to the layer's sums, given a Point's Table.
