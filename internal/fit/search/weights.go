@@ -123,11 +123,11 @@ func (w weights) whole() (*layers.Network, error) {
 	return n.AfterSteps(inputs, w.front.activation, units)
 }
 
-// weights returns a model's, with any layer of steps as the front.
+// weights returns a model's, with any steps before its Entry as the front.
 func (m *Model) weights() weights {
 	first, rest := m.Network.WithoutSteps()
-	if first == nil {
-		return newWeights(m.Encoding, front{inputs: upTo(rest.Inputs())}, rest)
+	if first == nil || rest.Entry() == nil {
+		return newWeights(m.Encoding, front{inputs: upTo(m.Network.Inputs())}, m.Network)
 	}
 	f := front{activation: first.Activation, means: make([]float64, rest.Inputs())}
 	for _, s := range first.Steps() {
