@@ -6,7 +6,7 @@
 // [piecewise.Proximal] gives its proximal map. Biases are never penalised.
 //
 // [L1], [L2], [ElasticNet], [Lq], [MCP] and [SCAD] act on single weights;
-// [Group], [GroupLq] and [Neuron] remove whole inputs or hidden units; [LInf]
+// [Group], [GroupLq] and [Neuron] remove whole inputs, units or filters; [LInf]
 // and [Fused] tie weights together. [Sum], [Scaled], [Weighted] and [OnLayers]
 // combine them. [New] and [Parse] make one from its name.
 //

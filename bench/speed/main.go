@@ -4,7 +4,8 @@
 //	go run ./bench/speed [-section NAME,NAME] [-rounds N] [-data FOLDER] [-tables FOLDER]
 //
 // The peers are Debian's python3-torch, python3-sklearn and r-cran-glmnet, with
-// libopenblas0-pthread. Each times itself, so its start-up is left out.
+// libopenblas0-pthread. The section minibatch needs PyTorch 2.4 or later,
+// such as conda-forge's, named by -python. Each times itself, so its start-up is left out.
 package main
 
 import (

@@ -1,4 +1,4 @@
-// Package trained holds a trained model: its network, its file, its predictions
+// Package trained holds a trained model: its layers, its file, its predictions
 // and their scores. Packages inference and crease are both fronts for it. It
 // links no Gorgonia, optimizer or file reader.
 package trained
