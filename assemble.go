@@ -2,6 +2,7 @@ package crease
 
 import (
 	"errors"
+	"reflect"
 	"strconv"
 
 	"github.com/crease/crease/datasets"
@@ -15,6 +16,7 @@ import (
 // NewModel makes a model of a network that you have trained yourself, so that it can
 // predict tables, be saved, be served by package inference and be exported to ONNX. It
 // copies the network, and keeps the encoding, which must not change afterwards.
+// Give the network unpruned, so that its inputs keep their places: a model prunes itself.
 //
 // The encoding is the one that made the training data, from [datasets.Dataset.Learn].
 // If it is nil, the model takes the network's inputs as they are, named x1, x2, …, with
@@ -30,12 +32,15 @@ func NewModel(network *nn.Stack, loss nn.Loss, e *datasets.Encoding) (*Model, er
 	if err := n.Check(); err != nil {
 		return nil, err
 	}
-	if loss == nil {
+	if n.Inputs() == 0 {
+		return nil, errors.New("the network has no inputs; give it as it was before pruning")
+	}
+	if value := reflect.ValueOf(loss); loss == nil || value.Kind() == reflect.Pointer && value.IsNil() {
 		return nil, errors.New("the loss is nil; give the one that the network was trained on")
 	}
 	kind := losses.TraitsOf(loss).Kind
 	if kind == losses.Classes && n.Outputs() == 2 {
-		if _, softmax := loss.(losses.Softmax); !softmax || n.Exit() == nil {
+		if loss.Name() != (losses.Softmax{}).Name() || n.Exit() == nil {
 			return nil, errors.New("in a model, two classes take one output, the logit of the second; train one output under losses.Logistic or losses.Hinge")
 		}
 		n, loss = n.SecondLessFirst(), losses.Logistic{}

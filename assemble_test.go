@@ -21,7 +21,7 @@ import (
 )
 
 func TestAnyStackSavesServesAndGoesOn(t *testing.T) {
-	for seed := range uint64(120) {
+	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		n := networks.Random(random, networks.RandomShape(random), 1)
 		networks.Thin(random, n)
@@ -42,10 +42,22 @@ func TestAnyStackSavesServesAndGoesOn(t *testing.T) {
 				t.Fatalf("seed %d: served %v and predicted %v, want %v", seed, row.Value, direct.Values[i], want)
 			}
 		}
+		if plain := model.Network(); plain != nil {
+			var columns [][]float64
+			for j := range n.Inputs() {
+				columns = append(columns, mat.Col(nil, j, x))
+			}
+			if outputs, err := plain.Predict(columns, len(rows)); err != nil || !floats.EqualApprox(outputs[0], direct.Values, 1e-11) {
+				t.Errorf("seed %d: the plain form predicts %v, not %v: %v", seed, outputs, direct.Values, err)
+			}
+		}
 
 		floats.AddConst(1, direct.Values)
 		direct.Values[0] += 0.1 // A constant target would be refused.
 		options := &crease.Options{Init: model, Regularizer: regularizers.Group{}, Lambda: new(1e-4), MaxEvaluations: 30, Restarts: int(seed % 2)}
+		if seed%3 == 0 {
+			options.Regularizer, options.Lambda = nil, nil
+		}
 		result, err := crease.FitMatrix(t.Context(), x, crease.Target{Values: direct.Values}, options)
 		if err != nil || !(result.Model.Training.Train.RMSE < 0.9) {
 			t.Fatalf("seed %d: going on gives %+v, %v", seed, result, err)
@@ -110,7 +122,7 @@ func TestAssembledModelsHaveTheLowestVersion(t *testing.T) {
 func TestTwoSoftmaxOutputsBecomeOneLogit(t *testing.T) {
 	stack, _ := nn.NewStack(nn.Vector(2), 1, nn.Dense(3, nn.Tanh), nn.Dense(2, nn.Identity))
 	stack.Params[len(stack.Params)-1] = 0.7
-	model, err := crease.NewModel(stack, losses.Softmax{}, nil)
+	model, err := crease.NewModel(stack, &losses.Softmax{}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -128,6 +140,9 @@ func TestPartsThatDoNotFitMakeNoModel(t *testing.T) {
 		stack, _ := nn.NewStack(nn.Vector(inputs), 1, nn.Dense(outputs, nn.Identity))
 		return stack
 	}
+	pixels, _ := data.AsImage(2, 5, 1)
+	imageEncoding, _ := pixels.Learn(nil, datasets.ScaleAll)
+	turned, _ := nn.NewStack(nn.Image(5, 2, 1), 1, nn.MaxPool(2), nn.Dense(1, nn.Identity))
 	diverged := linear(10, 1)
 	diverged.Params[3] = math.NaN()
 	for _, c := range []struct {
@@ -138,6 +153,9 @@ func TestPartsThatDoNotFitMakeNoModel(t *testing.T) {
 	}{
 		{nil, losses.Squared{}, e, "make one with NewStack"},
 		{linear(10, 1), nil, e, "the loss is nil"},
+		{linear(10, 1), (*losses.Squared)(nil), e, "the loss is nil"},
+		{linear(0, 1), losses.Squared{}, nil, "as it was before pruning"},
+		{turned, losses.Squared{}, imageEncoding, "images of 5×2×1, but its encoding has 2×5×1"},
 		{linear(9, 1), losses.Squared{}, e, "takes 9 inputs, but its encoding has 10"},
 		{linear(10, 2), losses.Squared{}, e, "has 2 outputs, but its target needs 1"},
 		{linear(10, 1), losses.Logistic{}, e, "does not suit regression"},

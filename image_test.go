@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease"
+	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/regularizers"
@@ -133,6 +134,15 @@ func TestAConvolutionalModelGoesOnFromItsFile(t *testing.T) {
 	}
 	if first.Network() != nil {
 		t.Error("filters have a plain form")
+	}
+}
+
+func TestADatasetThatIsAnImageNeedsNoShape(t *testing.T) {
+	data, _ := datasets.Prepare(datasets.Diabetes(), datasets.Roles{})
+	data, _ = data.AsImage(2, 5, 1)
+	result, err := crease.Fit(t.Context(), data, &crease.Options{Conv: []int{2}, Lambda: new(0.001), MaxEvaluations: 2})
+	if err != nil || result.Model.Stack().Layers()[0].Input != nn.Image(2, 5, 1) {
+		t.Error("the dataset's shape is not used:", err)
 	}
 }
 

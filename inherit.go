@@ -39,7 +39,7 @@ func (o *Options) inherit(p *search.Plan) (err error) {
 	if p.Increasing == nil && p.Decreasing == nil {
 		p.Increasing, p.Decreasing = was.Increasing, was.Decreasing
 	}
-	if o.Regularizer == nil {
+	if o.Regularizer == nil && was.Regularizer != "" { // NewModel records none.
 		if o.Regularizer, err = regularizers.Parse(was.Regularizer); err != nil {
 			return fmt.Errorf("%w; give the regularizer again", err)
 		}
@@ -56,7 +56,7 @@ func (o *Options) inheritLayers(p *search.Plan) error {
 	p.Init = &search.Model{Encoding: e, Network: network}
 	conv, hidden := []int{}, []int{}
 	for _, s := range network.Chain()[:len(network.Chain())-1] {
-		if s.Weighted() && s.Window > 0 {
+		if s.Filters {
 			conv = append(conv, s.Out.Channels)
 		} else if s.Weighted() {
 			hidden = append(hidden, s.Out.Channels)

@@ -111,11 +111,15 @@ func (m *Model) Network() *nn.Network {
 	if m.empty() {
 		return nil
 	}
-	params := m.core.Network().Plain()
-	if params == nil {
+	network := m.core.Network()
+	plain := &nn.Network{Widths: network.Widths(), Activation: m.Activation(), Params: network.Plain()}
+	if plain.Params == nil {
 		return nil
 	}
-	return &nn.Network{Widths: m.core.Network().Widths(), Activation: m.Activation(), Params: params}
+	if plain.Layers() > 1 {
+		plain.Activation = network.HiddenActivation(nn.Identity)
+	}
+	return plain
 }
 
 // Activation returns that of the network's hidden units or, if they differ, of the first.

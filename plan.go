@@ -27,6 +27,9 @@ func (o Options) plan(data *datasets.Dataset) (_ *search.Plan, err error) {
 			return nil, err
 		}
 	}
+	if len(o.Conv) > 0 && data.Image == nil && o.Init == nil {
+		return nil, errors.New("the filters of Options.Conv need the shape of the image; give Options.Image")
+	}
 	p := &search.Plan{
 		Data: data, Keep: o.Keep, Increasing: o.Increasing, Decreasing: o.Decreasing,
 		Task:    losses.Task{Classes: len(data.Classes), MoreTargets: len(data.MoreTargets), Events: data.Event != "", Exposure: data.Exposure != ""},
@@ -122,8 +125,6 @@ func (o Options) validate() error {
 		return fmt.Errorf("the value of Options.Steps is %d, and the limit is %d; about 8 suits most tables", *o.Steps, mostSteps)
 	case o.Activation == nn.Identity:
 		return errors.New("hidden units with the identity make a linear model; give Options.Hidden 0, or another Options.Activation")
-	case len(o.Conv) > 0 && o.Image == (nn.Shape{}) && o.Init == nil:
-		return errors.New("the filters of Options.Conv need the shape of the image; give Options.Image")
 	case len(o.Conv) > 0 && slices.Min(o.Conv) < 1:
 		return fmt.Errorf("the numbers of filters in Options.Conv are %v; each must be positive", o.Conv)
 	case o.Folds < 0:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,9 +13,9 @@ import (
 )
 
 // AsImage returns the dataset with its input columns as the pixels of an image, row
-// after row and with each pixel's channels together. Every column of numbers is then
-// one input, as with Roles.AsGiven, and an encoding gives them all one centre and one
-// scale. The rows are the same, so a Split serves both datasets.
+// after row and with each pixel's channels together. Every column of numbers that has no
+// other role is then one input, as with Roles.AsGiven, and an encoding gives them all one
+// centre and one scale. The rows are the same, so a Split serves both datasets.
 func (d *Dataset) AsImage(height, width, channels int) (_ *Dataset, err error) {
 	shape := layers.Shape{Height: height, Width: width, Channels: channels}
 	if min(height, width, channels) < 1 {
@@ -22,8 +23,12 @@ func (d *Dataset) AsImage(height, width, channels int) (_ *Dataset, err error) {
 	} else if err := layers.CheckShape(shape); err != nil {
 		return nil, err
 	}
-	if !d.roles.AsGiven || d.derived != nil {
-		roles := d.roles
+	roles := d.roles
+	ordersRows := slices.Contains(d.Features, d.OrderBy)
+	if ordersRows {
+		roles.Drop = append(slices.Clip(roles.Drop), d.OrderBy)
+	}
+	if !roles.AsGiven || ordersRows || d.derived != nil {
 		roles.AsGiven = true
 		if d, err = Prepare(d.table, roles); err != nil {
 			return nil, err
@@ -35,11 +40,15 @@ func (d *Dataset) AsImage(height, width, channels int) (_ *Dataset, err error) {
 		}
 	}
 	if len(d.features) != shape.Size() {
-		return nil, fmt.Errorf("an image of %v needs %s, but the table has %d besides %s; correct Options.Image, or leave out with Roles.Drop the columns that are not pixels",
-			shape, cell.Count(shape.Size(), "input column"), len(d.features), cell.Quote(d.Target))
+		advice := "leave out with Roles.Drop the columns that are not pixels"
+		if d.table.sparse && len(d.features) < shape.Size() {
+			advice = fmt.Sprintf("add the last pixel to one row, as in %d:0, since a LIBSVM file ends at its highest index", shape.Size())
+		}
+		return nil, fmt.Errorf("an image of %v needs %s, but the table has %d besides %s; correct Options.Image, or %s",
+			shape, cell.Count(shape.Size(), "input column"), len(d.features), cell.Quote(d.Target), advice)
 	}
 	image := *d
-	image.image, image.hasDerived = &shape, true // Further inputs would not fit the shape.
+	image.Image, image.hasDerived = &shape, true // Further inputs would not fit the shape.
 	return &image, nil
 }
 

@@ -37,7 +37,7 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 	t := d.table
 	e := &Encoding{
 		Scaling: cmp.Or(scaling, ScaleAll), Features: slices.Clip(d.features),
-		Event: d.Event, Weights: d.Weights, FoldBy: d.FoldBy, OrderBy: d.OrderBy, Balanced: d.Balanced, Image: d.image,
+		Event: d.Event, Weights: d.Weights, FoldBy: d.FoldBy, OrderBy: d.OrderBy, Balanced: d.Balanced, Image: d.Image,
 		Headerless: t.headerless, Missing: slices.Clone(t.missing),
 		Columns: slices.Concat(make([]string, t.margins[0]), t.Names(), make([]string, t.margins[1])),
 	}
@@ -85,7 +85,7 @@ func (d *Dataset) learnInputs(part *selection, scaling Scaling) []Input {
 	plan := encoding.PlanOf(d.features, inputs)
 	families := familiesOf(plan)
 	var pixels []moments
-	if d.image != nil {
+	if d.Image != nil {
 		pixels = make([]moments, len(inputs))
 	}
 	withScratch(len(families), len(part.rows), func(k int, b *scratch) {

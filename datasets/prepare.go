@@ -41,6 +41,8 @@ type Dataset struct {
 	// Features names the columns used as inputs, and LeftOut the others.
 	Features []string
 	LeftOut  []LeftOut
+	// Image is the shape, an nn.Shape, that [Dataset.AsImage] gave the features, or nil.
+	Image *layers.Shape
 	// DroppedRows counts the rows that had no target, and MissingCells the cells
 	// of the features that will be imputed. MissingByColumn says where they are.
 	DroppedRows, MissingCells int
@@ -67,7 +69,6 @@ type Dataset struct {
 	groups                          []int
 
 	roles       Roles
-	image       *layers.Shape // nil unless it is one
 	columnNotes columnNotes
 	doubts      []string // The warnings that were found in preparing.
 }

@@ -153,7 +153,7 @@ func (sharing) Relearn(d *Dataset, e *Encoding, whole []shares.Moments) {
 		m := all[k : k+1]
 		fillFamily(plan[k:k+1], d.views[plan[k].Feature], m, func() []moments { return m }, e.Scaling)
 	}
-	if d.image != nil {
+	if d.Image != nil {
 		shareScale(e.Inputs, all, e.Scaling)
 	}
 	if d.Task != Regression || e.Scaling != ScaleAll {

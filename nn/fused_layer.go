@@ -77,7 +77,7 @@ func newFusedLayer[T kernel.Float](n *layers.Network, inputs gorgonia.Nodes) *fu
 		site: s, inputs: inputs, rows: rows, inRows: channelsFirst(s.In), outRows: channelsFirst(s.Out),
 		in: tilesOf[T](inputs[0], s.In), block: kernel.AlignedOf[T](s.Size()), result: make([]T, rows*s.Out.Size()),
 	}
-	for filter := 0; s.Weighted() && s.Window > 0 && filter < s.Out.Channels; filter++ {
+	for filter := 0; s.Filters && filter < s.Out.Channels; filter++ {
 		for _, row := range channelsFirst(Image(s.Window, s.Window, s.In.Channels)) {
 			f.weightPlaces = append(f.weightPlaces, row*s.Out.Channels+filter)
 		}

@@ -176,7 +176,10 @@ func TestBadUsesOfFusedOperationsAreExplained(t *testing.T) {
 	x, image := g.data(4, 3), g.data(4, 2, 5, 5)
 	narrow := &ownGraph{ExprGraph: g.ExprGraph, of: tensor.Float32, random: g.random}
 	cost := gorgonia.Must(CrossEntropy(single.data(2, 3), single.holding([]float64{0, 3}, 2)))
+	lisp := newOwnGraph(tensor.Float64, 1)
+	lisp.weighed(gorgonia.Must(FusedDense(lisp.data(3, 2), lisp.data(2, 2), nil, Tanh)))
 	wantErrors(t, map[string]error{
+		"use gorgonia.Grad and":              gorgonia.NewLispMachine(lisp.ExprGraph).RunAll(),
 		"nn.FusedDense: a node is nil":       errorOf(FusedDense(x, nil, nil, Tanh)),
 		"(rows, inputs) and (inputs, units)": errorOf(FusedDense(x, g.data(4, 2), nil, Tanh)),
 		"needs 2 entries":                    errorOf(FusedDense(x, g.data(3, 2), g.data(3), Tanh)),

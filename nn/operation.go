@@ -114,6 +114,11 @@ func (op *operation) SymDiff(_ gorgonia.Nodes, output, grad *gorgonia.Node) (gra
 	return op.derive(output, grad), nil
 }
 
+// DoDiff is for the Lisp machine, which would otherwise leave zero gradients without a word.
+func (op *operation) DoDiff(gorgonia.ExecutionContext, gorgonia.Nodes, *gorgonia.Node) error {
+	return fmt.Errorf("the Lisp machine cannot differentiate %s; use gorgonia.Grad and gorgonia.NewTapeMachine", op.name)
+}
+
 func (*operation) ReturnsPtr() bool         { return false }
 func (*operation) CallsExtern() bool        { return false }
 func (*operation) OverwritesInput() int     { return -1 }

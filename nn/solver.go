@@ -25,8 +25,8 @@ type Solver struct {
 	// Rate is the learning rate. The default is Adam's usual 0.001.
 	Rate float64
 	// Weights lists the learnables to penalise, from the first layer to the last.
-	// The default is those with more than one row and at least two axes, which
-	// leaves out biases. If there are none, as in a linear model, it is the vectors.
+	// The default is filters, and those with more than one row and at least two axes,
+	// which leaves out biases. If there are none, as in a linear model, it is the vectors.
 	Weights gorgonia.Nodes
 	// Transposed says that a matrix has a row for each output, as in W·x, and not
 	// for each input, as in x·W. The default Weights then have more than one column.

@@ -48,7 +48,9 @@ func (s *Solver) newPenalty(model []gorgonia.ValueGrad) (*splitPenalty, error) {
 	var total piecewise.Function
 	for network := range slices.Chunk(layers, span) {
 		penalty, err := penaltyOfLayers(regularizer, network, s.Lambda)
-		if err != nil {
+		if err != nil && span < len(layers) {
+			return nil, fmt.Errorf("the weights are not one chain of matrices, so the solver penalises each as a linear model of its own: %w", err)
+		} else if err != nil {
 			return nil, err
 		}
 		total = append(total, penalty...)
@@ -67,7 +69,8 @@ func (s *Solver) findLayers(model []gorgonia.ValueGrad) ([]layerPlace, error) {
 		} else if len(shape) > 1 {
 			place = layerPlace{offset, shape[0], size / shape[0], false}
 		}
-		if len(shape) > 1 && place.inputs > 1 {
+		// One filter has a single row, as a bias does, but a window too.
+		if filter := len(shape) == 4 && shape[2] > 1 && shape[2] == shape[3]; filter || len(shape) > 1 && place.inputs > 1 {
 			matrices = append(matrices, place)
 		} else if size > 1 {
 			vectors = append(vectors, layerPlace{offset: offset, inputs: size, outputs: 1})

@@ -104,6 +104,7 @@ func TestSolverFindsTheWeights(t *testing.T) {
 		"a row":             {false, [][]int{{1, 2}}, []float64{1, 0.1}, []float64{0.75, 0}},
 		"biases first":      {false, [][]int{{1, 2}, {2, 2}}, []float64{1, 1, 1, 1, 0.1, 0.1}, []float64{1, 1, 0.75, 0.75, 0, 0}},
 		"transposed":        {true, [][]int{{2, 2}, {2, 1}}, []float64{1, 0.1, 1, 0.1, 1, 1}, []float64{0.75, 0, 0.75, 0, 1, 1}},
+		"one filter":        {false, [][]int{{1, 1, 2, 2}, {1, 2, 1, 1}, {2, 1}}, []float64{1, 1, 1, 1, 1, 1, 1, 0.1}, []float64{0.75, 0.75, 0.75, 0.75, 1, 1, 0.75, 0}},
 		"unchained filters": {false, [][]int{{3, 1}, {2, 1, 1, 2}}, []float64{1, 1, 0.1, 0.1, 0.1, 1, 1}, []float64{0.75, 0.75, 0, 0, 0, 0.75, 0.75}},
 	} {
 		s := &Solver{Regularizer: regularizers.Group{}, Lambda: 0.25, Transposed: c.transposed}

@@ -1,6 +1,8 @@
 package nn
 
 import (
+	"slices"
+
 	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/regularizers"
 )
@@ -66,6 +68,12 @@ type LayerInfo struct {
 	Window int
 	// Weights and Biases are in the storage of the stack's Params, or are empty.
 	Weights, Biases []float64
+	// TapBiases is nil but in a convolution from which Prune has taken constant channels.
+	// It has a row for each pixel of the window, like Biases, which is added wherever that
+	// pixel lies inside the image.
+	TapBiases []float64
+	// Steps are those of a layer of steps.
+	Steps []Step
 	// Branches are those of a sum.
 	Branches [][]LayerInfo
 }
@@ -83,6 +91,7 @@ func (s *Stack) describe(chain []*layers.Site) []LayerInfo {
 	for k, site := range chain {
 		list[k] = LayerInfo{Kind: site.Kind, Input: site.In, Output: site.Out, Activation: site.Activation, Window: site.Window}
 		list[k].Weights, list[k].Biases = site.Split(s.Params)
+		list[k].TapBiases, list[k].Steps = slices.Clone(site.TapBiases()), slices.Clone(site.Steps())
 		for _, branch := range site.Branches {
 			list[k].Branches = append(list[k].Branches, s.describe(branch))
 		}

@@ -155,6 +155,21 @@ func TestEveryGradientWithHiddenLayersRunsATape(t *testing.T) {
 	})
 }
 
+func TestLayersShowWhatIsNotInTheParameters(t *testing.T) {
+	step := Step{Input: 1, Slope: 2}
+	s, err := NewStack(Image(3, 3, 1), 1, Conv(2, 1, Sigmoid), Conv(1, 3, Tanh), Steps(Tanh, step), Dense(1, Identity))
+	must(t, err)
+	s.Layers()[0].Weights[1] = 0 // That filter is then 1/2 everywhere.
+	var want []float64
+	for pair := range slices.Chunk(s.Layers()[1].Weights, 2) {
+		want = append(want, pair[1]/2)
+	}
+	pruned, _ := s.Prune()
+	if near(t, "tap biases", pruned.Layers()[1].TapBiases, want, 1e-15); !slices.Equal(pruned.Layers()[2].Steps, []Step{step}) {
+		t.Errorf("the steps are %v", pruned.Layers()[2].Steps)
+	}
+}
+
 func TestTiesInPoolingCountOnce(t *testing.T) {
 	s, err := NewStack(Image(2, 2, 1), 1, Conv(1, 1, Identity), MaxPool(2), Dense(1, Identity))
 	must(t, err)

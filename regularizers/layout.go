@@ -1,6 +1,7 @@
 package regularizers
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -29,6 +30,7 @@ type Layout struct {
 
 	plain    bool     // it is a Vector, and has no bias
 	matrices []Matrix // nil if Widths describes them
+	fault    error    // in the matrices that it was made of
 }
 
 // A Matrix is one layer's weights:
@@ -44,9 +46,10 @@ type Matrix = layers.Matrix
 // LayoutOf returns the layout of some matrices that follow each other among the
 // parameters, each with a row of biases after it. A network's own comes from nn.Stack.
 func LayoutOf(matrices []Matrix) Layout {
-	if len(matrices) == 0 {
-		return Layout{}
+	if err := checkMatrices(matrices); err != nil {
+		return Layout{fault: err}
 	}
+	matrices = slices.Clone(matrices)
 	l, chained := Layout{Widths: []int{matrices[0].Rows}, Columns: matrices[0].Columns}, matrices[0].Columns != nil || matrices[0].Rows == 0
 	for k, m := range matrices {
 		chained = chained && !m.Filters && m.Source == k-1 && m.Rows == l.Widths[k] && m.Final == (k == len(matrices)-1)
@@ -60,6 +63,22 @@ func LayoutOf(matrices []Matrix) Layout {
 		factors = append(append(factors, slices.Repeat([]float64{1}, m.Rows*m.Units)...), make([]float64, m.Units)...)
 	}
 	return Layout{Widths: []int{len(factors), 1}, Factors: factors, plain: true, matrices: matrices}
+}
+
+func checkMatrices(matrices []Matrix) error {
+	if len(matrices) == 0 {
+		return errors.New("the layout has no matrices")
+	}
+	var size float64
+	for k, m := range matrices {
+		if m.Rows < 0 || m.Units < 1 || float64(m.First) != size || m.Source >= k || m.Columns != nil && len(m.Columns) != m.Rows {
+			return fmt.Errorf("matrix %d of the layout must start at parameter %g, and have units, an earlier Source, and nil Columns or one for each row", k, size)
+		}
+		if size += (float64(m.Rows) + 1) * float64(m.Units); size > maxSize {
+			return fmt.Errorf("the layout's matrices have over %d parameters, which is the limit", maxSize)
+		}
+	}
+	return nil
 }
 
 // Matrices describes each layer that has weights. The result must not be modified.
@@ -152,6 +171,9 @@ func (l Layout) appendPenalised(indices []int, first, count, step int) []int {
 }
 
 func (l Layout) validate(lambda float64) error {
+	if l.fault != nil {
+		return l.fault
+	}
 	if !usableFactor(lambda) {
 		return fmt.Errorf("lambda is %g; it must be finite and not negative", lambda)
 	}

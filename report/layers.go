@@ -54,7 +54,7 @@ type filterTap struct {
 func filterPictures(pruned *layers.Network) []filterPicture {
 	s := pruned.Chain()[0]
 	weights, _ := s.Split(pruned.Params)
-	if !s.Weighted() || s.Window == 0 {
+	if !s.Filters {
 		return nil
 	}
 	channels, largest := min(s.In.Channels, mostChannels), floats.Norm(weights, math.Inf(1))

@@ -87,7 +87,7 @@ func (c *command) warnOfUnused(streams cli.Streams) {
 	if fixed && c.Effort != "" && c.Effort != string(crease.Quick) {
 		streams.Warnf("--effort is ignored: there is no search with --hidden, --conv, --activation, --init, --reg none or a numeric --lambda")
 	}
-	if c.Activation != "" && slices.Equal(c.Hidden, []int{0}) && c.Conv == nil {
+	if c.Activation != "" && slices.Equal(c.Hidden, []int{0}) && c.Conv == nil && c.Init == "" {
 		streams.Warnf("--activation is ignored: a linear model has no hidden units")
 	}
 }

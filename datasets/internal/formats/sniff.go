@@ -93,7 +93,7 @@ func isSingleColumn(head []byte, expected []string) bool {
 		return false
 	}
 	name := records[0].fields[0]
-	if slices.ContainsFunc(expected, func(known string) bool { return cell.Fold(known) == cell.Fold(name) }) {
+	if folded := cell.Fold(name); slices.ContainsFunc(expected, func(known string) bool { return cell.Fold(known) == folded }) {
 		return true
 	}
 	if strings.ContainsAny(name, ",;| ") || strings.ContainsRune(string(head[:records[1].offset]), '\t') {

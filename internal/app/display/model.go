@@ -49,10 +49,10 @@ func layerShapes(n *layers.Network) string {
 	}
 	parts := []string{n.Input().String()}
 	for _, s := range n.Chain() {
-		if s.Window == 0 {
-			parts = append(parts, s.Out.String())
-		} else if s.Weighted() {
+		if s.Filters {
 			parts = append(parts, cell.Count(s.Out.Channels, "filter"))
+		} else if s.Window == 0 { // Pooling changes no count.
+			parts = append(parts, s.Out.String())
 		}
 	}
 	return strings.Join(parts, "→")

@@ -117,7 +117,7 @@ func (r *run) warnOfModel(final *learner) {
 	}
 	switch {
 	case m.State.Status == optim.Converged || r.Search || !final.Network.Kinked():
-	case final.Network.Input().Height > 0:
+	case slices.ContainsFunc(final.Network.Sites(), func(s *layers.Site) bool { return s.Kinked }):
 		r.warnf("max pooling has kinks that the optimizer does not model, as ReLU does, so such a network seldom converges")
 	default:
 		r.warnf("ReLU has a kink that the optimizer does not model, so the run did not converge; softplus is its smooth form")

@@ -172,7 +172,7 @@ func (r *run) checkMethods(whole *fold) error {
 		return err
 	}
 	if option := r.optionOnColumns(); option != "" && l.Network.Entry() == nil {
-		return fmt.Errorf("%s needs weights that belong to single columns, which a network has only if it starts with a dense layer; leave it out, or leave out Options.Conv", option)
+		return fmt.Errorf("%s needs weights that belong to single columns, which a network has only if it starts with a dense layer; leave it out, or train a network without convolutions", option)
 	}
 	return l.check(r.Compare...)
 }

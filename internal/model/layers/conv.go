@@ -31,10 +31,16 @@ type conv struct {
 	tapBiases []float64
 }
 
+// TapBiases returns those of a convolution, or nil. They must not be modified.
+func (s *Site) TapBiases() []float64 {
+	c, _ := s.layer.(conv)
+	return c.tapBiases
+}
+
 const maxWindow = 255
 
 func (c conv) place(s *Site, _ *builder) error {
-	s.Kind, s.Window, s.Activation, s.shared = convKind, c.window, c.activation, true
+	s.Kind, s.Window, s.Activation, s.Filters = convKind, c.window, c.activation, true
 	switch {
 	case !s.In.isImage():
 		return fmt.Errorf("it needs an image, but is given %v plain numbers", s.In)

@@ -46,17 +46,11 @@ func copyOf[T kernel.Float](dst *kernel.MatrixOf[T], m kernel.MatrixOf[T]) kerne
 	return *dst
 }
 
-// A rowDifferentiator is a layer with weights.
-type rowDifferentiator interface {
-	// rowGradient sets dst, the layer's part of a gradient, to that for one column of the tile.
-	rowGradient(p *pass[float64], dst []float64, column int)
-}
-
 // RowGradient follows Backward. It sets dst to the derivative by the parameters for
 // one column of the tile.
 func RowGradient(r *Run[float64], dst []float64, column int) {
 	for _, s := range r.design.weighted {
-		s.layer.(rowDifferentiator).rowGradient(&r.passes[s.Number], blockOf(s, dst), column)
+		s.layer.rowGradient(&r.passes[s.Number], blockOf(s, dst), column)
 	}
 }
 

@@ -27,7 +27,7 @@ func (n *Network) Matrices(columns []int) []Matrix {
 	var matrices []Matrix
 	for _, s := range n.Sites() {
 		read := columnsOf[s.from]
-		if s.shared || len(read) != s.In.Size() { // Filters and pooling mix the columns.
+		if s.Filters || len(read) != s.In.Size() { // Filters and pooling mix the columns.
 			read = nil
 		}
 		ownSet := s.to == s.Number+1
@@ -43,7 +43,7 @@ func (n *Network) Matrices(columns []int) []Matrix {
 			sources[s.to] = len(matrices) + 1
 		}
 		matrices = append(matrices, Matrix{
-			First: s.First, Rows: s.Rows(), Units: s.Out.Channels, Filters: s.shared,
+			First: s.First, Rows: s.Rows(), Units: s.Out.Channels, Filters: s.Filters,
 			Final: s.to == last(n.Chain()).to, Columns: read, Source: sources[s.from] - 1,
 		})
 	}

@@ -3,8 +3,8 @@
 //
 // Each kind of layer is one file, with its shapes, its arithmetic, its pruning and
 // its stored and exported forms: dense.go, steps.go, conv.go, pool.go and sum.go.
-// The other files go through a list without knowing the kinds in it. Only plain.go
-// does, because it converts to and from the networks of dense layers alone.
+// The other files take any layer through the interface. Some know more of the kinds that
+// have a shortcut or an older form: plain.go and probe.go, and those that call Site.Steps.
 package layers
 
 import "fmt"
@@ -17,6 +17,8 @@ type Layer interface {
 	place(s *Site, b *builder) error
 	// arithmetic is nil for a layer that only has branches.
 	arithmetic() (arithmetic[float64], arithmetic[float32])
+	// rowGradient sets dst, the layer's part of a gradient, to that for one column of a tile.
+	rowGradient(p *pass[float64], dst []float64, column int)
 
 	// fold takes the layer's constant inputs into its biases, and says which of its
 	// own channels are constant. It returns the layer as it then is.
@@ -92,6 +94,10 @@ type Site struct {
 	In, Out Shape
 	// Window is the side of a filter or of a pooled square, or 0.
 	Window int
+	// Filters says that every pixel of Out has the same weights.
+	Filters bool
+	// Kinked says that the layer has kinks besides those of its activation.
+	Kinked bool
 	// Activation is applied to every number of Out.
 	Activation Activation
 	// Branches, unless nil, each take In, and their results are added up.
@@ -107,10 +113,6 @@ type Site struct {
 	Moves bool
 
 	layer Layer
-	// shared says that every pixel of Out has the same weights.
-	shared bool
-	// kinked says that the layer has kinks besides those of its activation.
-	kinked bool
 	// from and to number the sets of channels that it reads and writes. Layers that
 	// must keep or lose a channel together share a number. That of the inputs is 0.
 	from, to int

@@ -249,7 +249,7 @@ func (n *Network) Exit() *Site {
 
 // Kinked reports whether the outputs have kinks as a function of the parameters.
 func (n *Network) Kinked() bool {
-	return slices.ContainsFunc(n.Sites(), func(s *Site) bool { return (s.kinked || s.Activation == ReLU) && s.OutputMoves() })
+	return slices.ContainsFunc(n.Sites(), func(s *Site) bool { return (s.Kinked || s.Activation == ReLU) && s.OutputMoves() })
 }
 
 // listOf returns a chain's layers after a change of each that has no branches.

@@ -17,12 +17,13 @@ func init() {
 func MaxPool(window int) Layer { return pool{window: window} }
 
 type pool struct {
+	unweighted
 	channelwise
 	window int
 }
 
 func (l pool) place(s *Site, _ *builder) error {
-	s.Kind, s.Window, s.to, s.kinked = poolKind, l.window, s.from, l.window > 1
+	s.Kind, s.Window, s.to, s.Kinked = poolKind, l.window, s.from, l.window > 1
 	switch {
 	case !s.In.isImage():
 		return fmt.Errorf("it needs an image, but is given %v plain numbers", s.In)

@@ -75,7 +75,7 @@ func (n *Network) ProbeWork() (products, units int) {
 		if s.Steps() == nil {
 			units += s.Out.Size()
 		}
-		if s.Moves || s.shared {
+		if s.Moves || s.Filters {
 			products += s.Products()
 		}
 	}

@@ -21,9 +21,12 @@ type Step struct {
 }
 
 // Steps returns a layer of fixed units. It has no parameters.
-func Steps(activation Activation, units []Step) Layer { return steps{slices.Clone(units), activation} }
+func Steps(activation Activation, units []Step) Layer {
+	return steps{units: slices.Clone(units), activation: activation}
+}
 
 type steps struct {
+	unweighted
 	units      []Step
 	activation Activation
 }
@@ -98,7 +101,7 @@ func (l steps) restricted(s *Site, in, out []int) Layer {
 			kept[k] = Step{Bias: step.Bias}
 		}
 	}
-	return steps{kept, l.activation}
+	return steps{units: kept, activation: l.activation}
 }
 
 func (l steps) store(*Site, []float64) (stored Stored) {

@@ -112,6 +112,8 @@ func (sum) export(s *Site, params []float64, g Graph, x Value) Value {
 
 func (sum) arithmetic() (arithmetic[float64], arithmetic[float32]) { return nil, nil }
 
+func (sum) rowGradient(*pass[float64], []float64, int) {}
+
 // Join returns a sum's outputs, once its branches have theirs.
 func (r *Run[T]) Join(layer int) kernel.MatrixOf[T] {
 	p := &r.passes[layer]

@@ -72,7 +72,12 @@ func anyNonzero(values []float64) bool {
 	return slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
 }
 
-// weightless is the part of arithmetic that a layer without weights lacks.
+// unweighted is the part of Layer that a layer without weights lacks.
+type unweighted struct{}
+
+func (unweighted) rowGradient(*pass[float64], []float64, int) {}
+
+// weightless is the same for arithmetic.
 type weightless[T kernel.Float] struct{}
 
 func (weightless[T]) addGradient(*pass[T], []float64, kernel.MatrixOf[T], kernel.MatrixOf[T]) {}

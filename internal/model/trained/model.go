@@ -6,6 +6,7 @@ package trained
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -54,6 +55,9 @@ func New(e *encoding.Encoding, network *layers.Network, activation layers.Activa
 func Assemble(e *encoding.Encoding, network *layers.Network, activation layers.Activation, loss losses.Loss) (*Model, error) {
 	if err := cmp.Or(e.Validate(), network.Validate()); err != nil {
 		return nil, err
+	}
+	if input := network.Input(); input.Height > 0 && e.Image != nil && input != *e.Image {
+		return nil, fmt.Errorf("the network takes images of %v, but its encoding has %v", input, *e.Image)
 	}
 	task := TaskOf(e)
 	if err := cmp.Or(checkFit(network, len(e.Inputs), task.Outputs()), checkLoss(loss, task)); err != nil {
