@@ -233,3 +233,13 @@ func TestListsOfWeightsGiveTheSameOutputs(t *testing.T) {
 		}
 	}
 }
+
+func TestFiltersGetSmallerTiles(t *testing.T) {
+	image := layers.Shape{Height: 28, Width: 28, Channels: 1}
+	for window, want := range map[int]int{3: 64, 1: 192} { // A window of 1 hardly reuses its weights.
+		n := build(t, image, layers.Conv(16, window, layers.ReLU), layers.Dense(4, layers.Identity))
+		if got := layers.TileRows[float32](n, 1000); got != want {
+			t.Errorf("under a window of %d, a tile has %d rows, want %d", window, got, want)
+		}
+	}
+}

@@ -18,7 +18,9 @@ func TileRows[T kernel.Float](n *Network, rows int) int {
 	// Odd multiples of four cache lines spread a tile's rows evenly over the cache's sets.
 	step := 4 * kernel.LanesOf[T]()
 	least := 3 * step
-	if n.Products() > 2*n.Size() { // Filters use each weight often enough within one step of rows.
+	// Filters use each weight often enough within one step of rows. Such tiles are as fast,
+	// in a third of the memory, and a mini-batch has enough of them for several threads.
+	if n.Products() > 2*n.Size() {
 		least = step
 	}
 	fits := (min(max(entries/units, least), most)-step)/(2*step)*(2*step) + step
