@@ -76,7 +76,7 @@ func loadPublic(folder string) (module, error) {
 	}
 	public := module{}
 	for _, p := range loaded {
-		if p.Name == "main" || slices.Contains(strings.Split(p.PkgPath, "/"), "internal") {
+		if p.Name == "main" || isInternal(p.PkgPath) {
 			continue
 		}
 		if len(p.Errors) > 0 {
@@ -94,7 +94,7 @@ func loadPublic(folder string) (module, error) {
 func breaks(released, current module) []string {
 	var found []string
 	unmoved := undoMoves(released, current)
-	for path, old := range released {
+	for path, old := range undoMoves(released, released) {
 		if unmoved[path] == nil {
 			found = append(found, path+": removed")
 			continue

@@ -106,3 +106,25 @@ func TestEveryReleaseIsHeld(t *testing.T) {
 		t.Errorf("without a name of the second release: %v", err)
 	}
 }
+
+func TestTypesBehindAliasesMayMoveButNotChange(t *testing.T) {
+	snapshots := t.TempDir()
+	released := strings.Replace(after, "Added bool }", "Added bool; Hint Hint }\ntype Hint int", 1)
+	if err := run(checkout(t, released), snapshots, "first"); err != nil {
+		t.Fatal(err)
+	}
+	moved := strings.ReplaceAll(released, "internal/losses", "internal/model/losses")
+	if err := run(checkout(t, moved), snapshots, ""); err != nil {
+		t.Error(err)
+	}
+	for _, c := range []struct{ from, to, want string }{
+		{"Added bool;", "", "Huber.Added: removed"},
+		{"Hint Hint", "Hint int", "Huber.Hint: changed"},
+		{"func (Huber) Scale(k Family) {}", "", "Huber.Scale: removed"},
+	} {
+		err := run(checkout(t, strings.Replace(moved, c.from, c.to, 1)), snapshots, "")
+		if err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("with %q for %q: error %v, want %q", c.to, c.from, err, c.want)
+		}
+	}
+}

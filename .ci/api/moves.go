@@ -3,29 +3,38 @@ package main
 import (
 	"go/token"
 	"go/types"
+	"maps"
+	"slices"
+	"strings"
 )
 
-// undoMoves returns a copy of the current packages in which every released type
-// that has become an alias of another package's is declared where it was.
+// undoMoves returns a copy of one version's packages in which each type is declared
+// under its released public name. That undoes two moves, which break no program: a
+// released type that has become an alias of another package's, and the internal type
+// behind a released alias, whose own path no program can write.
 //
-// Such a move breaks no program. But apidiff sees one package at a time, so it
-// reports each use of the type as a change, and compares none of its fields or methods.
+// apidiff sees one package at a time, so it would report each use of such a type as a
+// change, and compare none of its fields or methods.
 func undoMoves(released, current module) module {
 	c := copier{packages: module{}, homes: map[*types.Named]*types.TypeName{}, copies: map[*types.Named]*types.Named{}}
-	for path, old := range released {
-		if current[path] == nil {
-			continue
+	for path := range released {
+		if current[path] != nil {
+			c.packages[path] = types.NewPackage(path, current[path].Name())
 		}
-		c.packages[path] = types.NewPackage(path, current[path].Name())
-		for _, name := range old.Scope().Names() {
-			was, _ := old.Scope().Lookup(name).(*types.TypeName)
-			now, _ := current[path].Scope().Lookup(name).(*types.TypeName)
-			if was == nil || now == nil || !was.Exported() || was.IsAlias() {
-				continue
-			}
-			// Two released types that became one are a break: a type switch cannot list both.
-			if named, ok := types.Unalias(now.Type()).(*types.Named); ok && c.homes[named] == nil {
-				c.homes[named] = types.NewTypeName(token.NoPos, c.packages[path], name, nil)
+	}
+	// A type's own name goes before its aliases.
+	for _, aliases := range []bool{false, true} {
+		for _, path := range slices.Sorted(maps.Keys(c.packages)) {
+			for _, name := range released[path].Scope().Names() {
+				was, _ := released[path].Scope().Lookup(name).(*types.TypeName)
+				now, _ := current[path].Scope().Lookup(name).(*types.TypeName)
+				if was == nil || now == nil || !was.Exported() || was.IsAlias() != aliases || aliases && !isInternalType(was.Type()) {
+					continue
+				}
+				// Two released types that became one are a break: a type switch cannot list both.
+				if named, ok := types.Unalias(now.Type()).(*types.Named); ok && c.homes[named] == nil {
+					c.homes[named] = types.NewTypeName(token.NoPos, c.packages[path], name, nil)
+				}
 			}
 		}
 	}
@@ -37,6 +46,13 @@ func undoMoves(released, current module) module {
 		}
 	}
 	return c.packages
+}
+
+func isInternal(path string) bool { return slices.Contains(strings.Split(path, "/"), "internal") }
+
+func isInternalType(t types.Type) bool {
+	named, ok := types.Unalias(t).(*types.Named)
+	return ok && named.Obj().Pkg() != nil && isInternal(named.Obj().Pkg().Path())
 }
 
 type copier struct {
@@ -98,6 +114,8 @@ func (c copier) named(t *types.Named) types.Type {
 	name := c.homes[t]
 	if own := t.Obj(); name == nil && own.Pkg() != nil && c.packages[own.Pkg().Path()] != nil {
 		name = types.NewTypeName(token.NoPos, c.packages[own.Pkg().Path()], own.Name(), nil)
+	} else if name == nil && isInternalType(t) { // It has no public name, so its folder does not matter.
+		name = types.NewTypeName(token.NoPos, types.NewPackage("internal/"+own.Pkg().Name(), own.Pkg().Name()), own.Name(), nil)
 	}
 	if name == nil || t.TypeParams() != nil {
 		return t
