@@ -19,11 +19,17 @@ func toTile[T kernel.Float](tile kernel.MatrixOf[T], tileRows []int, entries []T
 	}
 }
 
-// fromTile is the inverse of toTile.
+// fromTile is the inverse of toTile. A cache line of float32 holds two bands, so it
+// takes both from a stretch of the tile while that is still in the cache.
 func fromTile[T kernel.Float](entries []T, tile kernel.MatrixOf[T], tileRows []int, s span) {
-	size, i := len(tileRows), 0
-	for entries = entries[s.first*size:]; i+band <= s.count; i += band {
-		bandFromTile(tile.Data[i:], tile.Cols, tileRows, entries[i*size:])
+	const stretch = 128
+	size, line, i := len(tileRows), kernel.LanesOf[T](), 0
+	for entries = entries[s.first*size:]; i+line <= s.count; i += line {
+		for first := 0; first < size; first += stretch {
+			for row := i; row < i+line; row += band {
+				bandFromTile(tile.Data[row:], tile.Cols, tileRows[first:min(first+stretch, size)], entries[row*size+first:], size)
+			}
+		}
 	}
 	for ; i < s.count; i++ {
 		for k, row := range tileRows {
@@ -42,10 +48,10 @@ func bandToTile[T kernel.Float](tile []T, cols int, listed []int, x []T) {
 	}
 }
 
-func bandFromTile[T kernel.Float](tile []T, cols int, listed []int, x []T) {
+func bandFromTile[T kernel.Float](tile []T, cols int, listed []int, x []T, size int) {
 	n := len(listed)
-	r0, r1, r2, r3 := x[:n], x[n:][:n], x[2*n:][:n], x[3*n:][:n]
-	r4, r5, r6, r7 := x[4*n:][:n], x[5*n:][:n], x[6*n:][:n], x[7*n:][:n]
+	r0, r1, r2, r3 := x[:n], x[size:][:n], x[2*size:][:n], x[3*size:][:n]
+	r4, r5, r6, r7 := x[4*size:][:n], x[5*size:][:n], x[6*size:][:n], x[7*size:][:n]
 	for k, row := range listed {
 		from := (*[band]T)(tile[row*cols:])
 		r0[k], r1[k], r2[k], r3[k], r4[k], r5[k], r6[k], r7[k] = from[0], from[1], from[2], from[3], from[4], from[5], from[6], from[7]
