@@ -223,18 +223,6 @@ func (c *Column) retyped(data cell.Column) *Column {
 	return &fresh
 }
 
-// pick returns the elements of values at the given indices.
-func pick[T any](values []T, indices []int) []T {
-	if values == nil {
-		return nil
-	}
-	picked := make([]T, len(indices))
-	for i, index := range indices {
-		picked[i] = values[index]
-	}
-	return picked
-}
-
 // upTo returns 0, 1, …, n-1.
 func upTo(n int) []int {
 	all := make([]int, n)

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 const (
@@ -71,7 +72,7 @@ type comparedColumn struct {
 }
 
 func (d *Dataset) newCopySearch(probes, features []int) *copySearch {
-	s, rows := &copySearch{d: d, probes: probes}, pick(d.rows, probes)
+	s, rows := &copySearch{d: d, probes: probes}, vec.Pick(d.rows, probes)
 	for _, j := range features {
 		c := comparedColumn{view: d.views[j], values: make([]float64, len(probes))}
 		if c.view.gather(c.values, rows); !encoding.HasLevels(d.features[j]) {

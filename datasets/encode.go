@@ -8,6 +8,7 @@ import (
 	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/encoding"
 	"github.com/crease/crease/internal/numeric/sparse"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // A Matrix holds encoded rows, column by column.
@@ -98,12 +99,12 @@ func (d *Dataset) copyOutcomes(dst *Matrix, rows []int) {
 	for i, row := range rows {
 		dst.Targets[i] = d.targets[0].values[row]
 	}
-	dst.MoreTargets, dst.Offsets = nil, pick(d.offsets, rows)
+	dst.MoreTargets, dst.Offsets = nil, vec.Pick(d.offsets, rows)
 	for _, t := range d.targets[1:] {
-		dst.MoreTargets = append(dst.MoreTargets, pick(t.values, rows))
+		dst.MoreTargets = append(dst.MoreTargets, vec.Pick(t.values, rows))
 	}
 	if d.events != nil {
-		dst.MoreTargets = append(dst.MoreTargets, pick(d.events, rows))
+		dst.MoreTargets = append(dst.MoreTargets, vec.Pick(d.events, rows))
 	}
 }
 

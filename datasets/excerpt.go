@@ -10,6 +10,7 @@ import (
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/shares"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // Head returns the first rows of a table.
@@ -38,7 +39,7 @@ func (sharing) Excerpt(d *Dataset, sample []int, roles Roles) shares.Excerpt {
 		}
 	}
 	x := d.table.excerpt(rows)
-	x.Sampled = pick(sampled, rows)
+	x.Sampled = vec.Pick(sampled, rows)
 	return x
 }
 

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 var (
@@ -86,7 +88,7 @@ func (d *Dataset) explainsTarget(values []float64) bool {
 	}
 	order := d.Rows()
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
-	targets := pick(d.targets[0].values, order)
+	targets := vec.Pick(d.targets[0].values, order)
 	mean, variance := stat.PopMeanVariance(targets, nil)
 	between := 0.0
 	for group := range slices.Chunk(targets, (len(targets)+groups-1)/groups) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 const (
@@ -65,7 +66,7 @@ func (d *Dataset) leakSample(strata [][]int, n int) *leakSample {
 		rows = append(rows, spread(stratum, max(n/len(strata), 4))...)
 	}
 	rows, _ = d.shuffled(rows, 1)
-	s := &leakSample{rows: pick(d.rows, rows), targets: pick(d.targets[0].values, rows), classes: len(d.Classes)}
+	s := &leakSample{rows: vec.Pick(d.rows, rows), targets: vec.Pick(d.targets[0].values, rows), classes: len(d.Classes)}
 	ordered := slices.Sorted(slices.Values(s.targets))
 	for i, target := range s.targets {
 		below, _ := slices.BinarySearch(ordered, target)

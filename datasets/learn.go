@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // mostCopiedFeatures is the most features that each encoding has its own copy of.
@@ -52,7 +53,7 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 	for k, target := range d.targets {
 		learned := Target{Feature: target.Feature, Task: d.Task, Scale: 1}
 		if d.Task == Regression && e.Scaling == ScaleAll {
-			m := momentsOf(pick(target.values, rows), part.weights)
+			m := momentsOf(vec.Pick(target.values, rows), part.weights)
 			if m.deviation == 0 {
 				m.deviation = momentsOf(target.values, d.weights).deviation
 			}
@@ -69,7 +70,7 @@ func (d *Dataset) Learn(rows []int, scaling Scaling) (*Encoding, error) {
 
 // selection returns the table's rows for some of the dataset's.
 func (d *Dataset) selection(rows []int) *selection {
-	return newSelection(d.table.Len(), pick(d.rows, rows), pick(d.weights, rows))
+	return newSelection(d.table.Len(), vec.Pick(d.rows, rows), vec.Pick(d.weights, rows))
 }
 
 func (d *Dataset) learnInputs(part *selection, scaling Scaling) []Input {

@@ -11,6 +11,7 @@ import (
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // A matching finds an encoding's columns in a table.
@@ -189,7 +190,7 @@ func (m *matching) events(rows []int, times []float64) ([]float64, error) {
 // readWhereScored reads a value for each of the rows whose target is not NaN. The others get 0.
 func readWhereScored(rows []int, targets []float64, read func(rows []int) ([]float64, error)) ([]float64, error) {
 	scored := slices.DeleteFunc(upTo(len(rows)), func(i int) bool { return math.IsNaN(targets[i]) })
-	values, err := read(pick(rows, scored))
+	values, err := read(vec.Pick(rows, scored))
 	if err != nil {
 		return nil, err
 	}

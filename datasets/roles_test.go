@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 const policies = "x,claims,\"a,b\",a,b,years,died\n1,0,1,5,7,0.5,yes\n2,2,3,6,8,1,no\n4,1,2,,9,2,no\n8,3,4,9,3,4,yes\n"
@@ -131,7 +132,7 @@ func TestSplitsKeepGroupsTogether(t *testing.T) {
 			}
 			for _, row := range s.Test {
 				ill += d.class(row)
-				if slices.Contains(pick(patient, s.Train), patient[row]) {
+				if slices.Contains(vec.Pick(patient, s.Train), patient[row]) {
 					t.Fatalf("patient %d is on both sides", patient[row])
 				}
 			}
@@ -162,8 +163,8 @@ func TestSplitsValidateOnLaterRows(t *testing.T) {
 		t.Errorf("held out %.2f", share)
 	}
 	for _, s := range slices.Concat(must(d.Folds(outer.Train, 5, 1)), must(d.Folds(nil, 29, 1)), []Split{outer}) {
-		if slices.Max(pick(day, s.Train)) >= slices.Min(pick(day, s.Test)) {
-			t.Errorf("trains on the days %v and holds out %v", pick(day, s.Train), pick(day, s.Test))
+		if slices.Max(vec.Pick(day, s.Train)) >= slices.Min(vec.Pick(day, s.Test)) {
+			t.Errorf("trains on the days %v and holds out %v", vec.Pick(day, s.Train), vec.Pick(day, s.Test))
 		}
 	}
 	_, err := d.Folds(nil, 30, 1)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // fromSheet types the columns of a whole file and removes what is not data.
@@ -39,7 +40,7 @@ func (m *tableMaker) finish(draft *Table, o ReadOptions, last bool) (*Table, err
 	// Columns that are known by their positions, or their indices, need no help from the first batch.
 	first := m.names == nil || draft.headerless || draft.sparse
 	if !first {
-		draft.columns = pick(draft.columns, m.kept)
+		draft.columns = vec.Pick(draft.columns, m.kept)
 	} else if kept := draft.removePadding(); len(kept) == 0 {
 		return nil, ErrNoRows
 	} else if !slices.Equal(kept, m.kept) {
@@ -96,7 +97,7 @@ func (t *Table) removePadding() (kept []int) {
 		first, end := kept[0], kept[len(kept)-1]+1
 		t.margins, kept = [2]int{first, len(t.columns) - end}, upTo(end)[first:]
 	}
-	t.columns = pick(t.columns, kept)
+	t.columns = vec.Pick(t.columns, kept)
 	return kept
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // sparseRatio is the least number of rows for each stored one at which a column
@@ -94,7 +95,7 @@ func uniformColumn(name string, rows int, x cell.Cell) *Column {
 // selectFrom returns the selection's cells of a column.
 func (s *selection) selectFrom(data *cell.Column) cell.Column {
 	if !data.Sparse() || len(s.rows) == 0 {
-		return cell.Column{Cells: pick(data.Cells, s.rows), Words: data.Words}
+		return cell.Column{Cells: vec.Pick(data.Cells, s.rows), Words: data.Words}
 	}
 	part := cell.Column{Words: data.Words, Length: len(s.rows), Rest: data.Rest}
 	for _, pair := range s.locate(nil, data) {

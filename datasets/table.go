@@ -9,6 +9,7 @@ import (
 	"github.com/crease/crease/datasets/internal/formats"
 	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // A Table is a set of typed columns of equal length. It never changes once
@@ -107,7 +108,7 @@ func (t *Table) Select(rows []int) (*Table, error) {
 		part.data = s.selectFrom(&c.data)
 		if len(c.lines) > 0 {
 			if lines[&c.lines[0]] == nil {
-				lines[&c.lines[0]] = pick(c.lines, rows)
+				lines[&c.lines[0]] = vec.Pick(c.lines, rows)
 			}
 			part.lines = lines[&c.lines[0]]
 		}

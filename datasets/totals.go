@@ -8,6 +8,7 @@ import (
 	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/datasets/internal/totals"
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // longestFooter is the most rows of remarks at the foot of a table.
@@ -63,7 +64,7 @@ func (t *Table) placesOf(rows []int) string {
 
 // keepRows cuts a table that is being made down to some rows, and types its columns anew.
 func (t *Table) keepRows(rows []int) {
-	s, lines := newSelection(t.Len(), rows, nil), pick(t.columns[0].lines, rows)
+	s, lines := newSelection(t.Len(), rows, nil), vec.Pick(t.columns[0].lines, rows)
 	for j, c := range t.columns {
 		c.lines = lines
 		data := s.selectFrom(&c.data)

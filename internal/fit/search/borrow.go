@@ -5,6 +5,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/training"
+	"github.com/crease/crease/internal/numeric/vec"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/regularizers"
 )
@@ -101,13 +102,5 @@ func (f *fold) heldPart(card *Scorecard) *Scorecard {
 	if f.loan == nil {
 		return card
 	}
-	return card.transformed(func(values []float64) []float64 { return pick(values, f.loan.heldAt) })
-}
-
-func pick(values []float64, places []int) []float64 {
-	picked := make([]float64, len(places))
-	for k, place := range places {
-		picked[k] = values[place]
-	}
-	return picked
+	return card.transformed(func(values []float64) []float64 { return vec.Pick(values, f.loan.heldAt) })
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // importance returns, for each feature, how much a network of the learner's shape
@@ -19,7 +20,7 @@ func (l *learner) importance(n *layers.Network) []float64 {
 	const mostRows = 1000
 	data, sizes := l.atHand(), make([]float64, len(l.fold.encoding.Features))
 	for k, feature := range l.columns {
-		if weights := outgoing(n, k); anyNonzero(weights) {
+		if weights := outgoing(n, k); vec.AnyNonzero(weights) {
 			_, variance := training.Moments(data, k)
 			sizes[feature] += floats.Dot(weights, weights) * variance
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/numeric/vec"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/optim"
 )
@@ -115,7 +116,7 @@ func (v *validator) withoutDeadSteps(w weights) weights {
 		return w
 	}
 	n := w.network()
-	return w.restricted(func(input int) bool { return anyNonzero(outgoing(n, input)) })
+	return w.restricted(func(input int) bool { return vec.AnyNonzero(outgoing(n, input)) })
 }
 
 // trainValidated trains a learner that has taken over a point's weights, as far as

@@ -11,6 +11,7 @@ import (
 	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/internal/model/encoding"
 	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/vec"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -101,7 +102,7 @@ func (r *run) learnerBehind(f *fold, c Candidate, through front, network *layers
 	l := &learner{candidate: c, fold: f, front: through, penalties: &r.penalties}
 	l.Trainer = training.Trainer{Network: network, Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Remote: f.trainer()}
 	if l.passRows(); f.loan != nil {
-		l.Spreads = pick(f.loan.spreads, through.inputs)
+		l.Spreads = vec.Pick(f.loan.spreads, through.inputs)
 	}
 	r.layOut(l)
 	l.wholeCost = training.Cost(network, l.Data)

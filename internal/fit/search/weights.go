@@ -7,6 +7,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/vec"
 	"github.com/crease/crease/nn"
 )
 
@@ -33,7 +34,7 @@ type weights struct {
 
 func newWeights(e *datasets.Encoding, f front, n *layers.Network) weights {
 	w := weights{encoding: e, front: f, outline: n.With(nil)}
-	nonzero := floats.Count(func(v float64) bool { return v != 0 }, n.Params)
+	nonzero := vec.CountNonzero(n.Params)
 	w.places, w.values = make([]int32, 0, nonzero), make([]float64, 0, nonzero)
 	for place, value := range n.Params {
 		if value != 0 {
@@ -54,10 +55,6 @@ func (w weights) network() *layers.Network {
 // outgoing returns the weights that leave one of the inputs of a network with an Entry.
 func outgoing(n *layers.Network, input int) []float64 {
 	return n.Entry().Row(n.Params, input)
-}
-
-func anyNonzero(values []float64) bool {
-	return slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
 }
 
 // reencoded returns the same function of the table's rows for another encoding

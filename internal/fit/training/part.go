@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/vec"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -92,14 +93,10 @@ func (p part) inputs() []int {
 // pick returns the part's entries of a vector that is laid out like the whole
 // network's parameters, or nil if that is nil.
 func (p part) pick(vector []float64) []float64 {
-	if p.whole() || vector == nil {
+	if p.whole() {
 		return vector
 	}
-	picked := make([]float64, len(p.params))
-	for k, index := range p.params {
-		picked[k] = vector[index]
-	}
-	return picked
+	return vec.Pick(vector, p.params)
 }
 
 // size counts the part's parameters, and is 0 for the whole.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/numeric/kernel"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 const convKind = "conv"
@@ -68,11 +69,8 @@ func (c conv) fold(s *Site, params []float64, in, out *constants) Layer {
 }
 
 func (c conv) restricted(s *Site, _, out []int) Layer {
-	kept := conv{filters: len(out), window: c.window, activation: c.activation}
-	if c.tapBiases != nil {
-		kept.tapBiases = pick(c.tapBiases, places(s.Taps, c.filters, out))
-	}
-	return kept
+	tapBiases := vec.Pick(c.tapBiases, places(s.Taps, c.filters, out))
+	return conv{filters: len(out), window: c.window, activation: c.activation, tapBiases: tapBiases}
 }
 
 func (c conv) store(*Site, []float64) Stored {

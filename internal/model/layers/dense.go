@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/numeric/kernel"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 const denseKind = "dense"
@@ -138,7 +139,7 @@ func (n *Network) Frozen() *Point[float64] {
 	p := &Point[float64]{values: n.Params, lists: make([]kernel.Lists, len(n.Sites()))}
 	for _, s := range n.Weighted() {
 		weights, _ := s.Split(n.Params)
-		if s.Kind != denseKind || float64(countNonzero(weights)) >= listedShare*float64(len(weights)) {
+		if s.Kind != denseKind || float64(vec.CountNonzero(weights)) >= listedShare*float64(len(weights)) {
 			continue
 		}
 		block, lists := blockOf(s, n.Params), kernel.Lists{Starts: []int{0}}

@@ -7,7 +7,11 @@
 // have a shortcut or an older form: plain.go and probe.go, and those that call Site.Steps.
 package layers
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/crease/crease/internal/numeric/kernel"
+)
 
 // A Layer is one step of a network. It is a description that never changes; its
 // weights are in the Network's Params.
@@ -150,7 +154,7 @@ func (s *Site) Row(params []float64, row int) []float64 {
 
 // blockOf returns the layer's part of a vector that is laid out like the parameters.
 // It is a matrix whose last row, the biases, weights an input that is always 1.
-func blockOf[T float32 | float64](s *Site, vector []T) []T {
+func blockOf[T kernel.Float](s *Site, vector []T) []T {
 	end := s.First + s.Size()
 	return vector[s.First:end:end]
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // The largest networks.
@@ -222,7 +223,7 @@ func (n *Network) Products() (products int) {
 func (n *Network) Count() (weights, nonzero int) {
 	for _, s := range n.Weighted() {
 		own, _ := s.Split(n.Params)
-		weights, nonzero = weights+len(own), nonzero+countNonzero(own)
+		weights, nonzero = weights+len(own), nonzero+vec.CountNonzero(own)
 	}
 	return weights, nonzero
 }

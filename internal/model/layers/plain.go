@@ -1,6 +1,10 @@
 package layers
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/crease/crease/internal/numeric/vec"
+)
 
 // A plain network has dense layers alone, and one activation for all but the last.
 // nn.Network and the first two versions of the model file can hold no other. Leading
@@ -103,7 +107,7 @@ func (n *Network) unmerged(count int) *Network {
 	}
 	left := slices.Clone(n.Params)
 	eachMergedPlace(split, n, func(own, wide int) { split.Params[own], left[wide] = left[wide], 0 })
-	if anyNonzero(left) {
+	if vec.AnyNonzero(left) {
 		return nil
 	}
 	return split

@@ -8,14 +8,13 @@ import "github.com/crease/crease/internal/numeric/kernel"
 type Probe struct {
 	network       *Network
 	params        *Point[float64]
-	inputs        kernel.Matrix
 	intact, moved Run[float64]
 	sums          map[*Site]kernel.Matrix // of the dense layers that were corrected, when intact
 }
 
 // NewProbe keeps the network and the tile.
 func NewProbe(n *Network, params *Point[float64], inputs kernel.Matrix) *Probe {
-	p := &Probe{network: n, params: params, inputs: inputs, sums: map[*Site]kernel.Matrix{}}
+	p := &Probe{network: n, params: params, sums: map[*Site]kernel.Matrix{}}
 	p.intact.Reset(n, nil)
 	p.moved.Reset(n, nil)
 	p.intact.Forward(params, inputs)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/numeric/kernel"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // constants says which of a set of channels vary, and gives the values of the others.
@@ -54,7 +55,7 @@ func (n *Network) Prune() (*Network, []int) {
 	}
 	part := n.partOf(needed)
 	pruned := part.outline(folded)
-	return pruned.With(pick(params, part.Places())), part.Inputs()
+	return pruned.With(vec.Pick(params, part.Places())), part.Inputs()
 }
 
 // constant returns a model of no inputs, with the outputs of layers that ignore theirs.
@@ -190,12 +191,4 @@ func (p *Part) outline(replaced []Layer) *Network {
 		}
 		return layer.restricted(s, p.kept[s.from], p.kept[s.to])
 	})...)
-}
-
-func pick[T float64 | Step](values []T, places []int) []T {
-	picked := make([]T, len(places))
-	for k, place := range places {
-		picked[k] = values[place]
-	}
-	return picked
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease/internal/numeric/finite"
 	"github.com/crease/crease/internal/numeric/kernel"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 const stepsKind = "steps"
@@ -92,7 +93,7 @@ func (l steps) needs(s *Site, _ []float64, in, out []bool) {
 }
 
 func (l steps) restricted(s *Site, in, out []int) Layer {
-	kept := pick(l.units, out)
+	kept := vec.Pick(l.units, out)
 	for k, step := range kept {
 		// A step whose input is gone has no slope, or only keeps the layer from being empty.
 		if channel, found := slices.BinarySearch(in, step.Input%s.In.Channels); found {

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // Stored is a layer in a model file; docs/model-format.md describes it. A layer with
@@ -61,7 +62,7 @@ func storeAll(chain []*Site, params []float64) []Stored {
 		if s.Weighted() {
 			weights, biases := s.Split(params)
 			stored.Biases = biases
-			stored.setWeights(s.Rows(), countNonzero(weights), true, s.Nonzeros(params))
+			stored.setWeights(s.Rows(), vec.CountNonzero(weights), true, s.Nonzeros(params))
 		}
 		list[k] = stored
 	}

@@ -1,8 +1,6 @@
 package layers
 
 import (
-	"slices"
-
 	"github.com/crease/crease/internal/numeric/kernel"
 )
 
@@ -57,19 +55,6 @@ func exportWeights(s *Site, params []float64, g Graph, x Value) Value {
 	weights, biases := s.Split(params)
 	product := g.Apply("MatMul", x, g.Doubles("weights", weights, s.Rows(), len(biases)))
 	return g.Apply("Add", product, g.Doubles("biases", biases, len(biases)))
-}
-
-func countNonzero(values []float64) (count int) {
-	for _, v := range values {
-		if v != 0 {
-			count++
-		}
-	}
-	return count
-}
-
-func anyNonzero(values []float64) bool {
-	return slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
 }
 
 // unweighted is the part of Layer that a layer without weights lacks.

@@ -5,8 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/crease/crease/internal/numeric/vec"
 	"github.com/crease/crease/optim/internal/bfgs"
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/optim/internal/ms/scale"
@@ -27,7 +26,7 @@ func beginModelRoute(r *core.Run) (func() error, error) {
 	if err := fitsModelRoute(r.Problem, len(r.State.X)); err != nil {
 		return nil, core.Refusal{Reason: err}
 	}
-	nonzero := floats.Count(func(v float64) bool { return v != 0 }, r.State.X)
+	nonzero := vec.CountNonzero(r.State.X)
 	if manyKinks(r.Problem, len(r.State.X), nonzero) {
 		return beginCoarse(r)
 	}
