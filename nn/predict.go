@@ -12,6 +12,9 @@ type predictor struct {
 	data Data
 }
 
+// rowsToSkipZeros repay the time that it takes to list the weights that are not zero.
+const rowsToSkipZeros = 256
+
 var predictors = sync.Pool{New: func() any { return new(predictor) }}
 
 // Predict returns one column for each output, given one column for each input,
@@ -42,10 +45,13 @@ func (s *Stack) predict(data Data, rows int) ([][]float64, error) {
 	}
 	p := predictors.Get().(*predictor)
 	n, data, sparse := splitInputs(n, data, false)
+	var params point[float64]
+	if params.load(s.Params, sparse); sparse == nil && rows >= rowsToSkipZeros {
+		frozen := s.core().Frozen()
+		n, params.Point = frozen.Network(), *frozen.Point()
+	}
 	p.data = data
 	p.reset(n, &p.data, sparse)
-	var params point[float64]
-	params.load(s.Params, sparse)
 	for first, step := 0, layers.TileRows[float64](n, rows); first < rows; first += step {
 		p.tile.packInputs(span{first: first, count: min(step, rows-first)})
 		result := p.forward(&params)

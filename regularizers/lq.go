@@ -42,7 +42,9 @@ func (p powerProfile) At(r float64) (value, slope, curvature float64) {
 	if r == 0 {
 		return 0, math.Inf(1), math.Inf(-1)
 	}
-	value = math.Pow(r, p.q)
+	if value = math.Sqrt(r); p.q != 0.5 { // Pow gives the same bits, several times as slowly.
+		value = math.Pow(r, p.q)
+	}
 	slope = p.q * value / r
 	return value, slope, (p.q - 1) * slope / r
 }

@@ -80,7 +80,7 @@ func (r *run) rankOn(f *fold, c Candidate) ([]float64, error) {
 // important of those that matter at all.
 func (r *run) topColumns(importance []float64, most int) []bool {
 	top := slices.Clone(r.kept)
-	ranked := slices.DeleteFunc(upTo(len(importance)), func(k int) bool { return top[k] || importance[k] == 0 })
+	ranked := slices.DeleteFunc(vec.UpTo(len(importance)), func(k int) bool { return top[k] || importance[k] == 0 })
 	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(importance[b], importance[a]) })
 	for _, k := range ranked[:min(max(most-len(r.keptNames), 0), len(ranked))] {
 		top[k] = true

@@ -124,21 +124,13 @@ func (w weights) whole() (*layers.Network, error) {
 func (m *Model) weights() weights {
 	first, rest := m.Network.WithoutSteps()
 	if first == nil || rest.Entry() == nil {
-		return newWeights(m.Encoding, front{inputs: upTo(m.Network.Inputs())}, m.Network)
+		return newWeights(m.Encoding, front{inputs: vec.UpTo(m.Network.Inputs())}, m.Network)
 	}
 	f := front{activation: first.Activation, means: make([]float64, rest.Inputs())}
 	for _, s := range first.Steps() {
 		f.inputs, f.steps = append(f.inputs, s.Input), append(f.steps, step{s.Input, first.Activation, s.Slope, s.Bias})
 	}
 	return newWeights(m.Encoding, f, rest)
-}
-
-func upTo(n int) []int {
-	numbers := make([]int, n)
-	for k := range numbers {
-		numbers[k] = k
-	}
-	return numbers
 }
 
 // restricted returns the weights of the network's inputs that keep accepts. It has an Entry.

@@ -154,7 +154,7 @@ func (c convArithmetic[T]) at(m kernel.MatrixOf[T], pixel int) kernel.MatrixOf[T
 
 func (c convArithmetic[T]) weigh(p *pass[T], dst kernel.MatrixOf[T], params *Point[T]) {
 	for pixel := range p.Out.pixels() {
-		kernel.Multiply(c.at(dst, pixel), outgoing(p.Site, params.Block(p.Site)), c.patch(p, p.in, pixel))
+		weigh(p.Site, c.at(dst, pixel), params, c.patch(p, p.in, pixel))
 	}
 }
 
@@ -173,11 +173,10 @@ func (c convArithmetic[T]) forward(p *pass[T], dst kernel.MatrixOf[T], params *P
 
 func (c convArithmetic[T]) pull(p *pass[T], dst kernel.MatrixOf[T], params *Point[T], delta kernel.MatrixOf[T]) {
 	clear(dst.Data)
-	block, channels := params.Block(p.Site), p.In.Channels
+	channels := p.In.Channels
 	for pixel := range p.Out.pixels() {
 		for run := range inside(p.Site, pixel) {
-			weights := returning(p.Site, block[run.tap*channels*c.filters:])
-			kernel.AddProduct(rowsOf(dst, run.pixel*channels, run.count*channels), weights, c.at(delta, pixel))
+			weighBack(p.Site, rowsOf(dst, run.pixel*channels, run.count*channels), params, run.tap*channels, c.at(delta, pixel), true)
 		}
 	}
 }
@@ -191,7 +190,7 @@ func (c convArithmetic[T]) push(p *pass[T], dst kernel.MatrixOf[T], params, dire
 
 func (c convArithmetic[T]) addGradient(p *pass[T], sum []float64, inputs, delta kernel.MatrixOf[T]) {
 	for pixel := range p.Out.pixels() {
-		kernel.AddDots(blockOf(p.Site, sum), c.patch(p, inputs, pixel), c.at(delta, pixel))
+		addWeightGradient(p.Site, sum, c.patch(p, inputs, pixel), c.at(delta, pixel))
 	}
 }
 

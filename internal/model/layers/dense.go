@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/numeric/kernel"
-	"github.com/crease/crease/internal/numeric/vec"
 )
 
 const denseKind = "dense"
@@ -83,15 +82,15 @@ func (denseArithmetic[T]) forward(p *pass[T], dst kernel.MatrixOf[T], params *Po
 	case p.sparse != nil:
 		p.sparse.SetSums(dst, params.Table)
 		kernel.AddProduct(dst, weights, p.in)
-	case params.lists != nil && params.lists[p.Number].Starts != nil:
-		kernel.Gather(kernel.Doubles(dst.Data), kernel.Doubles(p.in.Data), dst.Cols, params.lists[p.Number])
-	default:
+	case p.listed == nil:
 		kernel.Multiply(dst, weights, p.in)
+	default:
+		weigh(p.Site, dst, params, p.in)
 	}
 }
 
 func (denseArithmetic[T]) pull(p *pass[T], dst kernel.MatrixOf[T], params *Point[T], delta kernel.MatrixOf[T]) {
-	kernel.Multiply(dst, returning(p.Site, params.Block(p.Site)), delta)
+	weighBack(p.Site, dst, params, 0, delta, false)
 }
 
 func (d denseArithmetic[T]) push(p *pass[T], dst kernel.MatrixOf[T], params, direction *Point[T], change kernel.MatrixOf[T]) {
@@ -101,7 +100,7 @@ func (d denseArithmetic[T]) push(p *pass[T], dst kernel.MatrixOf[T], params, dir
 }
 
 func (denseArithmetic[T]) addGradient(p *pass[T], sum []float64, inputs, delta kernel.MatrixOf[T]) {
-	if kernel.AddDots(blockOf(p.Site, sum), inputs, delta); p.sparse != nil {
+	if addWeightGradient(p.Site, sum, inputs, delta); p.sparse != nil {
 		p.sparse.AddGradient(sum, delta)
 	}
 }
@@ -127,33 +126,6 @@ func (p *Point[T]) Transpose(n *Network, rows int) {
 			}
 		}
 	}
-}
-
-// listedShare is the share of nonzero weights below which a list of them is faster
-// than the product with them all. Both add the same terms in the same order.
-const listedShare = 0.25
-
-// Frozen returns a point for predicting with parameters that no longer change. Its
-// dense layers skip their zeros.
-func (n *Network) Frozen() *Point[float64] {
-	p := &Point[float64]{values: n.Params, lists: make([]kernel.Lists, len(n.Sites()))}
-	for _, s := range n.Weighted() {
-		weights, _ := s.Split(n.Params)
-		if s.Kind != denseKind || float64(vec.CountNonzero(weights)) >= listedShare*float64(len(weights)) {
-			continue
-		}
-		block, lists := blockOf(s, n.Params), kernel.Lists{Starts: []int{0}}
-		for unit := range s.Out.Channels {
-			for row := range s.Rows() + 1 {
-				if weight := block[row*s.Out.Channels+unit]; weight != 0 || row == s.Rows() {
-					lists.Rows, lists.Factors = append(lists.Rows, int32(row)), append(lists.Factors, weight)
-				}
-			}
-			lists.Starts = append(lists.Starts, len(lists.Rows))
-		}
-		p.lists[s.Number] = lists
-	}
-	return p
 }
 
 // correct adds to a dense layer's sums the terms of some inputs' changes.

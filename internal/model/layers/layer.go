@@ -117,6 +117,8 @@ type Site struct {
 	Moves bool
 
 	layer Layer
+	// listed, unless nil, says which entries of the matrix and the biases the layer has.
+	listed *listing
 	// from and to number the sets of channels that it reads and writes. Layers that
 	// must keep or lose a channel together share a number. That of the inputs is 0.
 	from, to int
@@ -132,14 +134,23 @@ func (s *Site) Rows() int { return s.Taps * s.In.Channels }
 
 // Size counts the weights and the biases.
 func (s *Site) Size() int {
-	if !s.Weighted() {
+	switch {
+	case !s.Weighted():
 		return 0
+	case s.listed != nil:
+		return s.listed.byRow.Len()
 	}
 	return (s.Rows() + 1) * s.Out.Channels
 }
 
 // Products counts the multiplications by weights for one row of data.
-func (s *Site) Products() int { return s.Rows() * s.Out.Size() }
+// Those of a listed layer count as the dense ones that take as long.
+func (s *Site) Products() int {
+	if s.listed != nil {
+		return listedSlowdown * s.Size() * s.Out.pixels()
+	}
+	return s.Rows() * s.Out.Size()
+}
 
 // Split returns the layer's weights and biases within a network's parameters.
 func (s *Site) Split(params []float64) (weights, biases []float64) {

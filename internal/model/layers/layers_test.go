@@ -44,8 +44,9 @@ func only(tile kernel.Matrix, inputs []int) (kept kernel.Matrix) {
 
 func outputs(n *layers.Network, tile kernel.Matrix) []float64 {
 	var run layers.Run[float64]
-	run.Reset(n, nil)
-	return run.Forward(n.Frozen(), tile).Data
+	frozen := n.Frozen()
+	run.Reset(frozen.Network(), nil)
+	return run.Forward(frozen.Point(), tile).Data
 }
 
 func same(t *testing.T, what string, got, want []float64, tolerance float64) {
@@ -181,7 +182,7 @@ func TestPlainFormsKeepTheFunctionAndComeBack(t *testing.T) {
 
 func TestProbesEqualAFreshPass(t *testing.T) {
 	eachNetwork(t, func(t *testing.T, n *layers.Network, tile kernel.Matrix, random *rand.Rand) {
-		probe := layers.NewProbe(n, n.Frozen(), tile)
+		probe := layers.NewProbe(n.Frozen(), tile)
 		for count := range min(3, n.Inputs()+1) {
 			inputs, changes := random.Perm(n.Inputs())[:count], randomTile(random, count).Top(count)
 			moved := kernel.Matrix{Data: slices.Clone(tile.Data), Rows: tile.Rows, Cols: tile.Cols}
@@ -215,7 +216,7 @@ func TestOnlyAdditiveNetworksSayThatTheyAre(t *testing.T) {
 }
 
 func TestListsOfWeightsGiveTheSameOutputs(t *testing.T) {
-	for _, share := range []float64{0.2, 0.3} { // on both sides of the switch to lists
+	for _, share := range []float64{0.8 * kernel.SparseShare(), 1.2 * kernel.SparseShare()} { // on both sides of the switch to lists
 		random := rand.New(rand.NewPCG(1, 1))
 		n := build(t, layers.Shape{Channels: 60}, layers.PlainList([]int{40, 2}, layers.Tanh)...)
 		for k := range n.Params {
@@ -228,7 +229,7 @@ func TestListsOfWeightsGiveTheSameOutputs(t *testing.T) {
 		run.Reset(n, nil)
 		all.Load(n.Params)
 		tile := randomTile(random, n.Inputs())
-		if same(t, "outputs", outputs(n, tile), run.Forward(&all, tile).Data, 1e-14); layers.Listed(n.Frozen(), 0) != (share < 0.25) {
+		if same(t, "outputs", outputs(n, tile), run.Forward(&all, tile).Data, 1e-14); (n.Frozen().Network().Size() < n.Size()/2) != (share < kernel.SparseShare()) {
 			t.Errorf("at a share of %g, the wrong form is used", share)
 		}
 	}

@@ -84,7 +84,10 @@ func mustOutline(input Shape, list ...Layer) *Network {
 }
 
 // A builder gives layers their sites.
-type builder struct{ design }
+type builder struct {
+	design
+	listings map[int]*listing // by the sites' numbers
+}
 
 // placeAll places a list that takes the output of another site.
 func (b *builder) placeAll(list []Layer, before *Site) (chain []*Site, err error) {
@@ -107,7 +110,7 @@ func (b *builder) place(layer Layer, before *Site) (*Site, error) {
 	number := len(b.sites)
 	s := &Site{
 		In: before.Out, Activation: Identity, Number: number, First: b.size, Moves: before.OutputMoves(),
-		layer: layer, from: before.to, to: number + 1,
+		layer: layer, listed: b.listings[number], from: before.to, to: number + 1,
 	}
 	if b.sites = append(b.sites, s); layer == nil {
 		return nil, fmt.Errorf("layer %d is nil", number+1)
@@ -234,7 +237,7 @@ func (n *Network) Linear() bool { return len(n.Sites()) == 1 && n.Sites()[0].Act
 // Entry returns the first layer if it has a row of weights for each input, which
 // nothing else reads. Otherwise it returns nil.
 func (n *Network) Entry() *Site {
-	if first := n.Sites()[0]; first.Taps == 1 && !first.In.isImage() {
+	if first := n.Sites()[0]; first.Taps == 1 && !first.In.isImage() && first.listed == nil {
 		return first
 	}
 	return nil

@@ -6,18 +6,19 @@ import "github.com/crease/crease/internal/numeric/kernel"
 // corrects only the terms that move, up to the first dense layers, so its cost does
 // not grow with the number of other inputs or their steps.
 type Probe struct {
-	network       *Network
-	params        *Point[float64]
+	network       *Network // that of frozen
+	frozen        *Frozen
 	intact, moved Run[float64]
 	sums          map[*Site]kernel.Matrix // of the dense layers that were corrected, when intact
 }
 
 // NewProbe keeps the network and the tile.
-func NewProbe(n *Network, params *Point[float64], inputs kernel.Matrix) *Probe {
-	p := &Probe{network: n, params: params, sums: map[*Site]kernel.Matrix{}}
+func NewProbe(frozen *Frozen, inputs kernel.Matrix) *Probe {
+	n := frozen.listed
+	p := &Probe{network: n, frozen: frozen, sums: map[*Site]kernel.Matrix{}}
 	p.intact.Reset(n, nil)
 	p.moved.Reset(n, nil)
-	p.intact.Forward(params, inputs)
+	p.intact.Forward(&frozen.params, inputs)
 	return p
 }
 
@@ -36,14 +37,14 @@ func (p *Probe) through(chain []*Site, inputs []int, changes kernel.Matrix) kern
 		for _, branch := range s.Branches {
 			p.through(branch, inputs, changes)
 		}
-		return p.moved.forward(chain[1:], p.params, p.moved.Join(s.Number))
+		return p.moved.forward(chain[1:], &p.frozen.params, p.moved.Join(s.Number))
 	case dense:
 		sums := moved.prepareOutputs(intact.in.Cols)
 		if copy(sums.Data, p.intactSums(intact).Data); len(inputs) > 0 {
-			layer.correct(s, p.network.Params, sums, inputs, changes)
+			layer.correct(p.frozen.whole.Sites()[s.Number], p.frozen.whole.Params, sums, inputs, changes)
 		}
 		activate(s.Activation, sums.Data)
-		return p.moved.forward(chain[1:], p.params, moved.out)
+		return p.moved.forward(chain[1:], &p.frozen.params, moved.out)
 	case steps:
 		if len(chain) > 1 {
 			inputs, changes = layer.spread(intact, inputs, changes)
@@ -54,14 +55,14 @@ func (p *Probe) through(chain []*Site, inputs []int, changes kernel.Matrix) kern
 	for k, input := range inputs {
 		kernel.Add(whole.Row(input), whole.Row(input), changes.Row(k))
 	}
-	return p.moved.forward(chain, p.params, whole)
+	return p.moved.forward(chain, &p.frozen.params, whole)
 }
 
 func (p *Probe) intactSums(intact *pass[float64]) kernel.Matrix {
 	sums, known := p.sums[intact.Site]
 	if !known {
 		sums.Resize(intact.Out.Size(), intact.in.Cols)
-		intact.forward(intact, sums, p.params)
+		intact.forward(intact, sums, &p.frozen.params)
 		p.sums[intact.Site] = sums
 	}
 	return sums

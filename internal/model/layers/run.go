@@ -140,8 +140,6 @@ type Point[T kernel.Float] struct {
 	converted []T
 	// byUnit, unless empty, is the first layer with a row for each unit.
 	byUnit []T
-	// lists, unless nil, has an entry for each layer: its nonzero weights, if they are few.
-	lists []kernel.Lists
 }
 
 // Load makes p stand for params, which it may keep.
@@ -158,7 +156,7 @@ func (p *Point[T]) Load(params []float64) {
 }
 
 // Keep is Load for parameters of the point's own precision.
-func (p *Point[T]) Keep(params []T) { p.values, p.byUnit, p.lists = params, p.byUnit[:0], nil }
+func (p *Point[T]) Keep(params []T) { p.values, p.byUnit = params, p.byUnit[:0] }
 
 // Block returns a layer's weights and biases.
 func (p *Point[T]) Block(s *Site) []T { return blockOf(s, p.values) }

@@ -45,9 +45,36 @@ func outgoing[T kernel.Float](s *Site, block []T) kernel.StridedOf[T] {
 	return kernel.StridedOf[T]{Data: block, RowStep: 1, ColStep: s.Out.Channels}
 }
 
-// returning is the transpose of outgoing.
-func returning[T kernel.Float](s *Site, block []T) kernel.StridedOf[T] {
-	return kernel.StridedOf[T]{Data: block, RowStep: s.Out.Channels, ColStep: 1}
+// weigh sets dst to the units' sums, given an input for each row of the layer's block.
+func weigh[T kernel.Float](s *Site, dst kernel.MatrixOf[T], params *Point[T], inputs kernel.MatrixOf[T]) {
+	if s.listed != nil {
+		kernel.MultiplySparse(dst, s.listed.byUnit, params.Block(s), inputs, false)
+		return
+	}
+	kernel.Multiply(dst, outgoing(s, params.Block(s)), inputs)
+}
+
+// weighBack is the transpose of weigh, for the rows from the numbered one. It sets dst, or adds to it.
+func weighBack[T kernel.Float](s *Site, dst kernel.MatrixOf[T], params *Point[T], row int, delta kernel.MatrixOf[T], add bool) {
+	if s.listed != nil {
+		kernel.MultiplySparse(dst, s.listed.byRow.From(row), params.Block(s), delta, add)
+		return
+	}
+	weights := kernel.StridedOf[T]{Data: params.Block(s)[row*s.Out.Channels:], RowStep: s.Out.Channels, ColStep: 1}
+	if add {
+		kernel.AddProduct(dst, weights, delta)
+	} else {
+		kernel.Multiply(dst, weights, delta)
+	}
+}
+
+// addWeightGradient adds to the layer's part of sum the derivative of weigh by the block.
+func addWeightGradient[T kernel.Float](s *Site, sum []float64, inputs, delta kernel.MatrixOf[T]) {
+	if s.listed != nil {
+		kernel.AddSparseDots(blockOf(s, sum), s.listed.byRow, inputs, delta)
+		return
+	}
+	kernel.AddDots(blockOf(s, sum), inputs, delta)
 }
 
 // exportWeights returns x·W + b, along x's last axis.

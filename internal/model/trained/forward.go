@@ -22,7 +22,7 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 // borrowWorkspace returns one for the pruned network, to be put back in the pool.
 func (m *Model) borrowWorkspace() *workspace {
 	w := workspaces.Get().(*workspace)
-	w.run.Reset(m.pruned, nil)
+	w.run.Reset(m.frozen.Network(), nil)
 	return w
 }
 
@@ -74,7 +74,7 @@ func (m *Model) networkOutputs(in Inputs) [][]float64 {
 	defer workspaces.Put(w)
 	for first, step := 0, layers.TileRows[float64](m.pruned, in.Rows); first < in.Rows; first += step {
 		in.pack(&w.tile, first, min(step, in.Rows-first))
-		result := w.run.Forward(m.params, w.tile)
+		result := w.run.Forward(m.frozen.Point(), w.tile)
 		for k, column := range outputs {
 			copy(column[first:min(first+step, in.Rows)], result.Row(k))
 		}

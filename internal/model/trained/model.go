@@ -29,7 +29,7 @@ type Model struct {
 	// activation is that of the first hidden layer. A linear model records one too.
 	activation layers.Activation
 	pruned     *layers.Network
-	params     *layers.Point[float64] // those of pruned
+	frozen     *layers.Frozen // pruned, for predicting
 	inputs     []int
 	residuals  *residuals
 	// rowEncoder is made on first use, which most models of a λ path never have.
@@ -46,7 +46,7 @@ func New(e *encoding.Encoding, network *layers.Network, activation layers.Activa
 		floats.AddConst(0, weights) // A file has no −0.
 	}
 	m.pruned, m.inputs = m.network.Prune()
-	m.params = m.pruned.Frozen()
+	m.frozen = m.pruned.Frozen()
 	m.rowEncoder = sync.OnceValues(func() (*encoding.RowEncoder, error) { return encoding.NewRowEncoder(e, m.inputs) })
 	return m
 }

@@ -112,7 +112,7 @@ func (m *Model) PredictRow(row encoding.Row) (Prediction, error) {
 		return Prediction{}, err
 	}
 	w.packRow()
-	outputs := w.run.Forward(m.params, w.tile)
+	outputs := w.run.Forward(m.frozen.Point(), w.tile)
 	w.columns = w.columns[:0]
 	for k := range outputs.Rows {
 		w.columns = append(w.columns, outputs.Row(k)[:1])

@@ -19,7 +19,7 @@ type probe struct {
 func newProbe(m *Model, in Inputs) *probe {
 	var tile kernel.Matrix
 	in.pack(&tile, 0, in.Rows)
-	return &probe{model: m, rows: in.Rows, inputs: in.Dense, network: layers.NewProbe(m.pruned, m.params, tile)}
+	return &probe{model: m, rows: in.Rows, inputs: in.Dense, network: layers.NewProbe(m.frozen, tile)}
 }
 
 // outputs returns the Outputs with the given columns for the inputs at some places.

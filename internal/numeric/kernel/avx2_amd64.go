@@ -37,6 +37,12 @@ func adamSizesAVX2(dst []float64, v []float64, x []float64, sizes []float64)
 func stepAgainstAVX2(dst []float64, v []float64, x []float64, sizes []float64)
 
 //go:noescape
+func blendAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func blendSquaresAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
 func dotAVX2(total *float64, a []float64, b []float64)
 
 //go:noescape
@@ -64,6 +70,16 @@ func multiplyBlockAVX2(dst *float64, a *float64, b *float64, rows int, groups in
 //
 //go:noescape
 func dotsBlockAVX2(dst *float64, a *float64, b *float64, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
+
+// sparseBlockAVX2 is a sparseBlock.
+//
+//go:noescape
+func sparseBlockAVX2(dst *float64, a *float64, b *float64, starts *int32, entries *uint64, rows int, groups int, stride int, add bool)
+
+// sparseDotsBlockAVX2 is a sparseDotsBlock.
+//
+//go:noescape
+func sparseDotsBlockAVX2(dst *float64, a *float64, b *float64, starts *int32, entries *uint64, rows int, groups int, stride int)
 
 //go:noescape
 func sigmoidAVX2(dst []float64, x []float64)
@@ -119,6 +135,16 @@ func multiplyBlockAVX2Single(dst *float32, a *float32, b *float32, rows int, gro
 //
 //go:noescape
 func dotsBlockAVX2Single(dst *float64, a *float32, b *float32, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
+
+// sparseBlockAVX2Single is a sparseBlock.
+//
+//go:noescape
+func sparseBlockAVX2Single(dst *float32, a *float32, b *float32, starts *int32, entries *uint64, rows int, groups int, stride int, add bool)
+
+// sparseDotsBlockAVX2Single is a sparseDotsBlock.
+//
+//go:noescape
+func sparseDotsBlockAVX2Single(dst *float64, a *float32, b *float32, starts *int32, entries *uint64, rows int, groups int, stride int)
 
 //go:noescape
 func sigmoidAVX2Single(dst []float32, x []float32)

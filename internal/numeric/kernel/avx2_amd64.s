@@ -393,6 +393,82 @@ by2end:
 	VZEROUPPER
 	RET
 
+// func blendAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX
+TEXT ·blendAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by2:
+	CMPQ    CX, $0x08
+	JLT     by2end
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	VMOVUPD (SI), Y4
+	VMOVUPD 32(SI), Y5
+	VSUBPD  Y2, Y0, Y0
+	VSUBPD  Y3, Y1, Y1
+	VMULPD  Y0, Y4, Y0
+	VMULPD  Y1, Y5, Y1
+	VADDPD  Y0, Y2, Y0
+	VADDPD  Y1, Y3, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by2
+
+by2end:
+	VZEROUPPER
+	RET
+
+// func blendSquaresAVX2(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX
+TEXT ·blendSquaresAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by2:
+	CMPQ    CX, $0x08
+	JLT     by2end
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	VMOVUPD (SI), Y4
+	VMOVUPD 32(SI), Y5
+	VMULPD  Y0, Y0, Y0
+	VMULPD  Y1, Y1, Y1
+	VSUBPD  Y2, Y0, Y0
+	VSUBPD  Y3, Y1, Y1
+	VMULPD  Y0, Y4, Y0
+	VMULPD  Y1, Y5, Y1
+	VADDPD  Y0, Y2, Y0
+	VADDPD  Y1, Y3, Y1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by2
+
+by2end:
+	VZEROUPPER
+	RET
+
 // func dotAVX2(total *float64, a []float64, b []float64)
 // Requires: AVX, FMA3
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
@@ -2938,6 +3014,452 @@ block1x1step:
 	ADDQ         DX, CX
 	DECQ         DI
 	JNZ          block1x1next
+	VZEROUPPER
+	RET
+
+// func sparseBlockAVX2(dst *float64, a *float64, b *float64, starts *int32, entries *uint64, rows int, groups int, stride int, add bool)
+// Requires: AVX, FMA3
+TEXT ·sparseBlockAVX2(SB), NOSPLIT, $0-65
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  groups4end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups4row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	TESTB   R9, R9
+	JZ      groups4start
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+
+groups4start:
+	MOVLQSX (DX), R9
+	JMP     groups4test
+
+groups4:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Y8
+	VFMADD231PD  (R10), Y8, Y0
+	VFMADD231PD  32(R10), Y8, Y1
+	VFMADD231PD  64(R10), Y8, Y2
+	VFMADD231PD  96(R10), Y8, Y3
+	VFMADD231PD  128(R10), Y8, Y4
+	VFMADD231PD  160(R10), Y8, Y5
+	VFMADD231PD  192(R10), Y8, Y6
+	VFMADD231PD  224(R10), Y8, Y7
+	INCQ         R9
+
+groups4test:
+	CMPL    R9, 4(DX)
+	JLT     groups4
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups4row
+	VZEROUPPER
+	RET
+
+groups4end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  groups3end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups3row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	TESTB   R9, R9
+	JZ      groups3start
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+
+groups3start:
+	MOVLQSX (DX), R9
+	JMP     groups3test
+
+groups3:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Y6
+	VFMADD231PD  (R10), Y6, Y0
+	VFMADD231PD  32(R10), Y6, Y1
+	VFMADD231PD  64(R10), Y6, Y2
+	VFMADD231PD  96(R10), Y6, Y3
+	VFMADD231PD  128(R10), Y6, Y4
+	VFMADD231PD  160(R10), Y6, Y5
+	INCQ         R9
+
+groups3test:
+	CMPL    R9, 4(DX)
+	JLT     groups3
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups3row
+	VZEROUPPER
+	RET
+
+groups3end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  groups2end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups2row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	TESTB   R9, R9
+	JZ      groups2start
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+
+groups2start:
+	MOVLQSX (DX), R9
+	JMP     groups2test
+
+groups2:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Y4
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
+	VFMADD231PD  64(R10), Y4, Y2
+	VFMADD231PD  96(R10), Y4, Y3
+	INCQ         R9
+
+groups2test:
+	CMPL    R9, 4(DX)
+	JLT     groups2
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups2row
+	VZEROUPPER
+	RET
+
+groups2end:
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups1row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	TESTB   R9, R9
+	JZ      groups1start
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+
+groups1start:
+	MOVLQSX (DX), R9
+	JMP     groups1test
+
+groups1:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Y2
+	VFMADD231PD  (R10), Y2, Y0
+	VFMADD231PD  32(R10), Y2, Y1
+	INCQ         R9
+
+groups1test:
+	CMPL    R9, 4(DX)
+	JLT     groups1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups1row
+	VZEROUPPER
+	RET
+
+// func sparseDotsBlockAVX2(dst *float64, a *float64, b *float64, starts *int32, entries *uint64, rows int, groups int, stride int)
+// Requires: AVX, FMA3
+TEXT ·sparseDotsBlockAVX2(SB), NOSPLIT, $0-64
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  groups4end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups4row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVLQSX (DX), R9
+	JMP     groups4test
+
+groups4:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VXORPD       Y8, Y8, Y8
+	VFMADD231PD  (R10), Y0, Y8
+	VFMADD231PD  32(R10), Y1, Y8
+	VFMADD231PD  64(R10), Y2, Y8
+	VFMADD231PD  96(R10), Y3, Y8
+	VFMADD231PD  128(R10), Y4, Y8
+	VFMADD231PD  160(R10), Y5, Y8
+	VFMADD231PD  192(R10), Y6, Y8
+	VFMADD231PD  224(R10), Y7, Y8
+	VUNPCKHPD    Y8, Y8, Y9
+	VUNPCKLPD    Y8, Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPD       X9, X8, X8
+	VADDSD       (R8)(R11*8), X8, X8
+	VMOVSD       X8, (R8)(R11*8)
+	INCQ         R9
+
+groups4test:
+	CMPL R9, 4(DX)
+	JLT  groups4
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups4row
+	VZEROUPPER
+	RET
+
+groups4end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  groups3end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups3row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	MOVLQSX (DX), R9
+	JMP     groups3test
+
+groups3:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VXORPD       Y6, Y6, Y6
+	VFMADD231PD  (R10), Y0, Y6
+	VFMADD231PD  32(R10), Y1, Y6
+	VFMADD231PD  64(R10), Y2, Y6
+	VFMADD231PD  96(R10), Y3, Y6
+	VFMADD231PD  128(R10), Y4, Y6
+	VFMADD231PD  160(R10), Y5, Y6
+	VUNPCKHPD    Y6, Y6, Y7
+	VUNPCKLPD    Y6, Y6, Y6
+	VADDPD       Y7, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X7
+	VADDPD       X7, X6, X6
+	VADDSD       (R8)(R11*8), X6, X6
+	VMOVSD       X6, (R8)(R11*8)
+	INCQ         R9
+
+groups3test:
+	CMPL R9, 4(DX)
+	JLT  groups3
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups3row
+	VZEROUPPER
+	RET
+
+groups3end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  groups2end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups2row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVLQSX (DX), R9
+	JMP     groups2test
+
+groups2:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VXORPD       Y4, Y4, Y4
+	VFMADD231PD  (R10), Y0, Y4
+	VFMADD231PD  32(R10), Y1, Y4
+	VFMADD231PD  64(R10), Y2, Y4
+	VFMADD231PD  96(R10), Y3, Y4
+	VUNPCKHPD    Y4, Y4, Y5
+	VUNPCKLPD    Y4, Y4, Y4
+	VADDPD       Y5, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X5
+	VADDPD       X5, X4, X4
+	VADDSD       (R8)(R11*8), X4, X4
+	VMOVSD       X4, (R8)(R11*8)
+	INCQ         R9
+
+groups2test:
+	CMPL R9, 4(DX)
+	JLT  groups2
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups2row
+	VZEROUPPER
+	RET
+
+groups2end:
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups1row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	MOVLQSX (DX), R9
+	JMP     groups1test
+
+groups1:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VXORPD       Y2, Y2, Y2
+	VFMADD231PD  (R10), Y0, Y2
+	VFMADD231PD  32(R10), Y1, Y2
+	VUNPCKHPD    Y2, Y2, Y3
+	VUNPCKLPD    Y2, Y2, Y2
+	VADDPD       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X2
+	VADDSD       (R8)(R11*8), X2, X2
+	VMOVSD       X2, (R8)(R11*8)
+	INCQ         R9
+
+groups1test:
+	CMPL R9, 4(DX)
+	JLT  groups1
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups1row
 	VZEROUPPER
 	RET
 
@@ -5804,6 +6326,468 @@ block1x1step:
 	ADDQ         DX, CX
 	DECQ         DI
 	JNZ          block1x1next
+	VZEROUPPER
+	RET
+
+// func sparseBlockAVX2Single(dst *float32, a *float32, b *float32, starts *int32, entries *uint64, rows int, groups int, stride int, add bool)
+// Requires: AVX, FMA3
+TEXT ·sparseBlockAVX2Single(SB), NOSPLIT, $0-65
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  groups4end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups4row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	TESTB   R9, R9
+	JZ      groups4start
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+
+groups4start:
+	MOVLQSX (DX), R9
+	JMP     groups4test
+
+groups4:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Y8
+	VFMADD231PS  (R10), Y8, Y0
+	VFMADD231PS  32(R10), Y8, Y1
+	VFMADD231PS  64(R10), Y8, Y2
+	VFMADD231PS  96(R10), Y8, Y3
+	VFMADD231PS  128(R10), Y8, Y4
+	VFMADD231PS  160(R10), Y8, Y5
+	VFMADD231PS  192(R10), Y8, Y6
+	VFMADD231PS  224(R10), Y8, Y7
+	INCQ         R9
+
+groups4test:
+	CMPL    R9, 4(DX)
+	JLT     groups4
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups4row
+	VZEROUPPER
+	RET
+
+groups4end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  groups3end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups3row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	TESTB   R9, R9
+	JZ      groups3start
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+
+groups3start:
+	MOVLQSX (DX), R9
+	JMP     groups3test
+
+groups3:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Y6
+	VFMADD231PS  (R10), Y6, Y0
+	VFMADD231PS  32(R10), Y6, Y1
+	VFMADD231PS  64(R10), Y6, Y2
+	VFMADD231PS  96(R10), Y6, Y3
+	VFMADD231PS  128(R10), Y6, Y4
+	VFMADD231PS  160(R10), Y6, Y5
+	INCQ         R9
+
+groups3test:
+	CMPL    R9, 4(DX)
+	JLT     groups3
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups3row
+	VZEROUPPER
+	RET
+
+groups3end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  groups2end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups2row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	TESTB   R9, R9
+	JZ      groups2start
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+
+groups2start:
+	MOVLQSX (DX), R9
+	JMP     groups2test
+
+groups2:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Y4
+	VFMADD231PS  (R10), Y4, Y0
+	VFMADD231PS  32(R10), Y4, Y1
+	VFMADD231PS  64(R10), Y4, Y2
+	VFMADD231PS  96(R10), Y4, Y3
+	INCQ         R9
+
+groups2test:
+	CMPL    R9, 4(DX)
+	JLT     groups2
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups2row
+	VZEROUPPER
+	RET
+
+groups2end:
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups1row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	TESTB   R9, R9
+	JZ      groups1start
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+
+groups1start:
+	MOVLQSX (DX), R9
+	JMP     groups1test
+
+groups1:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Y2
+	VFMADD231PS  (R10), Y2, Y0
+	VFMADD231PS  32(R10), Y2, Y1
+	INCQ         R9
+
+groups1test:
+	CMPL    R9, 4(DX)
+	JLT     groups1
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups1row
+	VZEROUPPER
+	RET
+
+// func sparseDotsBlockAVX2Single(dst *float64, a *float32, b *float32, starts *int32, entries *uint64, rows int, groups int, stride int)
+// Requires: AVX, FMA3
+TEXT ·sparseDotsBlockAVX2Single(SB), NOSPLIT, $0-64
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  groups4end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups4row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVLQSX (DX), R9
+	JMP     groups4test
+
+groups4:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VXORPD       Y8, Y8, Y8
+	VFMADD231PS  (R10), Y0, Y8
+	VFMADD231PS  32(R10), Y1, Y8
+	VFMADD231PS  64(R10), Y2, Y8
+	VFMADD231PS  96(R10), Y3, Y8
+	VFMADD231PS  128(R10), Y4, Y8
+	VFMADD231PS  160(R10), Y5, Y8
+	VFMADD231PS  192(R10), Y6, Y8
+	VFMADD231PS  224(R10), Y7, Y8
+	VUNPCKHPS    Y8, Y8, Y9
+	VUNPCKLPS    Y8, Y8, Y8
+	VADDPS       Y9, Y8, Y8
+	VUNPCKHPD    Y8, Y8, Y9
+	VUNPCKLPD    Y8, Y8, Y8
+	VADDPS       Y9, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPS       X9, X8, X8
+	VCVTPS2PD    X8, Y8
+	VADDSD       (R8)(R11*8), X8, X8
+	VMOVSD       X8, (R8)(R11*8)
+	INCQ         R9
+
+groups4test:
+	CMPL R9, 4(DX)
+	JLT  groups4
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups4row
+	VZEROUPPER
+	RET
+
+groups4end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  groups3end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups3row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	MOVLQSX (DX), R9
+	JMP     groups3test
+
+groups3:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VXORPD       Y6, Y6, Y6
+	VFMADD231PS  (R10), Y0, Y6
+	VFMADD231PS  32(R10), Y1, Y6
+	VFMADD231PS  64(R10), Y2, Y6
+	VFMADD231PS  96(R10), Y3, Y6
+	VFMADD231PS  128(R10), Y4, Y6
+	VFMADD231PS  160(R10), Y5, Y6
+	VUNPCKHPS    Y6, Y6, Y7
+	VUNPCKLPS    Y6, Y6, Y6
+	VADDPS       Y7, Y6, Y6
+	VUNPCKHPD    Y6, Y6, Y7
+	VUNPCKLPD    Y6, Y6, Y6
+	VADDPS       Y7, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X7
+	VADDPS       X7, X6, X6
+	VCVTPS2PD    X6, Y6
+	VADDSD       (R8)(R11*8), X6, X6
+	VMOVSD       X6, (R8)(R11*8)
+	INCQ         R9
+
+groups3test:
+	CMPL R9, 4(DX)
+	JLT  groups3
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups3row
+	VZEROUPPER
+	RET
+
+groups3end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  groups2end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups2row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVLQSX (DX), R9
+	JMP     groups2test
+
+groups2:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VXORPD       Y4, Y4, Y4
+	VFMADD231PS  (R10), Y0, Y4
+	VFMADD231PS  32(R10), Y1, Y4
+	VFMADD231PS  64(R10), Y2, Y4
+	VFMADD231PS  96(R10), Y3, Y4
+	VUNPCKHPS    Y4, Y4, Y5
+	VUNPCKLPS    Y4, Y4, Y4
+	VADDPS       Y5, Y4, Y4
+	VUNPCKHPD    Y4, Y4, Y5
+	VUNPCKLPD    Y4, Y4, Y4
+	VADDPS       Y5, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X5
+	VADDPS       X5, X4, X4
+	VCVTPS2PD    X4, Y4
+	VADDSD       (R8)(R11*8), X4, X4
+	VMOVSD       X4, (R8)(R11*8)
+	INCQ         R9
+
+groups2test:
+	CMPL R9, 4(DX)
+	JLT  groups2
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups2row
+	VZEROUPPER
+	RET
+
+groups2end:
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups1row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	MOVLQSX (DX), R9
+	JMP     groups1test
+
+groups1:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VXORPD       Y2, Y2, Y2
+	VFMADD231PS  (R10), Y0, Y2
+	VFMADD231PS  32(R10), Y1, Y2
+	VUNPCKHPS    Y2, Y2, Y3
+	VUNPCKLPS    Y2, Y2, Y2
+	VADDPS       Y3, Y2, Y2
+	VUNPCKHPD    Y2, Y2, Y3
+	VUNPCKLPD    Y2, Y2, Y2
+	VADDPS       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPS       X3, X2, X2
+	VCVTPS2PD    X2, Y2
+	VADDSD       (R8)(R11*8), X2, X2
+	VMOVSD       X2, (R8)(R11*8)
+	INCQ         R9
+
+groups1test:
+	CMPL R9, 4(DX)
+	JLT  groups1
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups1row
 	VZEROUPPER
 	RET
 

@@ -37,6 +37,12 @@ func adamSizesAVX512(dst []float64, v []float64, x []float64, sizes []float64)
 func stepAgainstAVX512(dst []float64, v []float64, x []float64, sizes []float64)
 
 //go:noescape
+func blendAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func blendSquaresAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
 func dotAVX512(total *float64, a []float64, b []float64)
 
 //go:noescape
@@ -51,6 +57,16 @@ func multiplyBlockAVX512(dst *float64, a *float64, b *float64, rows int, groups 
 //
 //go:noescape
 func dotsBlockAVX512(dst *float64, a *float64, b *float64, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
+
+// sparseBlockAVX512 is a sparseBlock.
+//
+//go:noescape
+func sparseBlockAVX512(dst *float64, a *float64, b *float64, starts *int32, entries *uint64, rows int, groups int, stride int, add bool)
+
+// sparseDotsBlockAVX512 is a sparseDotsBlock.
+//
+//go:noescape
+func sparseDotsBlockAVX512(dst *float64, a *float64, b *float64, starts *int32, entries *uint64, rows int, groups int, stride int)
 
 //go:noescape
 func sigmoidAVX512(dst []float64, x []float64)
@@ -106,6 +122,16 @@ func multiplyBlockAVX512Single(dst *float32, a *float32, b *float32, rows int, g
 //
 //go:noescape
 func dotsBlockAVX512Single(dst *float64, a *float32, b *float32, rows int, cols int, blocks int, length int, dstStride int, aheadStep int)
+
+// sparseBlockAVX512Single is a sparseBlock.
+//
+//go:noescape
+func sparseBlockAVX512Single(dst *float32, a *float32, b *float32, starts *int32, entries *uint64, rows int, groups int, stride int, add bool)
+
+// sparseDotsBlockAVX512Single is a sparseDotsBlock.
+//
+//go:noescape
+func sparseDotsBlockAVX512Single(dst *float64, a *float32, b *float32, starts *int32, entries *uint64, rows int, groups int, stride int)
 
 //go:noescape
 func sigmoidAVX512Single(dst []float32, x []float32)

@@ -669,6 +669,149 @@ by1end:
 	VZEROUPPER
 	RET
 
+// func blendAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX512F
+TEXT ·blendAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by4:
+	CMPQ    CX, $0x20
+	JLT     by4end
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	VMOVUPD (BX), Z4
+	VMOVUPD 64(BX), Z5
+	VMOVUPD 128(BX), Z6
+	VMOVUPD 192(BX), Z7
+	VMOVUPD (SI), Z8
+	VMOVUPD 64(SI), Z9
+	VMOVUPD 128(SI), Z10
+	VMOVUPD 192(SI), Z11
+	VSUBPD  Z4, Z0, Z0
+	VSUBPD  Z5, Z1, Z1
+	VSUBPD  Z6, Z2, Z2
+	VSUBPD  Z7, Z3, Z3
+	VMULPD  Z0, Z8, Z0
+	VMULPD  Z1, Z9, Z1
+	VMULPD  Z2, Z10, Z2
+	VMULPD  Z3, Z11, Z3
+	VADDPD  Z0, Z4, Z0
+	VADDPD  Z1, Z5, Z1
+	VADDPD  Z2, Z6, Z2
+	VADDPD  Z3, Z7, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x00000100, DX
+	ADDQ    $0x00000100, BX
+	ADDQ    $0x00000100, SI
+	ADDQ    $0x00000100, AX
+	SUBQ    $0x20, CX
+	JMP     by4
+
+by4end:
+by1:
+	CMPQ    CX, $0x08
+	JLT     by1end
+	VMOVUPD (DX), Z0
+	VMOVUPD (BX), Z1
+	VMOVUPD (SI), Z2
+	VSUBPD  Z1, Z0, Z0
+	VMULPD  Z0, Z2, Z0
+	VADDPD  Z0, Z1, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by1
+
+by1end:
+	VZEROUPPER
+	RET
+
+// func blendSquaresAVX512(dst []float64, v []float64, x []float64, sizes []float64)
+// Requires: AVX, AVX512F
+TEXT ·blendSquaresAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ v_base+24(FP), DX
+	MOVQ x_base+48(FP), BX
+	MOVQ sizes_base+72(FP), SI
+
+by4:
+	CMPQ    CX, $0x20
+	JLT     by4end
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	VMOVUPD (BX), Z4
+	VMOVUPD 64(BX), Z5
+	VMOVUPD 128(BX), Z6
+	VMOVUPD 192(BX), Z7
+	VMOVUPD (SI), Z8
+	VMOVUPD 64(SI), Z9
+	VMOVUPD 128(SI), Z10
+	VMOVUPD 192(SI), Z11
+	VMULPD  Z0, Z0, Z0
+	VMULPD  Z1, Z1, Z1
+	VMULPD  Z2, Z2, Z2
+	VMULPD  Z3, Z3, Z3
+	VSUBPD  Z4, Z0, Z0
+	VSUBPD  Z5, Z1, Z1
+	VSUBPD  Z6, Z2, Z2
+	VSUBPD  Z7, Z3, Z3
+	VMULPD  Z0, Z8, Z0
+	VMULPD  Z1, Z9, Z1
+	VMULPD  Z2, Z10, Z2
+	VMULPD  Z3, Z11, Z3
+	VADDPD  Z0, Z4, Z0
+	VADDPD  Z1, Z5, Z1
+	VADDPD  Z2, Z6, Z2
+	VADDPD  Z3, Z7, Z3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x00000100, DX
+	ADDQ    $0x00000100, BX
+	ADDQ    $0x00000100, SI
+	ADDQ    $0x00000100, AX
+	SUBQ    $0x20, CX
+	JMP     by4
+
+by4end:
+by1:
+	CMPQ    CX, $0x08
+	JLT     by1end
+	VMOVUPD (DX), Z0
+	VMOVUPD (BX), Z1
+	VMOVUPD (SI), Z2
+	VMULPD  Z0, Z0, Z0
+	VSUBPD  Z1, Z0, Z0
+	VMULPD  Z0, Z2, Z0
+	VADDPD  Z0, Z1, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x00000040, DX
+	ADDQ    $0x00000040, BX
+	ADDQ    $0x00000040, SI
+	ADDQ    $0x00000040, AX
+	SUBQ    $0x08, CX
+	JMP     by1
+
+by1end:
+	VZEROUPPER
+	RET
+
 // func dotAVX512(total *float64, a []float64, b []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -5690,6 +5833,892 @@ block1x1step:
 	ADDQ          DX, CX
 	DECQ          DI
 	JNZ           block1x1next
+	VZEROUPPER
+	RET
+
+// func sparseBlockAVX512(dst *float64, a *float64, b *float64, starts *int32, entries *uint64, rows int, groups int, stride int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sparseBlockAVX512(SB), NOSPLIT, $0-65
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x08
+	JNE  groups8end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups8row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	TESTB   R9, R9
+	JZ      groups8start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+
+groups8start:
+	MOVLQSX (DX), R9
+	JMP     groups8test
+
+groups8:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Z8
+	VFMADD231PD  (R10), Z8, Z0
+	VFMADD231PD  64(R10), Z8, Z1
+	VFMADD231PD  128(R10), Z8, Z2
+	VFMADD231PD  192(R10), Z8, Z3
+	VFMADD231PD  256(R10), Z8, Z4
+	VFMADD231PD  320(R10), Z8, Z5
+	VFMADD231PD  384(R10), Z8, Z6
+	VFMADD231PD  448(R10), Z8, Z7
+	INCQ         R9
+
+groups8test:
+	CMPL    R9, 4(DX)
+	JLT     groups8
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups8row
+	VZEROUPPER
+	RET
+
+groups8end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x07
+	JNE  groups7end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups7row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	TESTB   R9, R9
+	JZ      groups7start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+
+groups7start:
+	MOVLQSX (DX), R9
+	JMP     groups7test
+
+groups7:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Z7
+	VFMADD231PD  (R10), Z7, Z0
+	VFMADD231PD  64(R10), Z7, Z1
+	VFMADD231PD  128(R10), Z7, Z2
+	VFMADD231PD  192(R10), Z7, Z3
+	VFMADD231PD  256(R10), Z7, Z4
+	VFMADD231PD  320(R10), Z7, Z5
+	VFMADD231PD  384(R10), Z7, Z6
+	INCQ         R9
+
+groups7test:
+	CMPL    R9, 4(DX)
+	JLT     groups7
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups7row
+	VZEROUPPER
+	RET
+
+groups7end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x06
+	JNE  groups6end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups6row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	TESTB   R9, R9
+	JZ      groups6start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+
+groups6start:
+	MOVLQSX (DX), R9
+	JMP     groups6test
+
+groups6:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Z6
+	VFMADD231PD  (R10), Z6, Z0
+	VFMADD231PD  64(R10), Z6, Z1
+	VFMADD231PD  128(R10), Z6, Z2
+	VFMADD231PD  192(R10), Z6, Z3
+	VFMADD231PD  256(R10), Z6, Z4
+	VFMADD231PD  320(R10), Z6, Z5
+	INCQ         R9
+
+groups6test:
+	CMPL    R9, 4(DX)
+	JLT     groups6
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups6row
+	VZEROUPPER
+	RET
+
+groups6end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x05
+	JNE  groups5end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups5row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	TESTB   R9, R9
+	JZ      groups5start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+
+groups5start:
+	MOVLQSX (DX), R9
+	JMP     groups5test
+
+groups5:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Z5
+	VFMADD231PD  (R10), Z5, Z0
+	VFMADD231PD  64(R10), Z5, Z1
+	VFMADD231PD  128(R10), Z5, Z2
+	VFMADD231PD  192(R10), Z5, Z3
+	VFMADD231PD  256(R10), Z5, Z4
+	INCQ         R9
+
+groups5test:
+	CMPL    R9, 4(DX)
+	JLT     groups5
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups5row
+	VZEROUPPER
+	RET
+
+groups5end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  groups4end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups4row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	TESTB   R9, R9
+	JZ      groups4start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+
+groups4start:
+	MOVLQSX (DX), R9
+	JMP     groups4test
+
+groups4:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Z4
+	VFMADD231PD  (R10), Z4, Z0
+	VFMADD231PD  64(R10), Z4, Z1
+	VFMADD231PD  128(R10), Z4, Z2
+	VFMADD231PD  192(R10), Z4, Z3
+	INCQ         R9
+
+groups4test:
+	CMPL    R9, 4(DX)
+	JLT     groups4
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups4row
+	VZEROUPPER
+	RET
+
+groups4end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  groups3end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups3row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	TESTB   R9, R9
+	JZ      groups3start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+
+groups3start:
+	MOVLQSX (DX), R9
+	JMP     groups3test
+
+groups3:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Z3
+	VFMADD231PD  (R10), Z3, Z0
+	VFMADD231PD  64(R10), Z3, Z1
+	VFMADD231PD  128(R10), Z3, Z2
+	INCQ         R9
+
+groups3test:
+	CMPL    R9, 4(DX)
+	JLT     groups3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups3row
+	VZEROUPPER
+	RET
+
+groups3end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  groups2end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups2row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	TESTB   R9, R9
+	JZ      groups2start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+
+groups2start:
+	MOVLQSX (DX), R9
+	JMP     groups2test
+
+groups2:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Z2
+	VFMADD231PD  (R10), Z2, Z0
+	VFMADD231PD  64(R10), Z2, Z1
+	INCQ         R9
+
+groups2test:
+	CMPL    R9, 4(DX)
+	JLT     groups2
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups2row
+	VZEROUPPER
+	RET
+
+groups2end:
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups1row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	TESTB   R9, R9
+	JZ      groups1start
+	VMOVUPD (AX), Z0
+
+groups1start:
+	MOVLQSX (DX), R9
+	JMP     groups1test
+
+groups1:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (R8)(R11*8), Z1
+	VFMADD231PD  (R10), Z1, Z0
+	INCQ         R9
+
+groups1test:
+	CMPL    R9, 4(DX)
+	JLT     groups1
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups1row
+	VZEROUPPER
+	RET
+
+// func sparseDotsBlockAVX512(dst *float64, a *float64, b *float64, starts *int32, entries *uint64, rows int, groups int, stride int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·sparseDotsBlockAVX512(SB), NOSPLIT, $0-64
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x08
+	JNE  groups8end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups8row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	MOVLQSX (DX), R9
+	JMP     groups8test
+
+groups8:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z8, Z8, Z8
+	VFMADD231PD   (R10), Z0, Z8
+	VFMADD231PD   64(R10), Z1, Z8
+	VFMADD231PD   128(R10), Z2, Z8
+	VFMADD231PD   192(R10), Z3, Z8
+	VFMADD231PD   256(R10), Z4, Z8
+	VFMADD231PD   320(R10), Z5, Z8
+	VFMADD231PD   384(R10), Z6, Z8
+	VFMADD231PD   448(R10), Z7, Z8
+	VUNPCKHPD     Z8, Z8, Z9
+	VUNPCKLPD     Z8, Z8, Z8
+	VADDPD        Z9, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y9
+	VADDPD        Y9, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X9
+	VADDPD        X9, X8, X8
+	VADDSD        (R8)(R11*8), X8, X8
+	VMOVSD        X8, (R8)(R11*8)
+	INCQ          R9
+
+groups8test:
+	CMPL R9, 4(DX)
+	JLT  groups8
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups8row
+	VZEROUPPER
+	RET
+
+groups8end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x07
+	JNE  groups7end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups7row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	MOVLQSX (DX), R9
+	JMP     groups7test
+
+groups7:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z7, Z7, Z7
+	VFMADD231PD   (R10), Z0, Z7
+	VFMADD231PD   64(R10), Z1, Z7
+	VFMADD231PD   128(R10), Z2, Z7
+	VFMADD231PD   192(R10), Z3, Z7
+	VFMADD231PD   256(R10), Z4, Z7
+	VFMADD231PD   320(R10), Z5, Z7
+	VFMADD231PD   384(R10), Z6, Z7
+	VUNPCKHPD     Z7, Z7, Z8
+	VUNPCKLPD     Z7, Z7, Z7
+	VADDPD        Z8, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VADDPD        Y8, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X8
+	VADDPD        X8, X7, X7
+	VADDSD        (R8)(R11*8), X7, X7
+	VMOVSD        X7, (R8)(R11*8)
+	INCQ          R9
+
+groups7test:
+	CMPL R9, 4(DX)
+	JLT  groups7
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups7row
+	VZEROUPPER
+	RET
+
+groups7end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x06
+	JNE  groups6end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups6row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	MOVLQSX (DX), R9
+	JMP     groups6test
+
+groups6:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z6, Z6, Z6
+	VFMADD231PD   (R10), Z0, Z6
+	VFMADD231PD   64(R10), Z1, Z6
+	VFMADD231PD   128(R10), Z2, Z6
+	VFMADD231PD   192(R10), Z3, Z6
+	VFMADD231PD   256(R10), Z4, Z6
+	VFMADD231PD   320(R10), Z5, Z6
+	VUNPCKHPD     Z6, Z6, Z7
+	VUNPCKLPD     Z6, Z6, Z6
+	VADDPD        Z7, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VADDPD        Y7, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X7
+	VADDPD        X7, X6, X6
+	VADDSD        (R8)(R11*8), X6, X6
+	VMOVSD        X6, (R8)(R11*8)
+	INCQ          R9
+
+groups6test:
+	CMPL R9, 4(DX)
+	JLT  groups6
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups6row
+	VZEROUPPER
+	RET
+
+groups6end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x05
+	JNE  groups5end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups5row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	MOVLQSX (DX), R9
+	JMP     groups5test
+
+groups5:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z5, Z5, Z5
+	VFMADD231PD   (R10), Z0, Z5
+	VFMADD231PD   64(R10), Z1, Z5
+	VFMADD231PD   128(R10), Z2, Z5
+	VFMADD231PD   192(R10), Z3, Z5
+	VFMADD231PD   256(R10), Z4, Z5
+	VUNPCKHPD     Z5, Z5, Z6
+	VUNPCKLPD     Z5, Z5, Z5
+	VADDPD        Z6, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VADDPD        Y6, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X6
+	VADDPD        X6, X5, X5
+	VADDSD        (R8)(R11*8), X5, X5
+	VMOVSD        X5, (R8)(R11*8)
+	INCQ          R9
+
+groups5test:
+	CMPL R9, 4(DX)
+	JLT  groups5
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups5row
+	VZEROUPPER
+	RET
+
+groups5end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  groups4end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups4row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVLQSX (DX), R9
+	JMP     groups4test
+
+groups4:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z4, Z4, Z4
+	VFMADD231PD   (R10), Z0, Z4
+	VFMADD231PD   64(R10), Z1, Z4
+	VFMADD231PD   128(R10), Z2, Z4
+	VFMADD231PD   192(R10), Z3, Z4
+	VUNPCKHPD     Z4, Z4, Z5
+	VUNPCKLPD     Z4, Z4, Z4
+	VADDPD        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VADDPD        Y5, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X5
+	VADDPD        X5, X4, X4
+	VADDSD        (R8)(R11*8), X4, X4
+	VMOVSD        X4, (R8)(R11*8)
+	INCQ          R9
+
+groups4test:
+	CMPL R9, 4(DX)
+	JLT  groups4
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups4row
+	VZEROUPPER
+	RET
+
+groups4end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  groups3end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups3row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	MOVLQSX (DX), R9
+	JMP     groups3test
+
+groups3:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z3, Z3, Z3
+	VFMADD231PD   (R10), Z0, Z3
+	VFMADD231PD   64(R10), Z1, Z3
+	VFMADD231PD   128(R10), Z2, Z3
+	VUNPCKHPD     Z3, Z3, Z4
+	VUNPCKLPD     Z3, Z3, Z3
+	VADDPD        Z4, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X4
+	VADDPD        X4, X3, X3
+	VADDSD        (R8)(R11*8), X3, X3
+	VMOVSD        X3, (R8)(R11*8)
+	INCQ          R9
+
+groups3test:
+	CMPL R9, 4(DX)
+	JLT  groups3
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups3row
+	VZEROUPPER
+	RET
+
+groups3end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  groups2end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups2row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	MOVLQSX (DX), R9
+	JMP     groups2test
+
+groups2:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z2, Z2, Z2
+	VFMADD231PD   (R10), Z0, Z2
+	VFMADD231PD   64(R10), Z1, Z2
+	VUNPCKHPD     Z2, Z2, Z3
+	VUNPCKLPD     Z2, Z2, Z2
+	VADDPD        Z3, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPD        Y3, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X3
+	VADDPD        X3, X2, X2
+	VADDSD        (R8)(R11*8), X2, X2
+	VMOVSD        X2, (R8)(R11*8)
+	INCQ          R9
+
+groups2test:
+	CMPL R9, 4(DX)
+	JLT  groups2
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups2row
+	VZEROUPPER
+	RET
+
+groups2end:
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+
+groups1row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	MOVLQSX (DX), R9
+	JMP     groups1test
+
+groups1:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z1, Z1, Z1
+	VFMADD231PD   (R10), Z0, Z1
+	VUNPCKHPD     Z1, Z1, Z2
+	VUNPCKLPD     Z1, Z1, Z1
+	VADDPD        Z2, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y2, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X2
+	VADDPD        X2, X1, X1
+	VADDSD        (R8)(R11*8), X1, X1
+	VMOVSD        X1, (R8)(R11*8)
+	INCQ          R9
+
+groups1test:
+	CMPL R9, 4(DX)
+	JLT  groups1
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups1row
 	VZEROUPPER
 	RET
 
@@ -13268,6 +14297,924 @@ block1x1step:
 	ADDQ          DX, CX
 	DECQ          DI
 	JNZ           block1x1next
+	VZEROUPPER
+	RET
+
+// func sparseBlockAVX512Single(dst *float32, a *float32, b *float32, starts *int32, entries *uint64, rows int, groups int, stride int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sparseBlockAVX512Single(SB), NOSPLIT, $0-65
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x08
+	JNE  groups8end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups8row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	TESTB   R9, R9
+	JZ      groups8start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+
+groups8start:
+	MOVLQSX (DX), R9
+	JMP     groups8test
+
+groups8:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Z8
+	VFMADD231PS  (R10), Z8, Z0
+	VFMADD231PS  64(R10), Z8, Z1
+	VFMADD231PS  128(R10), Z8, Z2
+	VFMADD231PS  192(R10), Z8, Z3
+	VFMADD231PS  256(R10), Z8, Z4
+	VFMADD231PS  320(R10), Z8, Z5
+	VFMADD231PS  384(R10), Z8, Z6
+	VFMADD231PS  448(R10), Z8, Z7
+	INCQ         R9
+
+groups8test:
+	CMPL    R9, 4(DX)
+	JLT     groups8
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups8row
+	VZEROUPPER
+	RET
+
+groups8end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x07
+	JNE  groups7end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups7row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	TESTB   R9, R9
+	JZ      groups7start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+
+groups7start:
+	MOVLQSX (DX), R9
+	JMP     groups7test
+
+groups7:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Z7
+	VFMADD231PS  (R10), Z7, Z0
+	VFMADD231PS  64(R10), Z7, Z1
+	VFMADD231PS  128(R10), Z7, Z2
+	VFMADD231PS  192(R10), Z7, Z3
+	VFMADD231PS  256(R10), Z7, Z4
+	VFMADD231PS  320(R10), Z7, Z5
+	VFMADD231PS  384(R10), Z7, Z6
+	INCQ         R9
+
+groups7test:
+	CMPL    R9, 4(DX)
+	JLT     groups7
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups7row
+	VZEROUPPER
+	RET
+
+groups7end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x06
+	JNE  groups6end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups6row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	TESTB   R9, R9
+	JZ      groups6start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+
+groups6start:
+	MOVLQSX (DX), R9
+	JMP     groups6test
+
+groups6:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Z6
+	VFMADD231PS  (R10), Z6, Z0
+	VFMADD231PS  64(R10), Z6, Z1
+	VFMADD231PS  128(R10), Z6, Z2
+	VFMADD231PS  192(R10), Z6, Z3
+	VFMADD231PS  256(R10), Z6, Z4
+	VFMADD231PS  320(R10), Z6, Z5
+	INCQ         R9
+
+groups6test:
+	CMPL    R9, 4(DX)
+	JLT     groups6
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups6row
+	VZEROUPPER
+	RET
+
+groups6end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x05
+	JNE  groups5end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups5row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	TESTB   R9, R9
+	JZ      groups5start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+
+groups5start:
+	MOVLQSX (DX), R9
+	JMP     groups5test
+
+groups5:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Z5
+	VFMADD231PS  (R10), Z5, Z0
+	VFMADD231PS  64(R10), Z5, Z1
+	VFMADD231PS  128(R10), Z5, Z2
+	VFMADD231PS  192(R10), Z5, Z3
+	VFMADD231PS  256(R10), Z5, Z4
+	INCQ         R9
+
+groups5test:
+	CMPL    R9, 4(DX)
+	JLT     groups5
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups5row
+	VZEROUPPER
+	RET
+
+groups5end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  groups4end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups4row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	TESTB   R9, R9
+	JZ      groups4start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+
+groups4start:
+	MOVLQSX (DX), R9
+	JMP     groups4test
+
+groups4:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Z4
+	VFMADD231PS  (R10), Z4, Z0
+	VFMADD231PS  64(R10), Z4, Z1
+	VFMADD231PS  128(R10), Z4, Z2
+	VFMADD231PS  192(R10), Z4, Z3
+	INCQ         R9
+
+groups4test:
+	CMPL    R9, 4(DX)
+	JLT     groups4
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups4row
+	VZEROUPPER
+	RET
+
+groups4end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  groups3end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups3row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	TESTB   R9, R9
+	JZ      groups3start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+
+groups3start:
+	MOVLQSX (DX), R9
+	JMP     groups3test
+
+groups3:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Z3
+	VFMADD231PS  (R10), Z3, Z0
+	VFMADD231PS  64(R10), Z3, Z1
+	VFMADD231PS  128(R10), Z3, Z2
+	INCQ         R9
+
+groups3test:
+	CMPL    R9, 4(DX)
+	JLT     groups3
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups3row
+	VZEROUPPER
+	RET
+
+groups3end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  groups2end
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups2row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	TESTB   R9, R9
+	JZ      groups2start
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+
+groups2start:
+	MOVLQSX (DX), R9
+	JMP     groups2test
+
+groups2:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Z2
+	VFMADD231PS  (R10), Z2, Z0
+	VFMADD231PS  64(R10), Z2, Z1
+	INCQ         R9
+
+groups2test:
+	CMPL    R9, 4(DX)
+	JLT     groups2
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups2row
+	VZEROUPPER
+	RET
+
+groups2end:
+	MOVQ dst+0(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups1row:
+	MOVQ    a+8(FP), R8
+	MOVB    add+64(FP), R9
+	VXORPD  Z0, Z0, Z0
+	TESTB   R9, R9
+	JZ      groups1start
+	VMOVUPD (AX), Z0
+
+groups1start:
+	MOVLQSX (DX), R9
+	JMP     groups1test
+
+groups1:
+	MOVLQSX      (BX)(R9*8), R10
+	MOVLQSX      4(BX)(R9*8), R11
+	IMULQ        SI, R10
+	ADDQ         CX, R10
+	VBROADCASTSS (R8)(R11*4), Z1
+	VFMADD231PS  (R10), Z1, Z0
+	INCQ         R9
+
+groups1test:
+	CMPL    R9, 4(DX)
+	JLT     groups1
+	VMOVUPD Z0, (AX)
+	ADDQ    $0x04, DX
+	ADDQ    SI, AX
+	DECQ    DI
+	JNZ     groups1row
+	VZEROUPPER
+	RET
+
+// func sparseDotsBlockAVX512Single(dst *float64, a *float32, b *float32, starts *int32, entries *uint64, rows int, groups int, stride int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·sparseDotsBlockAVX512Single(SB), NOSPLIT, $0-64
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x08
+	JNE  groups8end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups8row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	MOVLQSX (DX), R9
+	JMP     groups8test
+
+groups8:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z8, Z8, Z8
+	VFMADD231PS   (R10), Z0, Z8
+	VFMADD231PS   64(R10), Z1, Z8
+	VFMADD231PS   128(R10), Z2, Z8
+	VFMADD231PS   192(R10), Z3, Z8
+	VFMADD231PS   256(R10), Z4, Z8
+	VFMADD231PS   320(R10), Z5, Z8
+	VFMADD231PS   384(R10), Z6, Z8
+	VFMADD231PS   448(R10), Z7, Z8
+	VUNPCKHPS     Z8, Z8, Z9
+	VUNPCKLPS     Z8, Z8, Z8
+	VADDPS        Z9, Z8, Z8
+	VUNPCKHPD     Z8, Z8, Z9
+	VUNPCKLPD     Z8, Z8, Z8
+	VADDPS        Z9, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y9
+	VADDPS        Y9, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X9
+	VADDPS        X9, X8, X8
+	VCVTPS2PD     X8, Y8
+	VADDSD        (R8)(R11*8), X8, X8
+	VMOVSD        X8, (R8)(R11*8)
+	INCQ          R9
+
+groups8test:
+	CMPL R9, 4(DX)
+	JLT  groups8
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups8row
+	VZEROUPPER
+	RET
+
+groups8end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x07
+	JNE  groups7end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups7row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	MOVLQSX (DX), R9
+	JMP     groups7test
+
+groups7:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z7, Z7, Z7
+	VFMADD231PS   (R10), Z0, Z7
+	VFMADD231PS   64(R10), Z1, Z7
+	VFMADD231PS   128(R10), Z2, Z7
+	VFMADD231PS   192(R10), Z3, Z7
+	VFMADD231PS   256(R10), Z4, Z7
+	VFMADD231PS   320(R10), Z5, Z7
+	VFMADD231PS   384(R10), Z6, Z7
+	VUNPCKHPS     Z7, Z7, Z8
+	VUNPCKLPS     Z7, Z7, Z7
+	VADDPS        Z8, Z7, Z7
+	VUNPCKHPD     Z7, Z7, Z8
+	VUNPCKLPD     Z7, Z7, Z7
+	VADDPS        Z8, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VADDPS        Y8, Y7, Y7
+	VEXTRACTF64X2 $0x01, Y7, X8
+	VADDPS        X8, X7, X7
+	VCVTPS2PD     X7, Y7
+	VADDSD        (R8)(R11*8), X7, X7
+	VMOVSD        X7, (R8)(R11*8)
+	INCQ          R9
+
+groups7test:
+	CMPL R9, 4(DX)
+	JLT  groups7
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups7row
+	VZEROUPPER
+	RET
+
+groups7end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x06
+	JNE  groups6end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups6row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	MOVLQSX (DX), R9
+	JMP     groups6test
+
+groups6:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z6, Z6, Z6
+	VFMADD231PS   (R10), Z0, Z6
+	VFMADD231PS   64(R10), Z1, Z6
+	VFMADD231PS   128(R10), Z2, Z6
+	VFMADD231PS   192(R10), Z3, Z6
+	VFMADD231PS   256(R10), Z4, Z6
+	VFMADD231PS   320(R10), Z5, Z6
+	VUNPCKHPS     Z6, Z6, Z7
+	VUNPCKLPS     Z6, Z6, Z6
+	VADDPS        Z7, Z6, Z6
+	VUNPCKHPD     Z6, Z6, Z7
+	VUNPCKLPD     Z6, Z6, Z6
+	VADDPS        Z7, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VADDPS        Y7, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X7
+	VADDPS        X7, X6, X6
+	VCVTPS2PD     X6, Y6
+	VADDSD        (R8)(R11*8), X6, X6
+	VMOVSD        X6, (R8)(R11*8)
+	INCQ          R9
+
+groups6test:
+	CMPL R9, 4(DX)
+	JLT  groups6
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups6row
+	VZEROUPPER
+	RET
+
+groups6end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x05
+	JNE  groups5end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups5row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	MOVLQSX (DX), R9
+	JMP     groups5test
+
+groups5:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z5, Z5, Z5
+	VFMADD231PS   (R10), Z0, Z5
+	VFMADD231PS   64(R10), Z1, Z5
+	VFMADD231PS   128(R10), Z2, Z5
+	VFMADD231PS   192(R10), Z3, Z5
+	VFMADD231PS   256(R10), Z4, Z5
+	VUNPCKHPS     Z5, Z5, Z6
+	VUNPCKLPS     Z5, Z5, Z5
+	VADDPS        Z6, Z5, Z5
+	VUNPCKHPD     Z5, Z5, Z6
+	VUNPCKLPD     Z5, Z5, Z5
+	VADDPS        Z6, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VADDPS        Y6, Y5, Y5
+	VEXTRACTF64X2 $0x01, Y5, X6
+	VADDPS        X6, X5, X5
+	VCVTPS2PD     X5, Y5
+	VADDSD        (R8)(R11*8), X5, X5
+	VMOVSD        X5, (R8)(R11*8)
+	INCQ          R9
+
+groups5test:
+	CMPL R9, 4(DX)
+	JLT  groups5
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups5row
+	VZEROUPPER
+	RET
+
+groups5end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x04
+	JNE  groups4end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups4row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVLQSX (DX), R9
+	JMP     groups4test
+
+groups4:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z4, Z4, Z4
+	VFMADD231PS   (R10), Z0, Z4
+	VFMADD231PS   64(R10), Z1, Z4
+	VFMADD231PS   128(R10), Z2, Z4
+	VFMADD231PS   192(R10), Z3, Z4
+	VUNPCKHPS     Z4, Z4, Z5
+	VUNPCKLPS     Z4, Z4, Z4
+	VADDPS        Z5, Z4, Z4
+	VUNPCKHPD     Z4, Z4, Z5
+	VUNPCKLPD     Z4, Z4, Z4
+	VADDPS        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VADDPS        Y5, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X5
+	VADDPS        X5, X4, X4
+	VCVTPS2PD     X4, Y4
+	VADDSD        (R8)(R11*8), X4, X4
+	VMOVSD        X4, (R8)(R11*8)
+	INCQ          R9
+
+groups4test:
+	CMPL R9, 4(DX)
+	JLT  groups4
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups4row
+	VZEROUPPER
+	RET
+
+groups4end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x03
+	JNE  groups3end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups3row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	MOVLQSX (DX), R9
+	JMP     groups3test
+
+groups3:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z3, Z3, Z3
+	VFMADD231PS   (R10), Z0, Z3
+	VFMADD231PS   64(R10), Z1, Z3
+	VFMADD231PS   128(R10), Z2, Z3
+	VUNPCKHPS     Z3, Z3, Z4
+	VUNPCKLPS     Z3, Z3, Z3
+	VADDPS        Z4, Z3, Z3
+	VUNPCKHPD     Z3, Z3, Z4
+	VUNPCKLPD     Z3, Z3, Z3
+	VADDPS        Z4, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPS        Y4, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X4
+	VADDPS        X4, X3, X3
+	VCVTPS2PD     X3, Y3
+	VADDSD        (R8)(R11*8), X3, X3
+	VMOVSD        X3, (R8)(R11*8)
+	INCQ          R9
+
+groups3test:
+	CMPL R9, 4(DX)
+	JLT  groups3
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups3row
+	VZEROUPPER
+	RET
+
+groups3end:
+	MOVQ groups+48(FP), AX
+	CMPQ AX, $0x02
+	JNE  groups2end
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups2row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	MOVLQSX (DX), R9
+	JMP     groups2test
+
+groups2:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z2, Z2, Z2
+	VFMADD231PS   (R10), Z0, Z2
+	VFMADD231PS   64(R10), Z1, Z2
+	VUNPCKHPS     Z2, Z2, Z3
+	VUNPCKLPS     Z2, Z2, Z2
+	VADDPS        Z3, Z2, Z2
+	VUNPCKHPD     Z2, Z2, Z3
+	VUNPCKLPD     Z2, Z2, Z2
+	VADDPS        Z3, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPS        Y3, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X3
+	VADDPS        X3, X2, X2
+	VCVTPS2PD     X2, Y2
+	VADDSD        (R8)(R11*8), X2, X2
+	VMOVSD        X2, (R8)(R11*8)
+	INCQ          R9
+
+groups2test:
+	CMPL R9, 4(DX)
+	JLT  groups2
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups2row
+	VZEROUPPER
+	RET
+
+groups2end:
+	MOVQ a+8(FP), AX
+	MOVQ b+16(FP), CX
+	MOVQ starts+24(FP), DX
+	MOVQ entries+32(FP), BX
+	MOVQ stride+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ rows+40(FP), DI
+
+groups1row:
+	MOVQ    dst+0(FP), R8
+	VMOVUPD (AX), Z0
+	MOVLQSX (DX), R9
+	JMP     groups1test
+
+groups1:
+	MOVLQSX       (BX)(R9*8), R10
+	MOVLQSX       4(BX)(R9*8), R11
+	IMULQ         SI, R10
+	ADDQ          CX, R10
+	VXORPD        Z1, Z1, Z1
+	VFMADD231PS   (R10), Z0, Z1
+	VUNPCKHPS     Z1, Z1, Z2
+	VUNPCKLPS     Z1, Z1, Z1
+	VADDPS        Z2, Z1, Z1
+	VUNPCKHPD     Z1, Z1, Z2
+	VUNPCKLPD     Z1, Z1, Z1
+	VADDPS        Z2, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPS        Y2, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X2
+	VADDPS        X2, X1, X1
+	VCVTPS2PD     X1, Y1
+	VADDSD        (R8)(R11*8), X1, X1
+	VMOVSD        X1, (R8)(R11*8)
+	INCQ          R9
+
+groups1test:
+	CMPL R9, 4(DX)
+	JLT  groups1
+	ADDQ $0x04, DX
+	ADDQ SI, AX
+	DECQ DI
+	JNZ  groups1row
 	VZEROUPPER
 	RET
 

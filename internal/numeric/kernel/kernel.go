@@ -39,6 +39,9 @@ type kernels[T Float] struct {
 	multiply func(dst MatrixOf[T], a StridedOf[T], b MatrixOf[T], add bool)
 	addDots  func(dst []float64, a, b MatrixOf[T])
 
+	multiplySparse func(dst MatrixOf[T], p Pattern, a []T, b MatrixOf[T], add bool)
+	addSparseDots  func(dst []float64, p Pattern, a, b MatrixOf[T])
+
 	sigmoid, tanh, softplus, relu, exp, log1p         func(dst, x []T)
 	sigmoidSlope, tanhSlope, softplusSlope, reluSlope func(dst, d, y []T)
 	add, sub, mul, max                                func(dst, a, b []T)
@@ -58,9 +61,10 @@ type path struct {
 	dot       func(a, b []float64) float64
 	addScaled func(dst, a, b []float64, factor float64) // sets dst to a + factor·b
 
-	addAbsSlopes, shrinkAtKinks, stopAtKinks, replaceAtKinks, adamSizes, stepAgainst kinkKernel
+	addAbsSlopes, shrinkAtKinks, stopAtKinks, replaceAtKinks, adamSizes, stepAgainst, blend, blendSquares kinkKernel
 
 	gather, scatter func(x, table []float64, width int, l Lists)
+	sparseShare     float64 // see SparseShare
 
 	// swapControl, unless nil, sets the thread's floating-point control word.
 	swapControl func(word uint32) (before uint32)
@@ -131,10 +135,4 @@ func require(ok bool) {
 	if !ok {
 		panic("kernel: the operands' sizes do not match")
 	}
-}
-
-// Doubles returns a slice that the caller knows to be of float64.
-func Doubles[T Float](x []T) []float64 {
-	require(isDouble[T]())
-	return as[float64](x)
 }

@@ -80,6 +80,12 @@ func adamSizesNEON(dst []float64, v []float64, x []float64, sizes []float64)
 func stepAgainstNEON(dst []float64, v []float64, x []float64, sizes []float64)
 
 //go:noescape
+func blendNEON(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
+func blendSquaresNEON(dst []float64, v []float64, x []float64, sizes []float64)
+
+//go:noescape
 func multiplyBlockNEONSingle(dst *float32, a *float32, b *float32, rows int, groups int, panels int, depth int, stride int, rowStep int, colStep int, ahead int, add bool)
 
 //go:noescape

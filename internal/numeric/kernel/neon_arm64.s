@@ -4445,6 +4445,96 @@ next:
 done:
 	RET
 
+TEXT ·blendNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD v_base+24(FP), R3
+	MOVD x_base+48(FP), R4
+	MOVD sizes_base+72(FP), R5
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVQ.P 16(R5), F8
+	FMOVQ.P 16(R5), F9
+	FMOVQ.P 16(R5), F10
+	FMOVQ.P 16(R5), F11
+	WORD $0x4ee4d40c // fsub v12, v0, v4
+	WORD $0x4ee5d420 // fsub v0, v1, v5
+	WORD $0x4ee6d441 // fsub v1, v2, v6
+	WORD $0x4ee7d462 // fsub v2, v3, v7
+	WORD $0x6e6cdd03 // fmul v3, v8, v12
+	WORD $0x6e60dd28 // fmul v8, v9, v0
+	WORD $0x6e61dd40 // fmul v0, v10, v1
+	WORD $0x6e62dd61 // fmul v1, v11, v2
+	WORD $0x4e63d482 // fadd v2, v4, v3
+	WORD $0x4e68d4a3 // fadd v3, v5, v8
+	WORD $0x4e60d4c4 // fadd v4, v6, v0
+	WORD $0x4e61d4e0 // fadd v0, v7, v1
+	FMOVQ.P F2, 16(R0)
+	FMOVQ.P F3, 16(R0)
+	FMOVQ.P F4, 16(R0)
+	FMOVQ.P F0, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
+TEXT ·blendSquaresNEON(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD dst_len+8(FP), R1
+	LSR $3, R1
+	CBZ R1, done
+	MOVD $constants<>(SB), R2
+	MOVD v_base+24(FP), R3
+	MOVD x_base+48(FP), R4
+	MOVD sizes_base+72(FP), R5
+next:
+	FMOVQ.P 16(R3), F0
+	FMOVQ.P 16(R3), F1
+	FMOVQ.P 16(R3), F2
+	FMOVQ.P 16(R3), F3
+	FMOVQ.P 16(R4), F4
+	FMOVQ.P 16(R4), F5
+	FMOVQ.P 16(R4), F6
+	FMOVQ.P 16(R4), F7
+	FMOVQ.P 16(R5), F8
+	FMOVQ.P 16(R5), F9
+	FMOVQ.P 16(R5), F10
+	FMOVQ.P 16(R5), F11
+	WORD $0x6e60dc0c // fmul v12, v0, v0
+	WORD $0x6e61dc20 // fmul v0, v1, v1
+	WORD $0x6e62dc41 // fmul v1, v2, v2
+	WORD $0x6e63dc62 // fmul v2, v3, v3
+	WORD $0x4ee4d583 // fsub v3, v12, v4
+	WORD $0x4ee5d40c // fsub v12, v0, v5
+	WORD $0x4ee6d420 // fsub v0, v1, v6
+	WORD $0x4ee7d441 // fsub v1, v2, v7
+	WORD $0x6e63dd02 // fmul v2, v8, v3
+	WORD $0x6e6cdd23 // fmul v3, v9, v12
+	WORD $0x6e60dd48 // fmul v8, v10, v0
+	WORD $0x6e61dd60 // fmul v0, v11, v1
+	WORD $0x4e62d481 // fadd v1, v4, v2
+	WORD $0x4e63d4a2 // fadd v2, v5, v3
+	WORD $0x4e68d4c3 // fadd v3, v6, v8
+	WORD $0x4e60d4e4 // fadd v4, v7, v0
+	FMOVQ.P F1, 16(R0)
+	FMOVQ.P F2, 16(R0)
+	FMOVQ.P F3, 16(R0)
+	FMOVQ.P F4, 16(R0)
+	SUB $1, R1
+	CBNZ R1, next
+done:
+	RET
+
 TEXT ·multiplyBlockNEONSingle(SB), NOSPLIT, $0-89
 	MOVD rows+24(FP), R0
 	CMP $6, R0

@@ -17,16 +17,20 @@ var portable = path{
 
 	addAbsSlopes: addAbsSlopesPortable, shrinkAtKinks: shrinkAtKinksPortable, stopAtKinks: stopAtKinksPortable,
 	replaceAtKinks: replaceAtKinksPortable, adamSizes: adamSizesPortable, stepAgainst: stepAgainstPortable,
+	blend: blendPortable, blendSquares: blendSquaresPortable,
 
-	gather:  gatherPortable,
-	scatter: scatterPortable,
-	spin:    spinPortable,
+	gather:      gatherPortable,
+	scatter:     scatterPortable,
+	sparseShare: 0.25,
+	spin:        spinPortable,
 }
 
 func portableKernels[T Float]() kernels[T] {
 	return kernels[T]{
 		multiply: multiplyPortable[T],
 		addDots:  addDotsPortable[T],
+
+		multiplySparse: multiplySparsePortable[T], addSparseDots: addSparseDotsPortable[T],
 
 		sigmoid:  each[T](sigmoid),
 		tanh:     each[T](math.Tanh),

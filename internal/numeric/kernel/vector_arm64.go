@@ -11,6 +11,8 @@ var neon = path{
 		multiply: productKernel[float64]{multiplyBlockNEON, 1}.multiply,
 		addDots:  dotsKernel[float64]{dotsBlockNEON, 6}.addDots,
 
+		multiplySparse: multiplySparsePortable[float64], addSparseDots: addSparseDotsPortable[float64],
+
 		sigmoid: sigmoidNEON, tanh: tanhNEON, softplus: softplusNEON,
 		relu: reluNEON, exp: expNEON, log1p: log1pNEON,
 		sigmoidSlope: sigmoidSlopeNEON, tanhSlope: tanhSlopeNEON,
@@ -20,6 +22,8 @@ var neon = path{
 	single: kernels[float32]{
 		multiply: productKernel[float32]{multiplyBlockNEONSingle, 1}.multiply,
 		addDots:  dotsKernel[float32]{dotsBlockNEONSingle, 6}.addDots,
+
+		multiplySparse: multiplySparsePortable[float32], addSparseDots: addSparseDotsPortable[float32],
 
 		sigmoid: sigmoidNEONSingle, tanh: tanhNEONSingle, softplus: softplusNEONSingle,
 		relu: reluNEONSingle, exp: expNEONSingle, log1p: log1pNEONSingle,
@@ -35,9 +39,11 @@ var neon = path{
 
 	addAbsSlopes: addAbsSlopesNEON, shrinkAtKinks: shrinkAtKinksNEON, stopAtKinks: stopAtKinksNEON,
 	replaceAtKinks: replaceAtKinksNEON, adamSizes: adamSizesNEON, stepAgainst: stepAgainstNEON,
+	blend: blendNEON, blendSquares: blendSquaresNEON,
 
-	gather:  gatherPortable,
-	scatter: scatterPortable,
+	gather:      gatherPortable,
+	scatter:     scatterPortable,
+	sparseShare: 0.05, // Its sparse products are plain Go.
 	spin: func(rounds int) int {
 		spinNEON(rounds)
 		return 2 * 48 * rounds

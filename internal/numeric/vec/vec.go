@@ -29,3 +29,30 @@ func CountNonzero(values []float64) (count int) {
 func AnyNonzero(values []float64) bool {
 	return slices.ContainsFunc(values, func(v float64) bool { return v != 0 })
 }
+
+// Nonzeros lists the places of the values that are not zero.
+func Nonzeros(values []float64) []int {
+	places := make([]int, 0, CountNonzero(values))
+	for place, v := range values {
+		if v != 0 {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
+// Scatter is the inverse of Pick: it puts the values at the given places of dst.
+func Scatter[T any](dst []T, places []int, values []T) {
+	for k, place := range places {
+		dst[place] = values[k]
+	}
+}
+
+// UpTo lists the numbers from 0 to n − 1.
+func UpTo(n int) []int {
+	numbers := make([]int, n)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return numbers
+}

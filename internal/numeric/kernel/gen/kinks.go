@@ -11,6 +11,8 @@ var kinkFormulas = []struct {
 	{"replaceAtKinks", calculator.replaceAtKinks},
 	{"adamSizes", calculator.adamSizes},
 	{"stepAgainst", calculator.stepAgainst},
+	{"blend", calculator.blend},
+	{"blendSquares", calculator.blendSquares},
 }
 
 var kinkOperands = []string{"v", "x", "sizes"}
@@ -39,3 +41,11 @@ func (c calculator) adamSizes(squares, floors, rates value) value {
 }
 
 func (c calculator) stepAgainst(slopes, x, sizes value) value { return c.sub(x, c.mul(sizes, slopes)) }
+
+func (c calculator) blend(news, means, shares value) value {
+	return c.add(means, c.mul(shares, c.sub(news, means)))
+}
+
+func (c calculator) blendSquares(news, means, shares value) value {
+	return c.blend(c.mul(news, news), means, shares)
+}

@@ -45,6 +45,7 @@ func (s isa) generate() {
 	for _, s.precision = range []precision{double, single} {
 		s.multiply()
 		s.dots()
+		s.patterns()
 		s.elementwise()
 	}
 	build.Generate()
