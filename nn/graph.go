@@ -31,7 +31,7 @@ type Graph struct {
 //
 // The cost must be the same whenever the learnables are. FromGraph or Phi refuses
 // a graph with dropout, or whose data changes during a run; [Solver] trains those.
-// The data may change between runs.
+// The data may change between runs. For a graph that takes a minibatch, use [Graph.Problem].
 func FromGraph(cost *gorgonia.Node, learnables ...*gorgonia.Node) (*Graph, error) {
 	building.Lock()
 	defer building.Unlock()

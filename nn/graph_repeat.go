@@ -17,7 +17,7 @@ import (
 // notRepeatable ends a run. The optimizers compare costs of different calls, so
 // they would stall without saying why.
 func notRepeatable(cause string) error {
-	return fmt.Errorf("%w: the graph's cost is not repeatable: %s; to train with dropout or minibatches, put nn.Solver in your own Gorgonia loop", optim.ErrAbort, cause)
+	return fmt.Errorf("%w: the graph's cost is not repeatable: %s; for minibatches use Graph.Problem, and for dropout put nn.Solver in your own Gorgonia loop", optim.ErrAbort, cause)
 }
 
 // checkRepeats runs the graph again, and compares with the last run's results.

@@ -61,23 +61,21 @@ func (o *objective[T]) smooth() optim.Problem {
 	if losses.TraitsOf(o.loss).CouplesRows {
 		return o.coupled()
 	}
-	rows, gradient, hessian := len(o.data.Targets), o.differentiate(o.meanLoss), o.hessianOfTile
+	batch, hessian := o.batch(), o.hessianOfTile
 	return optim.Problem{
-		Phi: func(grad, x []float64) (float64, error) {
-			return o.run(gradient, call{params: x, sum: grad}, sized{"the gradient", grad, o.size})
-		},
+		Phi: func(grad, x []float64) (float64, error) { return batch(grad, x, nil) },
 		PhiHessian: func(dst, x, v []float64) error {
 			_, err := o.run(hessian, call{params: x, sum: dst, direction: v},
 				sized{"the product", dst, o.size}, sized{"the direction", v, o.size})
 			return err
 		},
 		Batches: &optim.Batches{
-			Samples: rows,
+			Samples: len(o.data.Targets), Only: o.only,
 			Phi: func(grad, x []float64, samples []int) (float64, error) {
-				if err := checkSamples(samples, rows); err != nil {
-					return 0, err
+				if samples == nil {
+					return 0, checkSamples(nil, 0)
 				}
-				return o.run(gradient, call{params: x, sum: grad, samples: samples}, sized{"the gradient", grad, o.size})
+				return batch(grad, x, samples)
 			},
 		},
 	}
@@ -88,6 +86,9 @@ type objective[T kernel.Float] struct {
 	sweeper[T]
 	loss Loss
 	size int // of the parameters
+	// whole and given are the network and the data before any sparse inputs are split off.
+	whole *layers.Network
+	given Data
 
 	turn              sync.Mutex
 	call              call
@@ -142,8 +143,8 @@ func newObjective[T kernel.Float](n *layers.Network, data Data, loss Loss, threa
 		threads = cores
 	}
 	totalWeight, _ := data.Truth().TotalWeight()
-	o := &objective[T]{sweeper: sweeper[T]{scale: 1 / totalWeight, threads: threads}, loss: loss, size: len(n.Params)}
-	o.network, o.data, o.sparse = splitInputs(n.With(nil), data, !IsSmooth(loss))
+	o := &objective[T]{sweeper: sweeper[T]{scale: 1 / totalWeight, threads: threads}, loss: loss, size: n.Size(), whole: n.With(nil), given: data}
+	o.network, o.data, o.sparse = splitInputs(o.whole, data, !IsSmooth(loss))
 	return o
 }
 

@@ -45,16 +45,43 @@ type tile[T kernel.Float] struct {
 	sparse *sparseInputs
 	inputs kernel.MatrixOf[T] // a row for each dense input, and then a row of ones
 	shares []float64          // of each row in the mean; 0 in the padding
+	runs   []span             // see findRuns
 }
 
 // packInputs makes the tile that of the given rows, in the storage that it has.
 func (t *tile[T]) packInputs(rows span) {
 	t.span = rows
 	t.inputs.Resize(len(t.data.Inputs)+1, kernel.PadOf[T](rows.count))
+	t.findRuns()
 	for i, column := range t.data.Inputs {
-		gather(t.inputs.Row(i), column, rows)
+		dst := t.inputs.Row(i)
+		if len(t.runs) == 0 {
+			gather(dst, column, rows)
+			continue
+		}
+		for _, run := range t.runs {
+			kernel.Convert(dst[:run.count], run.of(column))
+			dst = dst[run.count:]
+		}
+		clear(dst)
 	}
 	kernel.Fill(t.inputs.Row(len(t.data.Inputs)), 1)
+}
+
+// findRuns sets runs to the tile's samples as runs of neighbours, or to none if those
+// are too short. Copying whole runs lets the processor fetch several at once, and
+// fetching is most of a sparse network's time.
+func (t *tile[T]) findRuns() {
+	const leastLength = 8
+	t.runs = t.runs[:0]
+	for i := 0; t.samples != nil && i < t.count; i++ {
+		if i > 0 && t.row(i) == t.row(i-1)+1 {
+			t.runs[len(t.runs)-1].count++
+		} else if t.runs = append(t.runs, span{first: t.row(i), count: 1}); leastLength*len(t.runs) > t.count {
+			t.runs = t.runs[:0]
+			return
+		}
+	}
 }
 
 // pack is packInputs with the shares. A row's is its weight times scale.

@@ -3,6 +3,7 @@ package optim
 import (
 	"context"
 
+	"github.com/crease/crease/internal/numeric/minibatch"
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/piecewise"
 )
@@ -86,13 +87,23 @@ type Batches struct {
 	// Phi is like Problem.Phi on the listed samples alone, scaled so that it
 	// estimates φ without bias.
 	Phi func(grad, x []float64, samples []int) (float64, error)
+	// Size, unless 0, is the number of samples that Phi takes most cheaply at once. It is
+	// then the methods' default.
+	Size int
+	// Shuffled says that the samples are in random order. A batch is then made of runs of
+	// neighbours, which are quicker to fetch.
+	Shuffled bool
+	// Only is optional, and lets a pass get cheaper as weights die. Given some variables in
+	// rising order, it returns Phi as a function of those alone, with the others at zero.
+	// For that function, nil samples are all of them.
+	Only func(variables []int) (phi func(grad, x []float64, samples []int) (float64, error), err error)
 }
 
 // normalized returns the problem as the methods take it. An H of the identity
 // moves into Penalty, so that they meet each structure in one form.
 func (p Problem) normalized() core.Problem {
 	q := core.Problem{
-		Phi: p.Phi, PhiHessian: p.PhiHessian, Batches: (*core.Batches)(p.Batches),
+		Phi: p.Phi, PhiHessian: p.PhiHessian, Batches: (*minibatch.Batches)(p.Batches),
 		Penalty: p.Penalty, Lower: p.Lower, Upper: p.Upper, Scale: p.Scale, MinStep: p.MinStep, Standardized: p.Standardized,
 	}
 	switch {

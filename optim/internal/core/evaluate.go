@@ -1,15 +1,15 @@
 package core
 
 import (
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/minibatch"
 )
 
-var ErrNotFinite = errors.New("the objective or its gradient is NaN or infinite")
+var ErrNotFinite = minibatch.ErrNotFinite
 
 // Usable reports whether an evaluation succeeded with finite values, and
 // records it as a failure if not.

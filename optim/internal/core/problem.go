@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/minibatch"
 	"github.com/crease/crease/optim/internal/qp"
 	"github.com/crease/crease/piecewise"
 )
@@ -20,7 +21,7 @@ import (
 type Problem struct {
 	Phi            func(grad, x []float64) (float64, error)
 	PhiHessian     func(dst, x, v []float64) error
-	Batches        *Batches
+	Batches        *minibatch.Batches
 	F              *Map
 	H, Penalty     piecewise.Function
 	Lower, Upper   []float64
@@ -37,12 +38,6 @@ type Map struct {
 	Pattern  [][]int
 	Pullback func(dst, x, d []float64) error
 	Workers  int
-}
-
-// Batches is optim.Batches.
-type Batches struct {
-	Samples int
-	Phi     func(grad, x []float64, samples []int) (float64, error)
 }
 
 // RefuseExtras returns the refusal of a method that takes only an objective, or nil

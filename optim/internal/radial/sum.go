@@ -201,43 +201,6 @@ func (s *Sum) StopAtKinks(trial, x []float64) {
 	}
 }
 
-// Prox applies the proximal map of a Disjoint sum with a step for each
-// component. The components of a group must have one step: see LevelGroups.
-func (s *Sum) Prox(x, steps []float64) {
-	for i, weight := range s.absolute {
-		x[i] = signed(max(math.Abs(x[i])-weight*steps[i], 0), x[i])
-	}
-	for _, b := range s.singles {
-		v := x[b.index]
-		x[b.index] = signed(b.profile.Shrink(math.Abs(v), b.weight*steps[b.index]), v)
-	}
-	for k := range s.groups {
-		b := &s.groups[k]
-		if r := b.norm(x); r > 0 {
-			keep := b.profile.Shrink(r, b.weight*steps[b.index[0]]) / r
-			for _, i := range b.index {
-				x[i] = signed(keep*math.Abs(x[i]), x[i])
-			}
-		}
-	}
-}
-
-// LevelGroups gives all components of each group the least of their steps.
-func (s *Sum) LevelGroups(steps []float64) {
-	for _, b := range s.groups {
-		least := math.Inf(1)
-		for _, i := range b.index {
-			least = min(least, steps[i])
-		}
-		for _, i := range b.index {
-			steps[i] = least
-		}
-	}
-}
-
-// signed gives size the sign of v, but never returns a negative zero.
-func signed(size, v float64) float64 { return math.Copysign(size, v) + 0 }
-
 func (b *group) norm(x []float64) float64 {
 	var squares float64
 	for _, i := range b.index {

@@ -1,5 +1,5 @@
-// Package subgradient holds the baselines gd and adam, which follow one subgradient
-// of all of f.
+// Package subgradient holds the baselines: gd, adam and sgd, which follow one subgradient
+// of all of f, and adam-prune.
 package subgradient
 
 import (

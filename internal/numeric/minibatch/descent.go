@@ -1,0 +1,142 @@
+// Package minibatch is proximal Adam with its schedule and its budget of weights. It is the
+// one mechanism behind crease.Fit's epochs, optim.ProxAdam and nn.Solver.
+//
+// A Stepper takes one step (step.go), a Descent sets each step's rate and penalty and drops
+// the weights that have died (descent.go, budget.go), and a Feed draws the batches (feed.go).
+package minibatch
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/numeric/vec"
+	"github.com/crease/crease/piecewise"
+)
+
+// The schedule, in shares of a run's steps. docs/sparse-networks.md has what each part gains.
+const (
+	// A new network grows under a rising penalty, or under none if that is to be steered.
+	growing = 0.03
+	// From here on, the weights that a budget has left train under the stated penalty alone.
+	settling = 0.9
+	// Over this last share, the rate falls to zero.
+	annealing = 0.3
+	// looks is how often a run counts its weights, to steer the penalty and drop the dead.
+	looks = 235
+)
+
+// A Plan says how a Descent goes.
+type Plan struct {
+	// Steps is its length. Any after those go on at the last one's rate.
+	Steps int
+	// Rate is the learning rate at the start, or 0 for StartingRate.
+	Rate float64
+	// MaxWeights, unless 0, is the most penalised variables that are not zero at the end.
+	// The penalty is raised for as long as that takes, so it must pass CheckBudget.
+	MaxWeights int
+	// Unpenalised says that the penalty is only for meeting MaxWeights.
+	Unpenalised bool
+}
+
+// A Descent is a run of proximal Adam with a known length.
+type Descent struct {
+	*Stepper
+	Plan
+	Point
+
+	taken   int
+	weights int     // the penalised variables at the start
+	steered float64 // the Stretch at which they thin out on schedule
+	narrows bool    // dropping a variable leaves a penalty of the same kind
+}
+
+// A Point holds the variables that still move. All others are zero for good.
+type Point struct {
+	X []float64
+	// Live gives each one's place among all the variables, and is nil until some have been dropped.
+	Live []int
+}
+
+// At returns the point. It lets a type that embeds one be a Rule.
+func (p *Point) At() *Point { return p }
+
+// Store overwrites all the variables.
+func (p *Point) Store(all []float64) {
+	if p.Live == nil {
+		copy(all, p.X)
+		return
+	}
+	clear(all)
+	vec.Scatter(all, p.Live, p.X)
+}
+
+// New starts from a copy of x. The error says that the penalty has no proximal map.
+func New(penalty piecewise.Function, x []float64, plan Plan) (*Descent, error) {
+	s, err := NewStepper(penalty, len(x))
+	if err != nil {
+		return nil, err
+	}
+	plan.Rate = cmp.Or(plan.Rate, StartingRate(x))
+	return &Descent{Stepper: s, Plan: plan, Point: Point{X: slices.Clone(x)}, weights: s.terms.weights, steered: 1, narrows: penalty.AllRadial()}, nil
+}
+
+// StartingRate returns a learning rate for variables that start at x. Each of Adam's steps
+// moves a variable by about the rate, so that follows their size: a wide layer's are small.
+func StartingRate(x []float64) float64 {
+	const share, least, most = 0.064, 0.001, 0.02
+	nonzero := vec.CountNonzero(x)
+	if nonzero == 0 {
+		return most
+	}
+	return min(max(share*floats.Norm(x, 2)/math.Sqrt(float64(nonzero)), least), most)
+}
+
+// Annealed returns the share of its rate that a run of so many steps has after taking some.
+func Annealed(taken, steps int) float64 {
+	return min(float64(max(steps-taken, 1))/(annealing*float64(steps)), 1)
+}
+
+// Step moves X, given an estimate of φ's gradient there. It may drop some variables.
+func (d *Descent) Step(grad []float64) {
+	factor, stretch := d.Factor, d.Stretch
+	done, rate := float64(d.taken)/float64(d.Steps), d.Rate*Annealed(d.taken, d.Steps)
+	steering := d.binds() && done >= growing && done < settling
+	if d.binds() {
+		rate *= d.hastening(done)
+	}
+	switch {
+	case steering:
+		d.Stretch *= d.steered
+	case d.Unpenalised:
+		d.Factor = 0
+	default:
+		d.Factor *= min(done/growing, 1)
+	}
+	// While steering, weights that come back for a trial are how the best are found.
+	d.Cautious = !steering
+	d.Stepper.Step(d.X, grad, rate)
+	d.Factor, d.Stretch = factor, stretch
+
+	d.taken++
+	switch look := d.taken%max(d.Steps/looks, 1) == 0; {
+	case float64(d.taken) >= settling*float64(d.Steps) && d.MaxWeights > 0:
+		d.Finish()
+	case look && steering:
+		d.steer(done, rate)
+	case look && done > growing:
+		d.leaveRoomFor(float64(d.Count(0)))
+	}
+}
+
+// Count returns how many penalised variables are larger than a size.
+func (d *Descent) Count(size float64) (count int) {
+	for i, charged := range d.terms.charged {
+		if charged && math.Abs(d.X[i]) > size {
+			count++
+		}
+	}
+	return count
+}

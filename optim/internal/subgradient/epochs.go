@@ -1,0 +1,155 @@
+package subgradient
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/minibatch"
+	"github.com/crease/crease/optim/internal/core"
+	"github.com/crease/crease/optim/internal/radial"
+	"github.com/crease/crease/piecewise"
+)
+
+// A scheduledRule is a minibatch baseline on its way through a known number of steps.
+type scheduledRule interface {
+	minibatch.Rule
+	// StoreFinal overwrites all the variables with its result if it were to end now.
+	StoreFinal(all []float64)
+}
+
+// epochs runs a baseline at a given rate, with an evaluation after each epoch. Without a rate,
+// an iteration is a whole run at one of several. A short trial would favour too small a one.
+type epochs struct {
+	*core.Run
+	core.Schedule
+	newRule func(x []float64, rate float64, steps int) scheduledRule
+	guess   float64
+	// unpenalised says that the rule minimises φ alone, so that this judges its points.
+	unpenalised bool
+
+	start        []float64
+	norms        *radial.Sum // nil unless the penalty is a sum of norms
+	point        core.Point
+	lowest       float64
+	stationarity float64 // of the best point
+	// ends holds what was judged at the start, under rate 0, and after each rate's run.
+	ends map[float64]float64
+}
+
+// usualTrials is about how many rates a search tries.
+const usualTrials = 4
+
+func (e *epochs) begin() (func() error, error) {
+	n, affordable := len(e.State.X), (e.Settings.MaxEvaluations-1)/2
+	if e.Rate == 0 {
+		affordable = e.Settings.MaxEvaluations/usualTrials - 1
+	}
+	e.Epochs = cmp.Or(e.Epochs, max(min(minibatch.Epochs(e.Problem.Batches.Samples), affordable), 1))
+	e.start, e.point, e.lowest = slices.Clone(e.State.X), core.NewPoint(n), math.Inf(1)
+	e.norms, _ = radial.New(e.Problem.Penalty, n)
+	feed, rule := e.restart(cmp.Or(e.Rate, e.guess))
+	initial, err := e.judge(rule)
+	if e.ends = map[float64]float64{0: initial}; e.Rate == 0 {
+		return e.tryNextRate, err
+	}
+	left := e.Epochs
+	return func() error {
+		if err := e.Epoch(feed, rule); err != nil {
+			return err
+		}
+		_, err := e.judge(rule)
+		if left--; err == nil && left == 0 {
+			return e.end()
+		}
+		return err
+	}, err
+}
+
+// end ends the run. Only now may a pruned point count as stationary, since pruning
+// early may leave a network in pieces.
+func (e *epochs) end() error {
+	if e.MaxWeights > 0 {
+		e.State.Stationarity = e.stationarity
+	}
+	return core.ErrBudget
+}
+
+func (e *epochs) restart(rate float64) (*minibatch.Feed, scheduledRule) {
+	feed := minibatch.NewFeed(*e.Problem.Batches, len(e.start), e.Epochs, e.Batch, e.Seed)
+	return feed, e.newRule(e.start, rate, e.Epochs*feed.Steps())
+}
+
+// judge evaluates the rule's result, and publishes it if it is the best so far.
+func (e *epochs) judge(rule scheduledRule) (value float64, err error) {
+	p := &e.point
+	rule.StoreFinal(p.X)
+	if err := e.EvaluatePoint(p, e.norms); err != nil {
+		return 0, err
+	}
+	if value = p.Objective; e.unpenalised {
+		value = p.Phi
+	}
+	if !finite.Is(p.Objective) {
+		return math.Inf(1), nil
+	}
+	if value <= e.lowest {
+		if e.norms != nil {
+			e.norms.LeastNorm(p.Grad, p.Grad, p.X)
+		} else {
+			e.Problem.Penalty.AddSubgradient(p.Grad, p.X)
+		}
+		copy(e.State.X, p.X)
+		if e.lowest, e.State.Objective = value, p.Objective; e.MaxWeights == 0 {
+			e.State.Stationarity = core.Largest(p.Grad)
+		} else {
+			e.stationarity = WithinBudget(p.Grad, p.X, e.Problem.Penalty, e.MaxWeights)
+		}
+	}
+	return value, nil
+}
+
+var errUntried = errors.New("the rate has not been tried")
+
+// tryNextRate retraces the search as far as it has come, and makes the run that it asks for next.
+func (e *epochs) tryNextRate() error {
+	var next float64
+	_, err := bestRate(e.guess, e.ends[0], func(rate float64) (float64, error) {
+		if end, tried := e.ends[rate]; tried {
+			return end, nil
+		}
+		next = rate
+		return 0, errUntried
+	})
+	if err == nil {
+		return e.end()
+	}
+	feed, rule := e.restart(next)
+	for range e.Epochs {
+		if err := e.Epoch(feed, rule); err != nil {
+			return err
+		}
+	}
+	e.ends[next], err = e.judge(rule)
+	return err
+}
+
+// WithinBudget returns the stationarity of x, whose least-norm subgradient is g, where at most so
+// many penalised variables may be nonzero. Once that many are, no zero is free to move.
+func WithinBudget(g, x []float64, penalty piecewise.Function, most int) float64 {
+	var free []float64
+	for i, charged := range minibatch.Charged(penalty, len(x)) {
+		if charged && x[i] != 0 {
+			most--
+		}
+		if !charged || x[i] != 0 {
+			free = append(free, g[i])
+		}
+	}
+	if most > 0 {
+		return core.Largest(g)
+	}
+	return core.Largest(free)
+}
