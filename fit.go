@@ -40,11 +40,12 @@ func Fit(ctx context.Context, data *datasets.Dataset, options *Options) (*Result
 	}
 	plan.Progress, plan.Checkpoint = o.reporter(), o.checkpointer(plan)
 	plan.Ranks = cluster.RowsIn(ctx)
+	warnings := dataWarnings(plan) // The run may empty the table.
 	outcome, err := search.Run(ctx, plan)
 	if err != nil {
 		return nil, err
 	}
-	result := newResult(plan, outcome)
+	result := newResult(plan, outcome, warnings)
 	result.Elapsed = time.Since(started)
 	return result, nil
 }

@@ -125,14 +125,17 @@ func (r *Result) ModelAt(ctx context.Context, lambda float64) (*Model, error) {
 	return trainedModel(r.plan, m), nil
 }
 
-func newResult(plan *search.Plan, o *search.Outcome) *Result {
-	dataWarnings := plan.Data.Warnings
+func dataWarnings(plan *search.Plan) []string {
 	if plan.Lambda != nil && plan.TestFraction == 0 {
-		dataWarnings = plan.Data.ColumnWarnings
+		return plan.Data.ColumnWarnings()
 	}
+	return plan.Data.Warnings()
+}
+
+func newResult(plan *search.Plan, o *search.Outcome, warnings []string) *Result {
 	r := &Result{
 		Model: trainedModel(plan, o.Model), Baseline: o.Baseline, History: o.Model.History,
-		Data: plan.Data, Warnings: slices.Concat(dataWarnings(), o.Warnings), Evaluations: o.Evaluations, Comparison: contenders(plan, o.Comparison), plan: plan,
+		Data: plan.Data, Warnings: slices.Concat(warnings, o.Warnings), Evaluations: o.Evaluations, Comparison: contenders(plan, o.Comparison), plan: plan,
 	}
 	r.sample = newRowSample(r.Model, (*datasets.Matrix)(&o.Train))
 	if unseen := cmp.Or(o.Held, o.Tested); unseen != nil {

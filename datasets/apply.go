@@ -51,25 +51,34 @@ func (e *Encoding) ApplySparse(t *Table, inputs []int) (*Applied, error) {
 }
 
 func (e *Encoding) apply(t *Table, inputs []int, allowSparse bool) (*Applied, error) {
-	if t == nil {
-		return nil, errors.New("there is no table to encode")
-	}
-	plan, err := encoding.NewPlan(e.plain(), inputs)
+	a, w, err := e.startApplying(t, inputs)
 	if err != nil {
-		return nil, err
-	}
-	rows := upTo(t.Len())
-	m := e.match(t)
-	w := inputWriter{plan: plan, rows: newSelection(t.Len(), rows, nil)}
-	if w.views, err = m.views(plan, rows); err != nil {
-		return nil, err
-	}
-	a := &Applied{}
-	if a.Offsets, err = m.offsets(rows); err != nil {
 		return nil, err
 	}
 	if err := w.write(&a.Matrix, allowSparse); err != nil {
 		return nil, err
+	}
+	return a, nil
+}
+
+// startApplying returns all of an Applied but its inputs, and the writer of those.
+func (e *Encoding) startApplying(t *Table, inputs []int) (*Applied, *inputWriter, error) {
+	if t == nil {
+		return nil, nil, errors.New("there is no table to encode")
+	}
+	plan, err := encoding.NewPlan(e.plain(), inputs)
+	if err != nil {
+		return nil, nil, err
+	}
+	rows := upTo(t.Len())
+	m := e.match(t)
+	w := &inputWriter{plan: plan, rows: newSelection(t.Len(), rows, nil)}
+	if w.views, err = m.views(plan, rows); err != nil {
+		return nil, nil, err
+	}
+	a := &Applied{}
+	if a.Offsets, err = m.offsets(rows); err != nil {
+		return nil, nil, err
 	}
 	if m.byPosition != nil && t.headerless != e.Headerless {
 		a.Notes = append(a.Notes, "matched the columns by position, as one of the files has no header")
@@ -81,7 +90,7 @@ func (e *Encoding) apply(t *Table, inputs []int, allowSparse bool) (*Applied, er
 		a.account(e.Target.Feature, target, nil)
 		a.readWeights(m, rows)
 	}
-	return a, nil
+	return a, w, nil
 }
 
 func (a *Applied) accountForFeatures(e *Encoding, views []*view) {

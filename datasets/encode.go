@@ -49,6 +49,21 @@ func (e *Encoding) EncodeSparse(dst *Matrix, d *Dataset, rows []int) (*Matrix, e
 }
 
 func (e *Encoding) encode(dst *Matrix, d *Dataset, rows []int, allowSparse bool) (*Matrix, error) {
+	if dst == nil {
+		dst = &Matrix{}
+	}
+	w, err := e.startEncoding(dst, d, rows)
+	if err != nil {
+		return nil, err
+	}
+	if err := w.write(dst, allowSparse); err != nil {
+		return nil, err
+	}
+	return dst, nil
+}
+
+// startEncoding sets all of dst but its inputs, and returns the writer of those.
+func (e *Encoding) startEncoding(dst *Matrix, d *Dataset, rows []int) (*inputWriter, error) {
 	if rows == nil {
 		rows = d.Rows()
 	}
@@ -64,10 +79,7 @@ func (e *Encoding) encode(dst *Matrix, d *Dataset, rows []int, allowSparse bool)
 		return nil, err
 	}
 	plan := encoding.PlanOf(e.Features, e.Inputs)
-	if dst == nil {
-		dst = &Matrix{}
-	}
-	w := inputWriter{plan: plan, views: d.views, rows: d.selection(rows)}
+	w := &inputWriter{plan: plan, views: d.views, rows: d.selection(rows)}
 	if own {
 		d.copyOutcomes(dst, rows)
 	} else if w.views, err = e.adopt(dst, d.table, plan, w.rows.rows); err != nil {
@@ -75,10 +87,7 @@ func (e *Encoding) encode(dst *Matrix, d *Dataset, rows []int, allowSparse bool)
 	}
 	e.standardiseTargets(dst)
 	dst.Weights = w.rows.weights
-	if err := w.write(dst, allowSparse); err != nil {
-		return nil, err
-	}
-	return dst, nil
+	return w, nil
 }
 
 // describes reports whether the encoding reads columns exactly as d does.

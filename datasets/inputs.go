@@ -49,8 +49,9 @@ type inputWriter struct {
 	written func(feature int)
 }
 
-// write sets dst.Inputs and, if it is allowed and pays, dst.Sparse.
-func (w *inputWriter) write(dst *Matrix, allowSparse bool) error {
+// allocate chooses how each input is stored, and refuses a matrix that is too large.
+// A dense input gets its memory only when it is written.
+func (w *inputWriter) allocate(dst *Matrix, allowSparse bool) error {
 	w.families, dst.Sparse = familiesOf(w.plan), nil
 	var err error
 	if allowSparse {
@@ -63,6 +64,14 @@ func (w *inputWriter) write(dst *Matrix, allowSparse bool) error {
 		return fmt.Errorf("once encoded, %w", err)
 	}
 	dst.Inputs = resize(dst.Inputs, len(w.plan))
+	return nil
+}
+
+// write sets dst.Inputs and, if it is allowed and pays, dst.Sparse.
+func (w *inputWriter) write(dst *Matrix, allowSparse bool) error {
+	if err := w.allocate(dst, allowSparse); err != nil {
+		return err
+	}
 	withScratch(len(w.families), len(w.rows.rows), func(k int, b *scratch) {
 		f := w.families[k]
 		b.loadFamily(&w.plan[f.start], w.views[w.plan[f.start].Feature], w.rows)

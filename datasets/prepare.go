@@ -140,7 +140,7 @@ func (d *Dataset) Len() int { return len(d.rows) }
 func (d *Dataset) Rows() []int { return upTo(d.Len()) }
 
 // Place says where a row of the dataset is in its file, as in "line 7".
-func (d *Dataset) Place(row int) string { return d.table.Place(d.rows[row]) }
+func (d *Dataset) Place(row int) string { return d.table.columns[0].place(d.rows[row]) }
 
 // chooseRows is findRows that wants enough of them.
 func (d *Dataset) chooseRows(cast *cast) error {

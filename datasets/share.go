@@ -3,9 +3,7 @@ package datasets
 import (
 	"math"
 	"strings"
-	"sync/atomic"
 
-	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/encoding"
 	"github.com/crease/crease/internal/model/shares"
 )
@@ -112,27 +110,6 @@ func (sharing) Moments(d *Dataset, e *Encoding) ([]shares.Moments, error) {
 		all = append(all, shares.Moments{Total: d.whole.total, Present: d.whole.total, Mean: m.mean, Deviation: m.deviation})
 	}
 	return all, nil
-}
-
-// Consume is EncodeSparse that empties each column of the share's table once it is
-// encoded, so that the rows are never in memory twice.
-func (sharing) Consume(d *Dataset, e *Encoding, rows []int) (_ *Matrix, err error) {
-	m, w := new(Matrix), inputWriter{plan: encoding.PlanOf(e.Features, e.Inputs), rows: d.selection(rows)}
-	if w.views, err = e.adopt(m, d.table, w.plan, w.rows.rows); err != nil {
-		return nil, err
-	}
-	e.standardiseTargets(m)
-	m.Weights = w.rows.weights
-	unwritten := make([]atomic.Int32, len(w.views))
-	for _, f := range familiesOf(w.plan) {
-		unwritten[w.plan[f.start].Feature].Add(1)
-	}
-	w.written = func(feature int) {
-		if unwritten[feature].Add(-1) == 0 {
-			w.views[feature].column.data = cell.Column{}
-		}
-	}
-	return m, w.write(m, true)
 }
 
 func weightOfPresent(values, weights []float64) (present float64) {

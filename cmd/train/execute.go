@@ -9,6 +9,7 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/internal/app/cli"
 	"github.com/crease/crease/internal/fit/cluster"
+	"github.com/crease/crease/internal/fit/search"
 )
 
 // Execute implements cli.Command.
@@ -34,7 +35,7 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 	}
 	bar := newProgressBar(streams.Err)
 	options.Progress, options.Checkpoint = bar.show, c.checkpoint()
-	result, err := crease.Fit(cluster.WithRows(ctx, c.rows), data, options)
+	result, err := crease.Fit(search.WithOwnedTable(cluster.WithRows(ctx, c.rows)), data, options)
 	if bar.clear(); err != nil {
 		return cli.BadInput(err)
 	}

@@ -84,9 +84,9 @@ func (c *Scorecard) known() *Scorecard {
 	})
 }
 
-// testRows encodes the listed inputs of the test table; nil means all.
+// testRows encodes the listed inputs of the test table.
 func (r *run) testRows(e *datasets.Encoding, inputs []int) (_ nn.Data, warnings []string, _ error) {
-	applied, err := e.ApplySparse(r.Test, inputs)
+	applied, err := r.applyToTest(e, inputs)
 	if err == nil {
 		err = applied.TargetErr
 	}

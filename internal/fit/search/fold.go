@@ -36,15 +36,15 @@ func emptyFold(trainRows []int, threads int) *fold {
 }
 
 func (r *run) newFold(split datasets.Split) (*fold, error) {
-	f, err := r.encode(split)
+	f, err := r.encode(split, false)
 	if err == nil {
 		r.prepare(f)
 	}
 	return f, err
 }
 
-// encode makes a fold that still needs prepare.
-func (r *run) encode(split datasets.Split) (f *fold, err error) {
+// encode makes a fold that still needs prepare. With release it empties the table.
+func (r *run) encode(split datasets.Split, release bool) (f *fold, err error) {
 	f = emptyFold(split.Train, r.Threads)
 	if r.Init != nil {
 		f.encoding = r.Init.Encoding
@@ -53,6 +53,9 @@ func (r *run) encode(split datasets.Split) (f *fold, err error) {
 	}
 	if len(f.trainRows) > training.TallRows {
 		f.trainRows = shuffled(f.trainRows, r.Seed)
+	}
+	if release {
+		return f, r.consume(f, split.Test)
 	}
 	if f.train, err = r.matrix(f.encoding, f.trainRows); err == nil && len(split.Test) > 0 {
 		f.held, err = r.matrix(f.encoding, split.Test)

@@ -49,9 +49,11 @@ func (r *run) inspect() (*fold, error) {
 	}
 	if r.Test != nil {
 		// The model may come to need any column.
-		_, _, err = r.testRows(whole.encoding, nil)
+		if err := tables.CheckTable(r.Test, whole.encoding); err != nil {
+			return nil, fmt.Errorf("the test table: %w", err)
+		}
 	}
-	return whole, err
+	return whole, nil
 }
 
 // encodeWhole makes the fold of all the training rows, which still needs prepare.
@@ -59,7 +61,7 @@ func (r *run) encodeWhole() (*fold, error) {
 	if r.Ranks != nil {
 		return r.encodeRemote()
 	}
-	whole, err := r.encode(r.rows)
+	whole, err := r.encode(r.rows, r.releasesTable())
 	if err != nil {
 		return nil, err
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/crease/crease/internal/model/cell"
 )
 
-// Tables holds the functions that package datasets offers to package cluster and
-// to no user. Their types are those of datasets, so only cluster can spell them out.
+// Tables holds the functions that package datasets offers to packages cluster and search,
+// and to no user. Their types are those of datasets, so only those two can spell them out.
 var Tables any
 
 // An Excerpt is some rows of a share, with all that is needed to read them as if
