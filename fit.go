@@ -22,6 +22,7 @@ import (
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/cluster"
 	"github.com/crease/crease/internal/fit/search"
+	"github.com/crease/crease/internal/fit/training"
 )
 
 // Fit trains a model of the data's target. Nil options are the defaults: a search
@@ -39,6 +40,7 @@ func Fit(ctx context.Context, data *datasets.Dataset, options *Options) (*Result
 		return nil, err
 	}
 	plan.Progress, plan.Checkpoint = o.reporter(), o.checkpointer(plan)
+	plan.OnEpoch = o.reportEpoch
 	plan.Ranks = cluster.RowsIn(ctx)
 	warnings := dataWarnings(plan) // The run may empty the table.
 	outcome, err := search.Run(ctx, plan)
@@ -55,6 +57,12 @@ func (o Options) reporter() func(stage string, fraction float64) {
 		if o.Progress != nil {
 			o.Progress(Progress{Stage: stage, Fraction: fraction})
 		}
+	}
+}
+
+func (o Options) reportEpoch(stage string, now training.Epoch) {
+	if o.Progress != nil {
+		o.Progress(Progress{Stage: stage, Fraction: now.Done, Epoch: now.Number, Epochs: now.Of, Loss: now.Loss, Weights: now.Weights})
 	}
 }
 

@@ -30,6 +30,7 @@ func (o *Options) inherit(p *search.Plan) (err error) {
 	}
 	o.Scaling = e.Scaling
 	o.Lambda = cmp.Or(o.Lambda, &was.Lambda)
+	p.MaxWeights = cmp.Or(p.MaxWeights, was.MaxWeights)
 	if o.Loss == nil {
 		o.Loss = from.Loss()
 	}

@@ -40,6 +40,11 @@ type Training struct {
 	Steps int `json:"steps,omitempty"`
 	// Networks, if above 1, is how many were averaged into this one.
 	Networks int `json:"networks,omitempty"`
+	// Epochs is how many passes on minibatches came before the Optimizer, in the last fit.
+	Epochs int `json:"epochs,omitempty"`
+	// MaxWeights, unless 0, is the limit that Nonzero was held to. The Status then holds for
+	// the weights that are not zero, and may not for the others.
+	MaxWeights int `json:"max_weights,omitempty"`
 
 	// Status is Converged only if Stationarity is within Tolerance.
 	Status       optim.Status `json:"status"`

@@ -61,8 +61,8 @@ type Options struct {
 	// Lambdas lists those to choose from, in place of the path's own.
 	Lambdas []float64
 	// Folds is the number of folds. The default is 5, of which a search uses only
-	// as many as hold out about 1,400 rows; above 30,000 rows, and with Conv, it is one
-	// validation split of a fifth.
+	// as many as hold out about 1,400 rows; above 30,000 rows, with Conv, and on minibatches,
+	// it is one validation split of a fifth.
 	Folds int
 	// Splits are folds of your own, by the Dataset's or the matrix's rows from 0.
 	Splits []datasets.Split
@@ -71,6 +71,20 @@ type Options struct {
 	OneStandardError bool
 	// MaxFeatures chooses among the models that use at most this many columns.
 	MaxFeatures int
+	// MaxWeights is the most weights that are not zero at the end. The Regularizer, by default
+	// Lq, is raised for as long as it takes to get there. Every model that a search or a path
+	// tries is held to it. With Epochs, or on a large network, there is no path: the weights that
+	// survive are trained under the given Lambda, or without a penalty.
+	MaxWeights int
+
+	// Epochs is how many passes on minibatches each fit begins with. The Optimizer then goes on,
+	// briefly unless MaxEvaluations is given, with the weights that are not zero. The default
+	// is none, but about 10 on a large network.
+	Epochs int
+	// Rate and Batch are the learning rate of those passes and the rows in a minibatch. The
+	// defaults are those of optim.ProxAdam.
+	Rate  float64
+	Batch int
 
 	// Optimizer makes the method, once for each fit that may run at the same
 	// time. The default is manifold sampling.
@@ -87,7 +101,7 @@ type Options struct {
 	// lowest objective is kept.
 	Restarts int
 	// Init is a model to go on from. It fixes the network's shape, the encoding
-	// and the scaling, and gives the defaults of Loss, Regularizer, Keep and Lambda.
+	// and the scaling, and gives the defaults of Loss, Regularizer, Keep, Lambda and MaxWeights.
 	Init *Model
 	// Seed fixes the starting weights and the splits. The train command's is 1.
 	Seed uint64
@@ -99,8 +113,11 @@ type Options struct {
 	// Test is a table to score the model on, instead.
 	Test *datasets.Table
 	// Compare lists methods to run after the model is trained, each at its λ,
-	// from the same starting weights and with the whole of the budgets above.
+	// from the same starting weights and with the whole of the budgets above. Without test
+	// rows, each also runs on four fifths of the rows, to be scored on the others.
 	Compare []optim.Optimizer
+	// Seeds repeats the comparison from so many starts, those of Seed and the next ones. The default is 1.
+	Seeds int
 	// Stability is the number of random halves of the rows on which to refit the
 	// model, to see how often each column is kept.
 	Stability int
@@ -117,4 +134,9 @@ type Progress struct {
 	Stage string
 	// Fraction estimates how much of the stage is done, from 0 to 1.
 	Fraction float64
+	// Epoch is the pass on minibatches that is under way, of so many Epochs, or 0. Loss is then
+	// the mean over its latest batches, and Weights counts those that are not zero.
+	Epoch, Epochs int
+	Loss          float64
+	Weights       int
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/search"
+	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -37,10 +38,14 @@ func (o Options) plan(data *datasets.Dataset) (_ *search.Plan, err error) {
 		OneStandardError: o.OneStandardError, MaxFeatures: o.MaxFeatures,
 		Optimizer: o.Optimizer, Tolerance: cmp.Or(o.Tolerance, 1e-6), MaxEvaluations: o.MaxEvaluations, MaxTime: o.MaxTime,
 		Restarts: o.Restarts, Seed: o.Seed, Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)),
-		TestFraction: o.TestFraction, Test: o.Test, Compare: o.Compare, Stability: o.Stability,
+		TestFraction: o.TestFraction, Test: o.Test, Compare: o.Compare, Seeds: o.Seeds, Stability: o.Stability,
+		Epochs: o.Epochs, MaxWeights: o.MaxWeights, Rate: o.Rate, Batch: o.Batch,
 	}
-	if p.Optimizer == nil {
-		p.Optimizer = func() optim.Optimizer { return new(optim.ManifoldSampling) }
+	p.Optimizer = func() optim.Optimizer {
+		if o.Optimizer == nil {
+			return new(optim.ManifoldSampling)
+		}
+		return training.WithSchedule(o.Optimizer(), p.Epochs, p.MaxWeights)
 	}
 	if o.Init != nil {
 		if err := o.inherit(p); err != nil {
@@ -50,7 +55,7 @@ func (o Options) plan(data *datasets.Dataset) (_ *search.Plan, err error) {
 	if _, none := o.Regularizer.(regularizers.None); none {
 		o.Lambda = new(0.0)
 	}
-	if p.Lambda = o.Lambda; o.Lambda != nil && (o.MaxFeatures > 0 || o.OneStandardError || o.Folds > 0 || o.Lambdas != nil || o.Splits != nil) {
+	if p.Lambda = o.Lambda; o.Lambda != nil && o.choosesOnPath() {
 		return nil, errors.New("the settings that choose along the λ path, such as Options.MaxFeatures, Options.OneStandardError and Options.Folds, " +
 			"need a regularizer and an open λ; leave out Options.Lambda and Options.Init")
 	}
@@ -69,13 +74,24 @@ func (o Options) plan(data *datasets.Dataset) (_ *search.Plan, err error) {
 			return nil, fmt.Errorf("the model of Options.Init has a standardised target, which the %s loss cannot take; train afresh", p.Loss.Name())
 		}
 	}
-	return p, o.planCandidate(p)
+	if err := o.planCandidate(p); err != nil {
+		return nil, err
+	}
+	// Where fits are slow, the budget takes the place of a λ.
+	if p.MaxWeights > 0 && p.Lambda == nil && !p.Search && !o.choosesOnPath() && (p.Epochs > 0 || p.Large()) {
+		p.Lambda = new(0.0)
+	}
+	return p, nil
+}
+
+func (o Options) choosesOnPath() bool {
+	return o.MaxFeatures > 0 || o.OneStandardError || o.Folds > 0 || o.Lambdas != nil || o.Splits != nil
 }
 
 // planCandidate settles the model to train, and what a search may change of it.
 func (o Options) planCandidate(p *search.Plan) error {
 	p.Search = o.Effort != Quick && o.Hidden == nil && len(o.Conv) == 0 && o.Activation == nn.Sigmoid && o.Lambda == nil && o.Lambdas == nil
-	p.OpenSteps, p.OpenPenalty, p.Thorough = p.Search && o.Steps == nil, p.Search && o.Regularizer == nil, p.Search && o.Effort == Best
+	p.OpenSteps, p.OpenPenalty, p.Thorough = p.Search && o.Steps == nil, p.Search && o.Regularizer == nil && p.MaxWeights == 0, p.Search && o.Effort == Best
 	c := search.Candidate{Conv: o.Conv, Hidden: o.Hidden, Activation: o.Activation, Steps: *cmp.Or(o.Steps, new(0)), Regularizer: o.Regularizer}
 	switch {
 	case p.Search, slices.Equal(o.Hidden, []int{0}):
@@ -88,7 +104,9 @@ func (o Options) planCandidate(p *search.Plan) error {
 	if o.Init == nil && (p.Search || len(c.Hidden) == 0 && c.Steps > 0) {
 		c.Activation = nn.Tanh
 	}
-	if c.Regularizer == nil {
+	if c.Regularizer == nil && p.MaxWeights > 0 {
+		c.Regularizer = regularizers.Lq{}
+	} else if c.Regularizer == nil {
 		c.Regularizer = regularizers.L1{}
 	}
 	p.Candidate = c
@@ -111,18 +129,25 @@ func (o Options) validate() error {
 	}{
 		{"Tolerance", o.Tolerance}, {"MaxEvaluations", float64(o.MaxEvaluations)}, {"MaxTime", o.MaxTime.Seconds()},
 		{"Restarts", float64(o.Restarts)}, {"Threads", float64(o.Threads)}, {"Stability", float64(o.Stability)},
+		{"MaxWeights", float64(o.MaxWeights)}, {"Epochs", float64(o.Epochs)}, {"Rate", o.Rate}, {"Batch", float64(o.Batch)}, {"Seeds", float64(o.Seeds)},
 		{"MaxFeatures", float64(o.MaxFeatures)}, {"Lambda", *cmp.Or(o.Lambda, new(0.0))}, {"Steps", float64(*cmp.Or(o.Steps, new(0)))},
 	} {
 		if !(setting.value >= 0) || math.IsInf(setting.value, 0) {
 			return fmt.Errorf("the value of Options.%s is %g; it must be finite and not negative", setting.name, setting.value)
 		}
 	}
-	const mostSteps = 1000
+	const mostSteps, mostEpochs = 1000, 1_000_000
 	switch {
 	case !slices.Contains([]Effort{"", Quick, Normal, Best}, o.Effort):
 		return fmt.Errorf("there is no Options.Effort %q; choose quick, normal or best", o.Effort)
 	case o.Steps != nil && *o.Steps > mostSteps:
 		return fmt.Errorf("the value of Options.Steps is %d, and the limit is %d; about 8 suits most tables", *o.Steps, mostSteps)
+	case o.Epochs > mostEpochs:
+		return fmt.Errorf("the value of Options.Epochs is %d, and the limit is %d; about 10 suits a large table", o.Epochs, mostEpochs)
+	case o.Epochs > 0 && o.MaxEvaluations > 0 && o.MaxEvaluations <= o.Epochs:
+		return fmt.Errorf("each of the %d Options.Epochs is an evaluation, and the result takes one more; raise Options.MaxEvaluations", o.Epochs)
+	case o.Seeds > 1 && len(o.Compare) == 0:
+		return errors.New("the seeds of Options.Seeds repeat a comparison; give Options.Compare, or for more starts of one fit Options.Restarts")
 	case o.Activation == nn.Identity:
 		return errors.New("hidden units with the identity make a linear model; give Options.Hidden 0, or another Options.Activation")
 	case len(o.Conv) > 0 && slices.Min(o.Conv) < 1:

@@ -96,6 +96,22 @@ type Contender struct {
 	// EvaluationsToTarget is how many it needed to come within 1% of the least
 	// objective of any contender, or 0 if it never did.
 	EvaluationsToTarget int
+	// Replicates has one for each of Options.Seeds. The first is this run.
+	Replicates []Replicate
+}
+
+// A Replicate is a method's result from one seed's start.
+type Replicate struct {
+	Seed      uint64
+	Objective float64
+	Nonzero   int
+	// HeldOut scores the test rows or, if there are none, a fifth of the rows after a run on the
+	// others. It is nil if that cannot be done: after Options.Init, or with too few rows.
+	HeldOut *Metrics
+	// Pruned is HeldOut with only the PrunedTo largest weights, and no further training. That is
+	// as many as manifold sampling kept. It is nil if the method kept no more.
+	Pruned   *Metrics
+	PrunedTo int
 }
 
 // Outcomes are the truth and the prediction for some rows: values in the
@@ -168,6 +184,7 @@ func trainedModel(plan *search.Plan, m *search.Model) *Model {
 	model.Training = Training{
 		Regularizer: m.Regularizer, Lambda: m.Lambda, Keep: m.Keep, Increasing: plan.Increasing, Decreasing: plan.Decreasing,
 		Optimizer: m.Optimizer, Seed: plan.Seed, Rows: m.Rows, Folds: m.Folds, Steps: m.Steps, Networks: m.Networks,
+		Epochs: m.Epochs, MaxWeights: plan.MaxWeights,
 		// JSON has no infinity, which is the stationarity of a method that has none yet.
 		Status: m.State.Status, Objective: m.State.Objective, Stationarity: min(m.State.Stationarity, math.MaxFloat64),
 		Tolerance: plan.Tolerance, Evaluations: m.State.Evaluations, StoppedEarly: m.StoppedEarly,
@@ -176,13 +193,19 @@ func trainedModel(plan *search.Plan, m *search.Model) *Model {
 	return model
 }
 
-func contenders(plan *search.Plan, models []*search.Model) (all []Contender) {
+func contenders(plan *search.Plan, models []*search.Contender) (all []Contender) {
 	least := math.Inf(1)
 	for _, m := range models {
 		least = min(least, m.State.Objective)
 	}
 	for _, m := range models {
-		c := Contender{Model: trainedModel(plan, m), Elapsed: m.State.Elapsed, History: m.History}
+		c := Contender{Model: trainedModel(plan, m.Model), Elapsed: m.State.Elapsed, History: m.History}
+		if m.Epochs == 0 && m.Nonzero > plan.MaxWeights { // It was not held to the limit.
+			c.Model.Training.MaxWeights = 0
+		}
+		for _, replicate := range m.Replicates {
+			c.Replicates = append(c.Replicates, Replicate(replicate))
+		}
 		if first := slices.IndexFunc(m.History, func(s optim.State) bool { return s.Objective <= least+0.01*math.Abs(least) }); first >= 0 {
 			c.EvaluationsToTarget = m.History[first].Evaluations
 		}

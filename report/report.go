@@ -47,26 +47,27 @@ func Write(w io.Writer, result *crease.Result, command []string) error {
 
 // A page is what the template shows. A part that is nil is left out.
 type page struct {
-	Styles     template.CSS
-	Target     string
-	Headlines  []headline
-	Facts      []fact
-	Warnings   []string
-	Scores     [][]string
-	Scatter    *figure
-	Confusion  *confusion
-	Ranks      []*figure
-	Importance *ranking
-	Effects    *effects
-	Stability  *stability
-	Search     [][]string
-	Network    *diagram
-	Layers     [][]string // where there is no diagram
-	Filters    []filterPicture
-	Path       *figure
-	Progress   *figure
-	Comparison [][]string
-	Command    string
+	Styles          template.CSS
+	Target          string
+	Headlines       []headline
+	Facts           []fact
+	Warnings        []string
+	Scores          [][]string
+	Scatter         *figure
+	Confusion       *confusion
+	Ranks           []*figure
+	Importance      *ranking
+	Effects         *effects
+	Stability       *stability
+	Search          [][]string
+	Network         *diagram
+	Layers          [][]string // where there is no diagram
+	Filters         []filterPicture
+	Path            *figure
+	Progress        *figure
+	Comparison      [][]string
+	ComparisonNotes []string
+	Command         string
 }
 
 type headline struct{ Value, Meaning string }
@@ -88,17 +89,18 @@ type legendEntry struct {
 func newPage(result *crease.Result, command []string) (*page, error) {
 	model := result.Model
 	p := &page{
-		Styles:     template.CSS(styles),
-		Target:     strings.Join(targetNames(model), ", "),
-		Facts:      facts(result),
-		Warnings:   result.Warnings,
-		Scores:     display.ScoreTable(result),
-		Stability:  newStability(result.Stability),
-		Search:     display.SearchTable(result),
-		Path:       pathFigure(result),
-		Progress:   progressFigure(result),
-		Comparison: display.ComparisonTable(result.Comparison),
-		Command:    shellLine(command),
+		Styles:          template.CSS(styles),
+		Target:          strings.Join(targetNames(model), ", "),
+		Facts:           facts(result),
+		Warnings:        result.Warnings,
+		Scores:          display.ScoreTable(result),
+		Stability:       newStability(result.Stability),
+		Search:          display.SearchTable(result),
+		Path:            pathFigure(result),
+		Progress:        progressFigure(result),
+		Comparison:      display.ComparisonTable(result.Comparison),
+		ComparisonNotes: display.ComparisonNotes(result.Comparison),
+		Command:         shellLine(command),
 	}
 	if err := p.explain(result); err != nil {
 		return nil, err

@@ -47,12 +47,14 @@ type command struct {
 	Lambda      string   `group:"Penalty" placeholder:"auto|NUMBER" help:"The penalty's strength. auto (default) cross-validates along a path; a number is one fit."`
 	Rule        string   `group:"Penalty" option:"Options.OneStandardError" enum:"min,1se" default:"min" placeholder:"min|1se" help:"Choose the least cross-validated loss (default), or the sparsest model within one standard error of it."`
 	MaxFeatures *int     `group:"Penalty" placeholder:"K" help:"Choose the best model that uses at most K columns."`
-	Folds       *int     `group:"Penalty" placeholder:"K" help:"Folds of cross-validation; 1 is a single validation split. Default 5, or fewer on a large table; 1 with --conv."`
+	MaxWeights  *int     `group:"Penalty" option:"Options.MaxWeights,AdamPrune.MaxWeights" placeholder:"K" help:"End with at most K weights that are not zero. The penalty is lq unless --reg names another."`
+	Folds       *int     `group:"Penalty" placeholder:"K" help:"Folds of cross-validation; 1 is a single validation split. Default 5, or fewer on a large table; 1 with --conv or on minibatches."`
 	Stability   int      `group:"Penalty" placeholder:"N" help:"Refit on N random halves of the rows, and say how often each column is kept."`
 
 	Optimizer string         `group:"Optimizer" default:"ms" placeholder:"NAME" help:"One of ${optimizers}. Default ms; docs/optimizers.md compares them."`
-	LR        *float64       `group:"Optimizer" name:"lr" placeholder:"NUMBER" help:"The learning rate of gd, adam and prox-adam. By default they find their own."`
-	Batch     *int           `group:"Optimizer" placeholder:"N" help:"Rows in a minibatch of prox-adam. Default 256."`
+	Epochs    *int           `group:"Optimizer" placeholder:"N" help:"Train on minibatches for N passes over the rows, before the optimizer takes over. A large network gets about 10 unasked."`
+	LR        *float64       `group:"Optimizer" name:"lr" option:"Options.Rate" placeholder:"NUMBER" help:"The learning rate of the epochs, and of gd, adam, sgd, prox-adam and adam-prune. By default each finds its own."`
+	Batch     *int           `group:"Optimizer" placeholder:"N" help:"Rows in a minibatch. Default 128, or fewer on a small table."`
 	Tol       float64        `group:"Optimizer" option:"Options.Tolerance,Settings.Tolerance" default:"1e-6" help:"The stationarity at which a run has converged."`
 	MaxEvals  *int           `group:"Optimizer" option:"Options.MaxEvaluations" placeholder:"N" help:"A limit on the evaluations of the whole run."`
 	MaxTime   *time.Duration `group:"Optimizer" placeholder:"DURATION" help:"A limit such as 30s or 5m. Like Ctrl-C, it keeps the best model so far."`
@@ -65,7 +67,8 @@ type command struct {
 	ONNX    string   `group:"Output" name:"onnx" placeholder:"FILE" help:"Export the network with its scaling."`
 	Report  string   `group:"Output" placeholder:"FILE.html" help:"Write a page of plots."`
 	Trace   string   `group:"Output" placeholder:"FILE" help:"Write the optimizers' history as CSV."`
-	Compare []string `group:"Output" placeholder:"NAMES" help:"Also run these optimizers with the same λ, start and budget, as in ms,prox,gd,adam."`
+	Compare []string `group:"Output" placeholder:"NAMES" help:"Also run these optimizers with the same λ, start and budget, as in ms,prox,gd,adam,sgd,adam-prune."`
+	Seeds   *int     `group:"Output" placeholder:"N" help:"Repeat --compare from N starts, and show the spread."`
 	JSON    bool     `group:"Output" name:"json" help:"Print one JSON object instead of the summary."`
 
 	Reading readflags.Flags `embed:"" group:"Reading the file"`

@@ -30,6 +30,8 @@ type modelJSON struct {
 
 	Steps        int  `json:"steps,omitempty"`
 	Networks     int  `json:"networks,omitempty"`
+	Epochs       int  `json:"epochs,omitempty"`
+	MaxWeights   int  `json:"max_weights,omitempty"`
 	StoppedEarly bool `json:"stopped_early,omitempty"`
 
 	Weights  int      `json:"weights"`
@@ -99,7 +101,17 @@ type pointJSON struct {
 
 type contenderJSON struct {
 	modelJSON
-	EvaluationsToTarget *int `json:"evaluations_to_1_percent"`
+	EvaluationsToTarget *int            `json:"evaluations_to_1_percent"`
+	Replicates          []replicateJSON `json:"replicates"`
+}
+
+type replicateJSON struct {
+	Seed      uint64          `json:"seed"`
+	Objective float64         `json:"objective"`
+	Nonzero   int             `json:"nonzero"`
+	HeldOut   *crease.Metrics `json:"held_out,omitempty"`
+	Pruned    *crease.Metrics `json:"pruned,omitempty"`
+	PrunedTo  int             `json:"pruned_to,omitempty"`
 }
 
 func newModelJSON(model *crease.Model, evaluations int, elapsed time.Duration) modelJSON {
@@ -110,7 +122,7 @@ func newModelJSON(model *crease.Model, evaluations int, elapsed time.Duration) m
 		Evaluations: evaluations, Seconds: elapsed.Seconds(),
 		Task: encoding.Target.Task, Target: encoding.Target.Name, Classes: encoding.Target.Levels, Rows: t.Rows,
 		Loss: model.Loss().Name(), Regularizer: t.Regularizer, Lambda: t.Lambda,
-		Steps: t.Steps, Networks: t.Networks, StoppedEarly: t.StoppedEarly,
+		Steps: t.Steps, Networks: t.Networks, Epochs: t.Epochs, MaxWeights: t.MaxWeights, StoppedEarly: t.StoppedEarly,
 		Weights: t.Weights, Nonzero: t.Nonzero, Shape: pruned, Features: model.Features(), Selected: model.Selected(),
 	}
 	if encoding.Image != nil {
@@ -160,6 +172,9 @@ func newRunJSON(data *datasets.Dataset, notes []string, result *crease.Result) r
 		entry := contenderJSON{modelJSON: newModelJSON(c.Model, c.Model.Training.Evaluations, c.Elapsed)}
 		if c.EvaluationsToTarget > 0 {
 			entry.EvaluationsToTarget = &c.EvaluationsToTarget
+		}
+		for _, replicate := range c.Replicates {
+			entry.Replicates = append(entry.Replicates, replicateJSON(replicate))
 		}
 		j.Comparison = append(j.Comparison, entry)
 	}

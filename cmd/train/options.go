@@ -25,7 +25,11 @@ func (c *command) options() (*crease.Options, error) {
 		Conv: c.Conv, Hidden: c.Hidden, Scaling: datasets.Scaling(c.Scale), Folds: value(c.Folds),
 		OneStandardError: c.Rule == "1se", MaxFeatures: value(c.MaxFeatures),
 		Tolerance: c.Tol, MaxEvaluations: value(c.MaxEvals), MaxTime: value(c.MaxTime),
+		MaxWeights: value(c.MaxWeights), Epochs: value(c.Epochs), Rate: value(c.LR), Batch: value(c.Batch), Seeds: value(c.Seeds),
 		Restarts: c.Restarts, Seed: c.Seed, Threads: c.Threads,
+	}
+	if c.Epochs == nil && c.MaxWeights == nil {
+		o.Rate, o.Batch = 0, 0 // They are then the optimizers' alone.
 	}
 	if c.Activation != "" {
 		o.Effort = crease.Quick // Fit cannot tell a sigmoid that was asked for from the default.
@@ -47,6 +51,7 @@ func (c *command) checkPositive() error {
 		positive("--max-time", c.MaxTime), positive("--max-features", c.MaxFeatures), positive("--folds", c.Folds),
 		positive("--lr", c.LR), positive("--batch", c.Batch), positive("--q", c.Q),
 		positive("--gamma", c.Gamma), positive("--delta", c.Delta),
+		positive("--max-weights", c.MaxWeights), positive("--epochs", c.Epochs), positive("--seeds", c.Seeds),
 	)
 }
 
@@ -57,9 +62,11 @@ func positive[T ~int | ~int64 | ~float64](name string, flag *T) error {
 	return nil
 }
 
+var minibatchMethods = []string{"prox-adam", "sgd", "adam-prune"}
+
 // warnOfUnused names the flags that have no effect, since their user expects one.
 func (c *command) warnOfUnused(streams cli.Streams) {
-	methods := append([]string{c.Optimizer}, c.Compare...)
+	methods, scheduled := append([]string{c.Optimizer}, c.Compare...), c.Epochs != nil || c.MaxWeights != nil
 	for _, flag := range []struct {
 		name, owner   string
 		given         bool
@@ -73,8 +80,8 @@ func (c *command) warnOfUnused(streams cli.Streams) {
 		{"--q", "--reg", c.Q != nil, []string{c.Reg}, regularizers.NamesWith("q")},
 		{"--l1-ratio", "--reg", c.L1Ratio != nil, []string{c.Reg}, regularizers.NamesWith("l1-ratio")},
 		{"--gamma", "--reg", c.Gamma != nil, []string{c.Reg}, regularizers.NamesWith("gamma")},
-		{"--lr", "--optimizer", c.LR != nil, methods, []string{"gd", "adam", "prox-adam"}},
-		{"--batch", "--optimizer", c.Batch != nil, methods, []string{"prox-adam"}},
+		{"--lr", "--epochs, --max-weights or --optimizer", c.LR != nil && !scheduled, methods, append([]string{"gd", "adam"}, minibatchMethods...)},
+		{"--batch", "--epochs, --max-weights or --optimizer", c.Batch != nil && !scheduled, methods, minibatchMethods},
 	} {
 		if flag.given && !slices.ContainsFunc(flag.chosen, func(name string) bool { return slices.Contains(flag.users, name) }) {
 			streams.Warnf("%s is ignored: it applies only with %s %s", flag.name, flag.owner, strings.Join(flag.users, " or "))
@@ -173,6 +180,10 @@ func (c *command) newOptimizer(name string) (optim.Optimizer, error) {
 		m.Rate = value(c.LR)
 	case *optim.Adam:
 		m.Rate = value(c.LR)
+	case *optim.SGD:
+		m.Rate, m.Batch, m.Seed = value(c.LR), value(c.Batch), c.Seed
+	case *optim.AdamPrune:
+		m.Rate, m.Batch, m.Seed = value(c.LR), value(c.Batch), c.Seed
 	case *optim.ProxAdam:
 		m.Rate, m.Batch, m.Seed = value(c.LR), value(c.Batch), c.Seed
 	}

@@ -25,7 +25,8 @@ func (c *command) checkForRanks(o *crease.Options) error {
 		loss = o.Init.Loss()
 	}
 	_, notNumber := strconv.ParseFloat(c.Test, 64)
-	samplesRows := func(optimizer string) bool { return strings.TrimSpace(optimizer) == "prox-adam" }
+	methods := append([]string{c.Optimizer}, c.Compare...)
+	samplesRows := slices.IndexFunc(methods, func(name string) bool { return slices.Contains(minibatchMethods, strings.TrimSpace(name)) })
 	var what, advice string
 	switch {
 	case loss != nil && (!losses.IsSmooth(loss) || losses.TraitsOf(loss).CouplesRows):
@@ -40,8 +41,10 @@ func (c *command) checkForRanks(o *crease.Options) error {
 		what, advice = "--test with a fraction", "keep a file out of the folder and give that"
 	case c.Stability > 0:
 		what, advice = "--stability", "leave it out"
-	case samplesRows(c.Optimizer) || slices.ContainsFunc(c.Compare, samplesRows):
-		what, advice = "the prox-adam optimizer", "it draws minibatches of rows, so choose another"
+	case samplesRows >= 0:
+		what, advice = "the "+strings.TrimSpace(methods[samplesRows])+" optimizer", "it draws minibatches of rows, so choose another"
+	case c.Epochs != nil || c.MaxWeights != nil:
+		what, advice = "training by --epochs or to --max-weights", "it draws minibatches of rows, so train in one process"
 	default:
 		return nil
 	}

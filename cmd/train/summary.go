@@ -23,6 +23,12 @@ func summarise(data *datasets.Dataset, notes []string, result *crease.Result, wr
 	s.tabulateCoefficients(result.Model)
 	s.tabulateStability(result.Stability)
 	s.table(display.ComparisonTable(result.Comparison))
+	for k, note := range display.ComparisonNotes(result.Comparison) {
+		if k == 0 {
+			s.WriteByte('\n')
+		}
+		s.WriteString(note + "\n")
+	}
 	if len(written) > 0 {
 		s.WriteByte('\n')
 		s.line("Wrote", list(written))

@@ -78,6 +78,12 @@ func Candidate(c crease.Candidate) string {
 // Penalty names the regularizer and says how its λ was chosen.
 func Penalty(t crease.Training) string {
 	switch {
+	case t.MaxWeights > 0 && t.Lambda == 0:
+		return fmt.Sprintf("%s, raised to leave at most %s, which then trained without it", t.Regularizer, cell.Count(t.MaxWeights, "weight"))
+	case t.MaxWeights > 0:
+		limit := cell.Count(t.MaxWeights, "weight")
+		t.MaxWeights = 0
+		return Penalty(t) + "; at most " + limit
 	case t.Lambda == 0:
 		return "none"
 	case t.Folds == 1:
@@ -93,6 +99,9 @@ func Penalty(t crease.Training) string {
 // Status says how the last fit ended.
 func Status(t crease.Training) string {
 	text := fmt.Sprintf("%s: objective %.10g, stationarity %.2g", t.Status, t.Objective, t.Stationarity)
+	if t.MaxWeights > 0 {
+		text += " in the weights that are left"
+	}
 	switch t.Status {
 	case optim.Stalled:
 		text += fmt.Sprintf(" (no step makes progress towards %g)", t.Tolerance)
@@ -103,6 +112,9 @@ func Status(t crease.Training) string {
 		if t.Stationarity <= t.Tolerance {
 			return text + " (the last fit converged, but a limit cut the run short)"
 		}
+		if t.Epochs > 0 {
+			return text + " (stopped soon after its epochs; --epochs and --max-evals set how long it trains)"
+		}
 		text += " (stopped at the limit; --max-evals and --max-time set it)"
 	case optim.Interrupted:
 		text += " (the best model so far)"
@@ -112,11 +124,20 @@ func Status(t crease.Training) string {
 
 // Work gives the evaluations and the time of the whole run.
 func Work(result *crease.Result) string {
-	by := result.Model.Training.Optimizer
+	t := result.Model.Training
+	by := t.Optimizer
 	if len(result.Comparison) > 0 {
 		by += " and the optimizers compared"
 	}
-	return fmt.Sprintf("%s by %s in %s", cell.Count(result.Evaluations, "evaluation"), by, duration(result.Elapsed))
+	all := fmt.Sprintf("%s by %s in %s", cell.Count(result.Evaluations, "evaluation"), by, duration(result.Elapsed))
+	if t.Epochs == 0 {
+		return all
+	}
+	last := fmt.Sprintf("%s of prox-adam on minibatches, then %s by %s", cell.Count(t.Epochs, "epoch"), cell.Count(t.Evaluations-t.Epochs, "evaluation"), t.Optimizer)
+	if t.Evaluations == result.Evaluations {
+		return last + ", in " + duration(result.Elapsed)
+	}
+	return fmt.Sprintf("%s in %s; the last fit had %s", cell.Count(result.Evaluations, "evaluation"), duration(result.Elapsed), last)
 }
 
 func shape(widths []int) string {

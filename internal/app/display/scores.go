@@ -12,10 +12,13 @@ import (
 
 // A Score is one of a model's metrics, with the way to show it.
 type Score struct {
-	Key  losses.Score
-	Name string
-	Of   func(crease.Metrics) string
+	Key    losses.Score
+	Name   string
+	format func(float64) string
 }
+
+// Of shows the score among some metrics.
+func (s Score) Of(m crease.Metrics) string { return s.format(m.Get(s.Key)) }
 
 // IsLoss reports whether the score is the model's mean loss, or a multiple of it.
 func (s Score) IsLoss() bool { return s.Key == losses.MeanLoss || s.Key == losses.Deviance }
@@ -42,10 +45,10 @@ func Scores(model *crease.Model) []Score {
 		case losses.Accuracy, losses.Coverage, losses.Concordance:
 			format = share
 		}
-		scores = append(scores, Score{score, name, func(m crease.Metrics) string { return format(m.Get(score)) }})
+		scores = append(scores, Score{score, name, format})
 	}
 	if scores == nil { // A custom loss may list none that applies.
-		return []Score{{losses.MeanLoss, "loss", func(m crease.Metrics) string { return Size(m.Loss) }}}
+		return []Score{{losses.MeanLoss, "loss", Size}}
 	}
 	return scores
 }

@@ -1,7 +1,6 @@
 package display
 
 import (
-	"cmp"
 	"fmt"
 	"strconv"
 
@@ -42,30 +41,6 @@ func ScoreTable(result *crease.Result) [][]string {
 	add(validated, t.CV)
 	add("training rows", &t.Train)
 	add(baseline, &result.Baseline)
-	return rows
-}
-
-// ComparisonTable lists any contenders under a row of headings.
-func ComparisonTable(contenders []crease.Contender) [][]string {
-	if len(contenders) == 0 {
-		return nil
-	}
-	headline, scored := Scores(contenders[0].Model)[0], "training "
-	if contenders[0].Model.Training.Test != nil {
-		scored = "test "
-	}
-	rows := [][]string{{"Optimizer", "status", "objective", "stationarity", "zeros", scored + headline.Name, "evaluations", "time", "to within 1%"}}
-	for _, c := range contenders {
-		t, needed := c.Model.Training, "never"
-		if c.EvaluationsToTarget > 0 {
-			needed = strconv.Itoa(c.EvaluationsToTarget)
-		}
-		rows = append(rows, []string{
-			t.Optimizer, string(t.Status), fmt.Sprintf("%.10f", t.Objective), fmt.Sprintf("%.1e", t.Stationarity),
-			fmt.Sprintf("%d/%d", t.Weights-t.Nonzero, t.Weights), headline.Of(*cmp.Or(t.Test, &t.Train)),
-			strconv.Itoa(t.Evaluations), duration(c.Elapsed), needed,
-		})
-	}
 	return rows
 }
 

@@ -2,6 +2,7 @@ package search
 
 import (
 	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/minibatch"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/regularizers"
@@ -52,6 +53,11 @@ func (e *explorer) inputs(c Candidate) int {
 func (e *explorer) affordable(c Candidate) bool {
 	outline, err := layers.Outline(nn.Vector(e.inputs(c)*(c.Steps+1)), c.layers(e.Task.Outputs())...)
 	if err != nil {
+		return false
+	}
+	// A budget must join the layers, beside the weights of the columns that are kept.
+	if kept := len(e.keptNames) * (c.Steps + 1) * outline.Entry().Out.Channels; e.MaxWeights > 0 &&
+		minibatch.CheckJoins("", e.MaxWeights-kept, len(outline.Weighted()), e.Task.Outputs()) != nil {
 		return false
 	}
 	params := outline.Size()

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"time"
+
+	"github.com/crease/crease/internal/fit/training"
 )
 
 // At trains the chosen candidate on all the training rows at any λ. It starts from
@@ -21,6 +23,7 @@ func (o *Outcome) At(ctx context.Context, lambda float64) (*Model, error) {
 	}
 	plan := *o.plan
 	plan.Progress, plan.Checkpoint = func(string, float64) {}, func(func() *Model) {}
+	plan.OnEpoch = func(string, training.Epoch) {}
 	r := &run{Plan: &plan, ctx: ctx, started: time.Now(), rows: o.rows}
 	whole, err := r.inspect()
 	if err != nil {

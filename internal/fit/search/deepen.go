@@ -8,7 +8,7 @@ package search
 // trained much beyond it.
 func (v *validator) deepen(from *point) (*point, error) {
 	p := from.path
-	if from.Features == 0 || p.convex && from.settled {
+	if from.Features == 0 || (p.convex || v.minibatched) && from.settled {
 		return from, nil
 	}
 	p.load(from)

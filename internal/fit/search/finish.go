@@ -82,7 +82,7 @@ func (v *validator) trainChosen(at *point) (*learner, error) {
 		used := len(slices.Compact(slices.Clone(l.front.inputs)))
 		m.Weights += (len(m.Encoding.Inputs) - used) * l.Network.Entry().Out.Channels
 	}
-	if v.Thorough && l.candidate.hasHiddenLayers() {
+	if v.Thorough && l.candidate.hasHiddenLayers() && (v.MaxWeights == 0 || averaged*m.Weights <= v.MaxWeights) {
 		err = v.average(at, l, donor)
 	}
 	return l, err

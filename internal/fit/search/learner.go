@@ -173,10 +173,7 @@ func (r *run) layOut(l *learner) {
 // penalisedWeights lists the parameters that the regularizer acts on. Without a
 // regularizer it lists all the weights, so that a model still has a size.
 func penalisedWeights(r regularizers.Regularizer, layout regularizers.Layout) (indices []int, err error) {
-	if _, none := r.(regularizers.None); none {
-		r = regularizers.L1{}
-	}
-	penalty, err := regularizers.Build(r, layout, 1)
+	penalty, err := regularizers.Build(orL1(r), layout, 1)
 	seen, indices := make([]bool, layout.Size()), make([]int, 0, layout.Size())
 	for _, block := range penalty {
 		for _, index := range block.Index {
@@ -222,6 +219,9 @@ func (l *learner) gates(lambda float64) training.Gates {
 // would refuse its problem.
 func (l *learner) check(others ...optim.Optimizer) error {
 	job, err := l.job(1)
+	if err == nil && len(job.Penalty) == 0 {
+		job.Penalty, err = l.weakPenalty() // It tells pruning which parameters are weights.
+	}
 	for _, method := range append([]optim.Optimizer{l.Method}, others...) {
 		if method == nil {
 			return errors.New("the function in Options.Optimizer returned nil")

@@ -115,15 +115,18 @@ func (v *validator) newPath(c Candidate) (*path, error) {
 	return p, err
 }
 
+// brief reports whether paths have only the points that choosing needs.
+func (v *validator) brief() bool { return v.Search || v.minibatched }
+
 // strides returns how many steps of the grid a path takes at once, and for how
 // many it goes on down without gain.
 func (v *validator) strides(p *path) (down, up, patience int) {
 	switch linear := !p.candidate.hasHiddenLayers(); {
-	case linear && v.Search:
+	case linear && v.brief():
 		return strideLinearInSearch, strideLinearInSearch, patienceLinearInSearch
 	case linear:
 		return strideLinear, strideLinear, patienceLinear
-	case v.Search:
+	case v.brief():
 		return strideDown, strideDown, strideDown
 	}
 	return strideDown, strideNetwork, 2 * strideDown
@@ -151,17 +154,17 @@ func (v *validator) descend(p *path) error {
 }
 
 // ascend raises λ until the models are empty or their score no longer changes. In
-// a search it stops as soon as they are worse than the best. Otherwise a network
+// a brief path it stops as soon as they are worse than the best. Otherwise a network
 // passes over the λs of its descent again, from the densest, and the better fit stays.
 func (v *validator) ascend(p *path) error {
 	_, stride, _ := v.strides(p)
 	latest := p.points[0]
-	if p.convex || v.Search {
+	if p.convex || v.brief() {
 		latest = p.points[len(p.points)-1]
 	}
 	p.load(latest)
 	for ceiling := latest.step + longestPath; latest.Nonzero > 0 && latest.step < ceiling && !v.faded(latest); {
-		if v.Search && !v.equals(latest, p.best()) && v.beatsConstant(p.best()) && (!p.convex || v.fewEnough(latest.Features)) {
+		if v.brief() && !v.equals(latest, p.best()) && v.beatsConstant(p.best()) && (!p.convex || v.fewEnough(latest.Features)) {
 			return nil
 		}
 		var err error

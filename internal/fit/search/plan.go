@@ -18,6 +18,7 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/cluster"
+	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -49,6 +50,9 @@ type Plan struct {
 	OneStandardError bool
 	MaxFeatures      int
 
+	Epochs, MaxWeights, Batch int
+	Rate                      float64
+
 	Optimizer      func() optim.Optimizer
 	Tolerance      float64
 	MaxEvaluations int
@@ -61,9 +65,11 @@ type Plan struct {
 	TestFraction float64
 	Test         *datasets.Table
 	Compare      []optim.Optimizer
+	Seeds        int
 	Stability    int
-	// Progress and Checkpoint are never nil.
+	// Progress, OnEpoch and Checkpoint are never nil.
 	Progress   func(stage string, fraction float64)
+	OnEpoch    func(stage string, now training.Epoch)
 	Checkpoint func(best func() *Model)
 }
 
@@ -114,6 +120,8 @@ type Model struct {
 	Rows, Folds            int
 	// Weights counts the penalised weights, and Nonzero those that are not 0.
 	Weights, Nonzero int
+	// Epochs is how many passes on minibatches came before the Optimizer.
+	Epochs int
 	// State is where the last fit ended, and History its iterations.
 	State   optim.State
 	History []optim.State
@@ -135,7 +143,7 @@ type Outcome struct {
 	// Held and Tested are the predictions for held-out and for test rows, if there
 	// were any, and Trained those for the training rows.
 	Trained, Held, Tested *Scorecard
-	Comparison            []*Model
+	Comparison            []*Contender
 	// Stability holds, for each of the encoding's features, the share of
 	// half-samples that kept it.
 	Stability   []float64

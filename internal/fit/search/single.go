@@ -95,21 +95,25 @@ func (r *run) tryStart(l *learner, best *Model, attempt int, approach []float64)
 
 // train takes a learner to the run's tolerance at one λ, within so many evaluations.
 func (r *run) train(l *learner, lambda float64, cold bool, limit int) (*Model, error) {
-	return r.solve(l, lambda, "training", func(job *training.Job) {
+	return r.solve(l, lambda, "training", func(job *training.Job) error {
 		job.Cold, job.MaxEvaluations, job.Deadline = cold, limit, r.deadline(r.started)
+		return r.schedule(l, job)
 	})
 }
 
 // solve does a job at the run's tolerance, and records it in a model.
-func (r *run) solve(l *learner, lambda float64, stage string, adjust func(*training.Job)) (*Model, error) {
+func (r *run) solve(l *learner, lambda float64, stage string, adjust func(*training.Job) error) (*Model, error) {
 	job, err := l.job(lambda)
 	if err != nil {
 		return nil, err
 	}
 	job.Tolerance = r.Tolerance
-	adjust(&job)
+	if err := adjust(&job); err != nil {
+		return nil, err
+	}
 	r.Progress(stage, 0)
 	var history []optim.State
+	saves := r.out.Model == nil && (r.Restarts == 0 || r.evaluations == 0)
 	l.Observe = func(state optim.State) {
 		history = append(history, state)
 		closed := math.Log(history[0].Stationarity/state.Stationarity) / math.Log(history[0].Stationarity/r.Tolerance)
@@ -117,12 +121,20 @@ func (r *run) solve(l *learner, lambda float64, stage string, adjust func(*train
 			closed = used
 		}
 		r.Progress(stage, min(closed, 1))
-		if r.out.Model == nil && (r.Restarts == 0 || r.evaluations == 0) {
+		if saves {
 			r.Checkpoint(func() *Model { return r.unfinished(l, lambda, state) })
 		}
 	}
+	l.OnEpoch = func(now training.Epoch) {
+		if r.OnEpoch(stage, now); saves {
+			r.Checkpoint(func() *Model {
+				now.Store()
+				return r.unfinished(l, lambda, optim.State{Objective: now.Loss, Stationarity: math.Inf(1)})
+			})
+		}
+	}
 	state, err := l.Solve(r.ctx, job)
-	l.Observe = nil
+	l.Observe, l.OnEpoch = nil, nil
 	if r.evaluations += state.Evaluations; err != nil {
 		return nil, err
 	}
@@ -149,7 +161,7 @@ func (r *run) model(l *learner, lambda float64, state optim.State) (*Model, erro
 	return &Model{
 		Encoding: l.fold.encoding, Network: network, Activation: l.candidate.Activation, Loss: r.loss, Steps: l.candidate.Steps,
 		Regularizer: l.candidate.Regularizer.Name(), Optimizer: l.Method.Name(), Lambda: lambda, Keep: r.keptNames,
-		Rows: rows, Weights: len(l.penalised), Nonzero: l.nonzero(), State: state,
+		Rows: rows, Weights: len(l.penalised), Nonzero: l.nonzero(), Epochs: l.Epochs, State: state,
 	}, nil
 }
 

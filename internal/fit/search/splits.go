@@ -16,7 +16,7 @@ func (v *validator) splits() ([]datasets.Split, error) {
 		return v.Splits, nil
 	case len(rows) < 2:
 		return nil, errors.New("one training row is too few to choose λ; lower Options.TestFraction, or give Options.Lambda")
-	case folds == 1 || folds == 0 && (len(rows) > training.TallRows || len(v.Candidate.Conv) > 0):
+	case folds == 1 || folds == 0 && (len(rows) > training.TallRows || len(v.Candidate.Conv) > 0 || v.minibatched && !v.Search):
 		// Five folds and all the rows would take six times as long, and these fits are slow.
 		split, err := v.Data.Split(rows, 1.0/defaultFolds, v.Seed)
 		if v.Search && err == nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/losses"
+	"github.com/crease/crease/optim"
 	"github.com/crease/crease/regularizers"
 )
 
@@ -176,7 +177,15 @@ func (r *run) checkMethods(whole *fold) error {
 	if option := r.optionOnColumns(); option != "" && l.Network.Entry() == nil {
 		return fmt.Errorf("%s needs weights that belong to single columns, which a network has only if it starts with a dense layer; leave it out, or train a network without convolutions", option)
 	}
-	return l.check(r.Compare...)
+	r.minibatched = r.epochs(l) > 0
+	if err := r.checkBudget(l); err != nil {
+		return err
+	}
+	var others []optim.Optimizer
+	for _, method := range r.Compare {
+		others = append(others, training.WithSchedule(method, r.Epochs, 1))
+	}
+	return l.check(others...)
 }
 
 // optionOnColumns names one of the plan's options that picks out single columns, or is "".

@@ -70,6 +70,15 @@ var (
 	searchedEffort = effort{least: 60, most: 10_000, work: 4e9}
 )
 
+// Minibatches.
+const (
+	// After epochs that were asked for, the method gets this much work on the weights that
+	// survive. It takes a small model to the tolerance, and adds little to a large one's time.
+	workAfterEpochs = 1e10
+	// A baseline that searches for its rate has room for a whole run at so many.
+	mostRates = 8
+)
+
 // Rough fits.
 const (
 	// A rough fit ends at a stationarity of at most this share of the steepest slope.

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -56,7 +57,7 @@ func (v *validator) setUp() error {
 		return err
 	}
 	newFold := v.newFold
-	if len(splits) > 1 && v.mayBorrow() {
+	if len(splits) > 1 && v.Epochs+v.MaxWeights == 0 && v.mayBorrow() {
 		newFold = v.borrowFold
 	}
 	v.folds = make([]*fold, len(splits))
@@ -93,7 +94,7 @@ func (v *validator) setUp() error {
 }
 
 func (v *validator) traceOwnCandidate() error {
-	v.stage = "choosing λ"
+	v.stage, v.showsEpochs = "choosing λ", true
 	_, err := v.trace(v.Candidate, v.firstStep(v.Candidate))
 	return err
 }
@@ -128,7 +129,7 @@ func (v *validator) heldCards(learners []*learner) ([]*Scorecard, error) {
 
 // advance takes the learners, in parallel, towards their solutions at one λ. The
 // fits are rough: a loss's kinks are rounded, and a network computes in float32.
-// It reports whether all of them ended before the limit on each one's evaluations.
+// It reports whether all of them ended before the limit on each one's evaluations, as epochs always do.
 func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int, tolerance func(training.Job) float64) (settled bool, err error) {
 	states := make([]optim.State, len(learners))
 	err = each(r.Threads, len(learners), func(k int, own *turn) error {
@@ -139,6 +140,13 @@ func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int,
 		}
 		job.Cold, job.Rough, job.Float32 = cold, true, r.standardised() && (l.candidate.hasHiddenLayers() || l.candidate.Steps > 0)
 		job.Tolerance, job.MaxEvaluations, job.Deadline = max(r.Tolerance, tolerance(job)), max(limit, 1), r.deadline(r.started)
+		if err := r.schedule(l, &job); err != nil {
+			return err
+		}
+		if len(learners) == 1 && r.showsEpochs {
+			l.OnEpoch = func(now training.Epoch) { r.OnEpoch(fmt.Sprintf("trying λ = %g", lambda), now) }
+			defer func() { l.OnEpoch = nil }()
+		}
 		if l.Threads, l.Turn, l.Work = own.threads(), own.next, 0; l.Crowded() {
 			l.Turn = own.threads // Waiting, it would hold on to too much.
 		}
@@ -151,7 +159,7 @@ func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int,
 	settled = true
 	for k, state := range states {
 		r.evaluations, r.work = r.evaluations+state.Evaluations, r.work+learners[k].Work
-		settled = settled && (state.Status == optim.Converged || state.Status == optim.Stalled)
+		settled = settled && (state.Status == optim.Converged || state.Status == optim.Stalled || r.epochs(learners[k]) > 0)
 	}
 	return settled, err
 }

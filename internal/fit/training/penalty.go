@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/crease/crease/internal/numeric/minibatch"
 	"github.com/crease/crease/piecewise"
 )
 
@@ -16,20 +17,10 @@ func Relax(penalty piecewise.Function) (relaxed piecewise.Function, nonconvex bo
 			if !nonconvex {
 				relaxed, nonconvex = slices.Clone(penalty), true
 			}
-			relaxed[k].Selection, relaxed[k].Weight = piecewise.Radial{Profile: piecewise.Norm{}}, strength(block)
+			relaxed[k].Selection, relaxed[k].Weight = piecewise.Radial{Profile: piecewise.Norm{}}, minibatch.Strength(block)
 		}
 	}
 	return relaxed, nonconvex
-}
-
-// strength returns a block's slope at zero or, if that is 0 or infinite, its weight.
-func strength(block piecewise.Block) float64 {
-	if radial, ok := block.Selection.(piecewise.Radial); ok && radial.Profile != (piecewise.Norm{}) {
-		if _, slope, _ := radial.Profile.At(0); slope > 0 && !math.IsInf(slope, 0) {
-			return block.Weight * slope
-		}
-	}
-	return block.Weight
 }
 
 // RoughTolerance is a stationarity at which a model predicts much as it does at
@@ -38,9 +29,9 @@ func RoughTolerance(penalty piecewise.Function) float64 {
 	var pull, weights float64
 	for _, block := range penalty {
 		if len(block.Index) == 1 {
-			pull += strength(block)
+			pull += minibatch.Strength(block)
 		} else {
-			pull += strength(block) * math.Sqrt(float64(len(block.Index)))
+			pull += minibatch.Strength(block) * math.Sqrt(float64(len(block.Index)))
 		}
 		weights += float64(len(block.Index))
 	}

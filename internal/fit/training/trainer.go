@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/minibatch"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
 	"github.com/crease/crease/piecewise"
@@ -39,6 +40,9 @@ type Trainer struct {
 	// the evaluations counted from the start of the Job. X is nil, and the
 	// Network holds that iteration's weights.
 	Observe func(optim.State)
+	// OnEpoch, unless nil, is told how a job's epochs go, and Epochs is how many the latest job had.
+	OnEpoch func(Epoch)
+	Epochs  int
 	// Work adds up the cost of all evaluations so far, in the unit of Cost.
 	Work float64
 
@@ -70,6 +74,7 @@ type Job struct {
 	Float32 bool
 	// Plain denies manifold sampling the shortcuts, for a fair comparison.
 	Plain bool
+	Schedule
 
 	// Penalties sets these.
 	shared   *shared
@@ -87,6 +92,7 @@ type stage struct {
 	method    optim.Optimizer
 	relaxed   bool // penalty stands in for a nonconvex one
 	main      bool // its objective is the job's own
+	survivors bool // no weight may leave zero
 }
 
 // A session is a job in progress.
@@ -103,8 +109,23 @@ type session struct {
 
 // Solve leaves the best weights that it finds in the Network. The state that it
 // returns describes them, with the counts of the whole job and no X.
-func (t *Trainer) Solve(ctx context.Context, job Job) (state optim.State, err error) {
+func (t *Trainer) Solve(ctx context.Context, job Job) (optim.State, error) {
 	s := &session{Trainer: t, ctx: ctx, job: job, started: time.Now()}
+	_, prunes := t.Method.(*optim.AdamPrune)
+	switch t.Epochs = 0; {
+	case prunes, HasOwnEpochs(t.Method) && job.MaxWeights == 0:
+		if s.job.Cold = false; len(job.Penalty) == 0 {
+			s.job.Penalty = piecewise.Scale(0, job.Steered)
+		}
+	case job.Epochs > 0 || job.MaxWeights > 0:
+		return s.solveOnSchedule()
+	}
+	return s.solveInStages()
+}
+
+// solveInStages is Solve on all the rows at once.
+func (s *session) solveInStages() (state optim.State, err error) {
+	t, job := s.Trainer, s.job
 	if state, done, err := s.descend(); done || err != nil {
 		return state, err
 	}
@@ -185,7 +206,18 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 	problem.Phi = s.inTurn(problem.Phi, build)
 	problem.Penalty, problem.Lower, problem.Upper = penalty, p.pick(s.Lower), p.pick(s.Upper)
 	gates := newGating(st.gates, network, p.inputs())
-	store := func(x []float64) { p.store(s.Network, gates.products(x)) }
+	problem, start, all := gates.wrap(problem), gates.variables(network.Params, penalty), func(x []float64) []float64 { return x }
+	if st.survivors {
+		problem, start, all, err = onSurvivors(problem, network, start)
+	} else if HasOwnEpochs(st.method) && problem.Batches != nil { // It gets the batches that our own epochs do.
+		var batches minibatch.Batches
+		batches, err = s.batches(gates)
+		problem.Batches = (*optim.Batches)(&batches)
+	}
+	if err != nil {
+		return optim.State{}, err
+	}
+	store := func(x []float64) { p.store(s.Network, gates.products(all(x))) }
 	if !p.whole() {
 		limit-- // One evaluation stays in hand for the check on the whole network.
 	}
@@ -202,7 +234,7 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 			s.Observe(seen)
 		}
 	}
-	if err := st.method.Start(s.ctx, gates.wrap(problem), gates.variables(network.Params, penalty), settings); err != nil {
+	if err := st.method.Start(s.ctx, problem, start, settings); err != nil {
 		return optim.State{}, err
 	}
 	state, creeps := st.method.State(), creeping(network)
