@@ -48,7 +48,8 @@ func (v *validator) deepen(from *point) (*point, error) {
 			best = next
 		}
 		// Without a gain, a search goes on only for the sake of converging, if that is cheap.
-		if v.Search && !gained && v.work-started > searchedEffort.work {
+		// So does a wide network, which may need thousands of evaluations to converge.
+		if (v.Search || v.isWideNetwork(p.candidate)) && !gained && v.work-started > searchedEffort.work {
 			break
 		}
 	}

@@ -59,6 +59,9 @@ func (v *validator) firstStep(c Candidate) int {
 	if !c.hasHiddenLayers() && v.MaxEvaluations == 0 {
 		return stepNear(max(v.steepest, v.chance)) + 1
 	}
+	if v.isWideNetwork(c) && v.MaxEvaluations == 0 {
+		return stepNear(wideStartShare*v.chance) - gateShift(c)
+	}
 	return stepNear(startShare*v.chance) - gateShift(c)
 }
 

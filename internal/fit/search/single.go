@@ -107,7 +107,7 @@ func (r *run) solve(l *learner, lambda float64, stage string, adjust func(*train
 	if err != nil {
 		return nil, err
 	}
-	job.Tolerance = r.Tolerance
+	job.Tolerance, job.InSearch = r.Tolerance, r.Search
 	if err := adjust(&job); err != nil {
 		return nil, err
 	}

@@ -139,6 +139,7 @@ func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int,
 			return err
 		}
 		job.Cold, job.Rough, job.Float32 = cold, true, r.standardised() && (l.candidate.hasHiddenLayers() || l.candidate.Steps > 0)
+		job.InSearch = r.Search
 		job.Tolerance, job.MaxEvaluations, job.Deadline = max(r.Tolerance, tolerance(job)), max(limit, 1), r.deadline(r.started)
 		if err := r.schedule(l, &job); err != nil {
 			return err

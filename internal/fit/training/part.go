@@ -14,6 +14,10 @@ import (
 // narrowingInterval is how many iterations pass between looks for a smaller part.
 const narrowingInterval = 10
 
+// firstWaking is how many evaluations a warm start spends on a part before it
+// takes a step on the whole network. Each later wait is as long as all before it.
+const firstWaking = 10
+
 // solve minimises a stage within a limit on the session's evaluations. It works
 // on the living part of the network wherever that saves time, but always ends
 // on the whole, so that the state it returns holds for every weight. Only a job
@@ -30,8 +34,16 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 	}
 	// Along a path, the last solution's part is a good guess at this one's.
 	var current part
-	if living, ok := narrower(len(s.Network.Params), 0); ok && (!s.job.Cold || s.seeded) {
+	if living, ok := narrower(len(s.Network.Params), 0); ok && !s.job.Cold {
 		current = living
+	}
+	// But the inputs that it lacks were judged at another λ or on other rows, and a
+	// network may use up its budget before it converges on a part. A cold start needs
+	// no waking, since its inputs die in this problem. Nor does a rough fit on a
+	// network's path, whose λ does not fall, or a search's last fit, whose part was validated.
+	began, wakeAt := s.spent, math.MaxInt
+	if !s.job.Cold && !s.job.Rough && !s.job.InSearch && !s.Network.Linear() {
+		wakeAt = began + firstWaking
 	}
 	stalledAt := 0         // the size of the part on which the method last stalled
 	settled := math.Inf(1) // f where a run on a part last ended
@@ -42,6 +54,9 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 			// A step on the whole that lowers f has woken what was wrongly set aside.
 			if state.Objective+1e-13*math.Abs(state.Objective) < settled {
 				next, leave = narrower(size, state.Evaluations)
+			}
+			if spent := s.spent + state.Evaluations; !leave && !current.whole() && wakeAt <= spent && spent+2 < limit {
+				next, leave, wakeAt = part{}, true, 2*spent-began
 			}
 			return leave
 		})
@@ -55,6 +70,7 @@ func (s *session) solve(st stage, limit int) (optim.State, error) {
 			current = next
 		case state.Status == optim.Stalled:
 			current, settled, stalledAt = part{}, state.Objective, current.size()
+			wakeAt = math.MaxInt // A waking would now be taken for another stall.
 		default:
 			current, settled = part{}, state.Objective
 		}

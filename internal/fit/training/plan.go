@@ -16,8 +16,8 @@ var smoothings = []float64{0.05, 0.01, 0.001}
 // sampleEvaluations is the most that a stage on a sample of the rows deserves.
 const sampleEvaluations = 500
 
-// denseParams is the size above which a rough fit under a penalty such as linf
-// is left to the proximal method, since each step of ms would cost its cube.
+// denseParams is the size above which a search's rough fit under a penalty such as
+// linf is left to the proximal method, since each step of ms would cost its cube.
 const denseParams = 200
 
 // plan lists the problems to solve in turn, ending with the job's own.
@@ -41,16 +41,12 @@ func (s *session) plan() []stage {
 			stages = append(stages, cheap.loosely())
 		}
 	}
-	if by.clipping {
-		cheap.smoothing = 0
-		stages = append(stages, cheap)
-	}
 	own.main = true
 	return append(stages, own)
 }
 
 // shortcuts say how a stage differs from the job's own problem.
-type shortcuts struct{ smoothing, condensing, clipping bool }
+type shortcuts struct{ smoothing, condensing bool }
 
 // cheapen returns the likeness of a stage that the leading ones work on.
 func (s *session) cheapen(st stage) (_ stage, by shortcuts) {
@@ -63,10 +59,9 @@ func (s *session) cheapen(st stage) (_ stage, by shortcuts) {
 	if few, ok := s.condensed(); ok {
 		st.data, by.condensing = few, true
 	}
-	if by.clipping = s.job.Cold && !s.job.Rough && s.hasWildTargets(); by.clipping {
-		st.data.Targets = s.clipped
-	}
-	if s.job.Rough && len(s.Network.Params) > denseParams && !st.penalty.AllRadial() {
+	// On correlated inputs prox ends far above the minimum, so a model that the user
+	// described does without it.
+	if s.job.Rough && s.job.InSearch && len(s.Network.Params) > denseParams && !st.penalty.AllRadial() {
 		if prox := new(optim.Prox); prox.Check(optim.Problem{Penalty: st.penalty}) == nil {
 			st.method = prox
 		}

@@ -46,7 +46,10 @@ func (t *Trainer) problem(network *layers.Network, data nn.Data, smoothing float
 
 // Crowded reports whether the network has so many weights that what the trainer
 // and its Method keep between jobs may outweigh the data.
-func (t *Trainer) Crowded() bool { return t.Network.Sites()[0].Size() > crowdedWeights }
+func (t *Trainer) Crowded() bool {
+	const manyWeights = 100_000
+	return t.Network.Sites()[0].Size() > manyWeights
+}
 
 // Forget drops what they keep, and goes on with a new Method of the same kind.
 func (t *Trainer) Forget(method optim.Optimizer) {

@@ -50,8 +50,6 @@ type Trainer struct {
 	ran       string // the name of the method that ran last
 	whole     optim.Problem
 	wholeKey  problemKey
-	clipped   []float64 // see hasWildTargets
-	wild      bool
 	spread    float64   // see targetSpread
 	summary   nn.Data   // see condensed
 	overflows bool      // and so has no summary
@@ -70,6 +68,8 @@ type Job struct {
 	Cold bool
 	// Rough accepts the solution for a smoothed loss in place of one with kinks.
 	Rough bool
+	// InSearch says that the job is one of a search, whose budget of work is small.
+	InSearch bool
 	// Float32 computes a rough job in single precision, which suits standardised data.
 	Float32 bool
 	// Plain denies manifold sampling the shortcuts, for a fair comparison.
@@ -101,7 +101,6 @@ type session struct {
 	ctx     context.Context
 	job     Job
 	started time.Time
-	seeded  bool // see seedFewInputs
 	resumed bool // from the last convex solution
 	spent   int  // evaluations of the runs that have ended
 	steps   int
@@ -134,9 +133,6 @@ func (s *session) solveInStages() (state optim.State, err error) {
 	// keep its first, overfitted model. Each point starts from a convex one instead.
 	if s.resumed = job.Rough && !job.Cold && t.convex != nil && turnsFlat(job.Penalty); s.resumed {
 		copy(t.Network.Params, t.convex)
-	}
-	if s.seeded, err = s.seedFewInputs(); err != nil {
-		return state, err
 	}
 	stages := s.plan()
 	for k, stage := range stages {
