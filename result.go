@@ -94,7 +94,8 @@ type Contender struct {
 	// History holds its iterations, without their X.
 	History []optim.State
 	// EvaluationsToTarget is how many it needed to come within 1% of the least
-	// objective of any contender, or 0 if it never did.
+	// objective of any contender, or 0 if it never did. One that has more than
+	// Options.MaxWeights does not count.
 	EvaluationsToTarget int
 	// Replicates has one for each of Options.Seeds. The first is this run.
 	Replicates []Replicate
@@ -195,18 +196,22 @@ func trainedModel(plan *search.Plan, m *search.Model) *Model {
 
 func contenders(plan *search.Plan, models []*search.Contender) (all []Contender) {
 	least := math.Inf(1)
+	// A method that is not held to a limit on the weights solves an easier problem.
+	overBudget := func(m *search.Contender) bool { return plan.MaxWeights > 0 && m.Nonzero > plan.MaxWeights }
 	for _, m := range models {
-		least = min(least, m.State.Objective)
+		if !overBudget(m) {
+			least = min(least, m.State.Objective)
+		}
 	}
 	for _, m := range models {
 		c := Contender{Model: trainedModel(plan, m.Model), Elapsed: m.State.Elapsed, History: m.History}
-		if m.Epochs == 0 && m.Nonzero > plan.MaxWeights { // It was not held to the limit.
+		if overBudget(m) {
 			c.Model.Training.MaxWeights = 0
 		}
 		for _, replicate := range m.Replicates {
 			c.Replicates = append(c.Replicates, Replicate(replicate))
 		}
-		if first := slices.IndexFunc(m.History, func(s optim.State) bool { return s.Objective <= least+0.01*math.Abs(least) }); first >= 0 {
+		if first := slices.IndexFunc(m.History, func(s optim.State) bool { return s.Objective <= least+0.01*math.Abs(least) }); first >= 0 && !overBudget(m) {
 			c.EvaluationsToTarget = m.History[first].Evaluations
 		}
 		all = append(all, c)

@@ -19,6 +19,9 @@ const (
 	// Taking a tile apart into rows costs as much as rowOverhead dense inputs, if the
 	// data is small enough to stay packed, and otherwise as much as leastSparse.
 	rowOverhead, leastSparse = 160, 32
+	// Beside more than so many dense inputs each, as with an image's border, sparse ones save
+	// little, and keep the first layer from being a list of its weights.
+	densePerSparse = 4
 )
 
 // sparseInputs are the inputs that stay sparse. Nil is none.
@@ -52,7 +55,7 @@ func splitInputs(n *layers.Network, data Data, allDense bool) (*layers.Network, 
 	if rows > 0 && len(data.Inputs) < maxPacked*kernel.Lanes/rows {
 		least = rowOverhead + denseRatio*entries/rows
 	}
-	if 0 < len(columns) && len(columns) < least {
+	if 0 < len(columns) && len(columns) < max(least, len(s.denseAt)/densePerSparse) {
 		return splitInputs(n, data, true)
 	}
 	dense := make([][]float64, len(s.denseAt))

@@ -1,6 +1,8 @@
 package nn
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/numeric/kernel"
@@ -41,11 +43,12 @@ func gather[T kernel.Float](dst []T, column []float64, s span) {
 // A tile is some rows of the data, side by side and padded for the kernels.
 type tile[T kernel.Float] struct {
 	span
-	data   *Data // with the dense inputs alone
-	sparse *sparseInputs
-	inputs kernel.MatrixOf[T] // a row for each dense input, and then a row of ones
-	shares []float64          // of each row in the mean; 0 in the padding
-	runs   []span             // see findRuns
+	data    *Data // with the dense inputs alone
+	sparse  *sparseInputs
+	inputs  kernel.MatrixOf[T] // a row for each dense input, and then a row of ones
+	shares  []float64          // of each row in the mean; 0 in the padding
+	runs    []span             // see findRuns
+	fetched uint64             // keeps the compiler from dropping fetch's reads
 }
 
 // packInputs makes the tile that of the given rows, in the storage that it has.
@@ -59,6 +62,9 @@ func (t *tile[T]) packInputs(rows span) {
 			gather(dst, column, rows)
 			continue
 		}
+		if i%fetchedColumns == 0 {
+			t.fetch(t.data.Inputs[i:min(i+fetchedColumns, len(t.data.Inputs))])
+		}
 		for _, run := range t.runs {
 			kernel.Convert(dst[:run.count], run.of(column))
 			dst = dst[run.count:]
@@ -68,12 +74,14 @@ func (t *tile[T]) packInputs(rows span) {
 	kernel.Fill(t.inputs.Row(len(t.data.Inputs)), 1)
 }
 
-// findRuns sets runs to the tile's samples as runs of neighbours, or to none if those
-// are too short. Copying whole runs lets the processor fetch several at once, and
-// fetching is most of a sparse network's time.
+// findRuns sets runs to the tile's rows as runs of neighbours. There are none if those are too
+// short to copy whole, or one so long that the processor fetches it ahead by itself.
+// Fetching the rows is most of a sparse network's time.
 func (t *tile[T]) findRuns() {
-	const leastLength = 8
-	t.runs = t.runs[:0]
+	const leastLength, mostLength = 8, 256
+	if t.runs = t.runs[:0]; t.samples == nil && t.count <= mostLength {
+		t.runs = append(t.runs, t.span)
+	}
 	for i := 0; t.samples != nil && i < t.count; i++ {
 		if i > 0 && t.row(i) == t.row(i-1)+1 {
 			t.runs[len(t.runs)-1].count++
@@ -82,6 +90,24 @@ func (t *tile[T]) findRuns() {
 			return
 		}
 	}
+}
+
+// fetchedColumns of a tile stay in the L2 cache until they are copied.
+const fetchedColumns = 32
+
+// fetch reads one number from each cache line of some columns' runs. The processor then waits
+// for many lines at once, where a copy would wait for a few at a time.
+func (t *tile[T]) fetch(columns [][]float64) {
+	var bits uint64
+	for _, column := range columns {
+		for _, run := range t.runs {
+			values := run.of(column)
+			for i := 0; i < len(values); i += kernel.Lanes {
+				bits |= math.Float64bits(values[i])
+			}
+		}
+	}
+	t.fetched = bits
 }
 
 // pack is packInputs with the shares. A row's is its weight times scale.

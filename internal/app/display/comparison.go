@@ -30,7 +30,7 @@ func objectiveOf(r crease.Replicate) float64 { return r.Objective }
 func scoreOf(score losses.Score, pruned bool) func(crease.Replicate) float64 {
 	return func(r crease.Replicate) float64 {
 		metrics := r.HeldOut
-		if pruned {
+		if pruned && r.Pruned != nil {
 			metrics = r.Pruned
 		}
 		if metrics == nil {
@@ -40,12 +40,13 @@ func scoreOf(score losses.Score, pruned bool) func(crease.Replicate) float64 {
 	}
 }
 
+func wasPruned(c crease.Contender) bool {
+	return slices.ContainsFunc(c.Replicates, func(r crease.Replicate) bool { return r.Pruned != nil })
+}
+
 // spread gives the mean of some values and, if there are several, their standard deviation.
 func spread(values []float64, format func(float64) string) string {
-	switch len(values) {
-	case 0:
-		return "-"
-	case 1:
+	if len(values) == 1 {
 		return format(values[0])
 	}
 	return fmt.Sprintf("%s ± %.2g", format(stat.Mean(values, nil)), stat.StdDev(values, nil))
@@ -65,17 +66,20 @@ func ComparisonTable(contenders []crease.Contender) [][]string {
 	}
 	rows := [][]string{{"Optimizer", "status", "objective", "stationarity", "zeros", scored + headline.Name, "pruned", "evaluations", "time", "to within 1%"}}
 	for _, c := range contenders {
-		t, needed, score := c.Model.Training, "never", headline.Of(c.Model.Training.Train)
+		t, needed, pruned, score := c.Model.Training, "never", "-", headline.Of(c.Model.Training.Train)
 		if c.EvaluationsToTarget > 0 {
 			needed = strconv.Itoa(c.EvaluationsToTarget)
 		}
 		if heldOut {
 			score = spread(over(c, scoreOf(headline.Key, false)), headline.format)
 		}
+		if wasPruned(c) {
+			pruned = spread(over(c, scoreOf(headline.Key, true)), headline.format)
+		}
 		zeros := over(c, func(r crease.Replicate) float64 { return float64(t.Weights - r.Nonzero) })
 		rows = append(rows, []string{
 			t.Optimizer, string(t.Status), spread(over(c, objectiveOf), func(v float64) string { return fmt.Sprintf("%.10f", v) }), fmt.Sprintf("%.1e", t.Stationarity),
-			fmt.Sprintf("%.0f/%d", stat.Mean(zeros, nil), t.Weights), score, spread(over(c, scoreOf(headline.Key, true)), headline.format),
+			fmt.Sprintf("%.0f/%d", stat.Mean(zeros, nil), t.Weights), score, pruned,
 			strconv.Itoa(t.Evaluations), duration(c.Elapsed), needed,
 		})
 	}
@@ -93,14 +97,21 @@ func ComparisonNotes(contenders []crease.Contender) (notes []string) {
 	if contenders[0].Model.Training.Test == nil && over(contenders[0], scoreOf(losses.MeanLoss, false)) != nil {
 		notes = append(notes, "The held-out score is that of a second run, on four fifths of the rows.")
 	}
-	if slices.ContainsFunc(contenders, func(c crease.Contender) bool { return over(c, scoreOf(losses.MeanLoss, true)) != nil }) {
+	if slices.ContainsFunc(contenders, wasPruned) {
 		notes = append(notes, "Pruned is that score with only as many of the largest weights as ms kept, and no more training.")
 	}
 	ours := slices.IndexFunc(contenders, func(c crease.Contender) bool { return c.Model.Training.Optimizer == "ms" })
 	if ours < 0 || len(contenders) == 1 {
 		return notes
 	}
-	return append(notes, verdict(contenders[ours], slices.Delete(slices.Clone(contenders), ours, ours+1)))
+	others := slices.Delete(slices.Clone(contenders), ours, ours+1)
+	if limit := contenders[ours].Model.Training.MaxWeights; limit > 0 {
+		unlimited := func(c crease.Contender) bool { return c.Model.Training.MaxWeights == 0 }
+		if slices.ContainsFunc(others, unlimited) {
+			notes = append(notes, fmt.Sprintf("A method with over %d weights solved an easier problem, so only its pruned score is set against ms.", limit))
+		}
+	}
+	return append(notes, verdict(contenders[ours], others))
 }
 
 // verdict names those who beat ms by more than rounding, on each count.
@@ -108,20 +119,23 @@ func verdict(ours crease.Contender, others []crease.Contender) string {
 	mean := func(figure func(crease.Replicate) float64) func(crease.Contender) float64 {
 		return func(c crease.Contender) float64 { return stat.Mean(over(c, figure), nil) }
 	}
+	limited := ours.Model.Training.MaxWeights > 0
 	var defeats []string
 	for _, count := range []struct {
-		name   string
-		of     func(crease.Contender) float64
-		margin float64
+		name    string
+		of      func(crease.Contender) float64
+		margin  float64
+		anySize bool // It is fair to compare a model that is over the limit.
 	}{
-		{"objective", mean(objectiveOf), 1e-6},
-		{"held-out loss", mean(scoreOf(losses.MeanLoss, false)), 1e-3},
-		{"fewest weights", mean(func(r crease.Replicate) float64 { return float64(r.Nonzero) }), 0},
-		{"evaluations to within 1%", func(c crease.Contender) float64 { return float64(cmp.Or(c.EvaluationsToTarget, math.MaxInt)) }, 0},
+		{"objective", mean(objectiveOf), 1e-6, false},
+		{"held-out loss", mean(scoreOf(losses.MeanLoss, limited)), 1e-3, true},
+		{"fewest weights", mean(func(r crease.Replicate) float64 { return float64(r.Nonzero) }), 0, false},
+		{"evaluations to within 1%", func(c crease.Contender) float64 { return float64(cmp.Or(c.EvaluationsToTarget, math.MaxInt)) }, 0, false},
 	} {
 		var winners []string
 		for _, c := range others {
-			if theirs := count.of(c); theirs+count.margin*math.Abs(theirs) < count.of(ours) {
+			fair := count.anySize || !limited || c.Model.Training.MaxWeights > 0
+			if theirs := count.of(c); fair && theirs+count.margin*math.Abs(theirs) < count.of(ours) {
 				winners = append(winners, c.Model.Training.Optimizer)
 			}
 		}

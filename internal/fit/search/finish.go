@@ -133,7 +133,11 @@ func (v *validator) trainValidated(l *learner, at *point) (*Model, error) {
 		limit = max(limit, min(tallEvaluations, v.remaining()))
 	}
 	start, before := l.weights(), v.gain(l)
-	m, err := v.train(l, lambda, false, limit)
+	cold := v.startsAfresh(at.path)
+	if cold {
+		v.restart(l, 0)
+	}
+	m, err := v.train(l, lambda, cold, limit)
 	if err != nil {
 		return nil, err
 	}

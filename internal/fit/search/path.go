@@ -121,6 +121,10 @@ func (v *validator) newPath(c Candidate) (*path, error) {
 // brief reports whether paths have only the points that choosing needs.
 func (v *validator) brief() bool { return v.Search || v.minibatched }
 
+// startsAfresh reports whether all a path's fits do, and the final one. Going on from
+// another would double the epochs, and their scores would no longer compare.
+func (v *validator) startsAfresh(p *path) bool { return v.minibatched && !v.Search && !p.convex }
+
 // strides returns how many steps of the grid a path takes at once, and for how
 // many it goes on down without gain.
 func (v *validator) strides(p *path) (down, up, patience int) {
@@ -171,7 +175,12 @@ func (v *validator) ascend(p *path) error {
 			return nil
 		}
 		var err error
-		if latest, err = v.visitNext(latest, stride); latest == nil {
+		if v.startsAfresh(p) {
+			latest, err = v.visitAfresh(p, latest.step+stride)
+		} else {
+			latest, err = v.visitNext(latest, stride)
+		}
+		if latest == nil {
 			return err
 		}
 	}
@@ -199,7 +208,13 @@ func (v *validator) visitGiven(p *path) error {
 	}
 	had := 0
 	for k, lambda := range lambdas {
-		latest, err := v.visit(p, stepNear(lambda), lambda, k == 0, had)
+		fresh := k == 0 || v.startsAfresh(p)
+		for _, l := range p.learners {
+			if fresh && k > 0 {
+				v.restart(l, 0)
+			}
+		}
+		latest, err := v.visit(p, stepNear(lambda), lambda, fresh, had)
 		if latest == nil {
 			return err
 		}

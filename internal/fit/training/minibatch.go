@@ -49,11 +49,10 @@ type Epoch struct {
 }
 
 // Large reports whether a network on so many rows is best begun on minibatches: a pass has
-// many of them, each is worth more than its overhead, and passes are too slow to take thousands.
+// many of them, and each is worth more than its overhead.
 func Large(network *layers.Network, rows int) bool {
-	const leastRows, leastProducts, leastWork = 2000, 2000, 5e8
-	products := network.Products()
-	return !network.Linear() && rows >= leastRows && products >= leastProducts && float64(rows)*float64(products) >= leastWork
+	const leastRows, leastProducts = 10_000, 2000
+	return !network.Linear() && rows >= leastRows && network.Products() >= leastProducts
 }
 
 // StartsOnMinibatches reports whether the trainer's fits do so unasked. On a sparse table

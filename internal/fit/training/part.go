@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/minibatch"
 	"github.com/crease/crease/internal/numeric/vec"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -129,23 +130,7 @@ func (p part) extract(n *layers.Network, data nn.Data, penalty piecewise.Functio
 	if p.whole() {
 		return n, data, penalty
 	}
-	place := make([]int32, len(n.Params)) // from 1, so that 0 is absent
-	for k, index := range p.params {
-		place[index] = int32(k + 1)
-	}
-	kept, indices := make(piecewise.Function, 0, min(len(penalty), len(p.params))), make([]int, 0, len(p.params))
-	for _, block := range penalty {
-		first := len(indices)
-		for _, index := range block.Index {
-			if place[index] > 0 {
-				indices = append(indices, int(place[index]-1))
-			}
-		}
-		if block.Index = indices[first:len(indices):len(indices)]; len(block.Index) > 0 {
-			kept = append(kept, block)
-		}
-	}
-	return p.Outline().With(p.pick(n.Params)), data.Select(p.Inputs()), kept
+	return p.Outline().With(p.pick(n.Params)), data.Select(p.Inputs()), minibatch.Restricted(penalty, len(n.Params), p.params)
 }
 
 // store writes the part's parameters into the whole network.

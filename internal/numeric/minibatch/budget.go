@@ -67,7 +67,7 @@ func (d *Descent) steer(done, rate float64) {
 // leaveRoomFor drops variables once there are many more than so many weights need. The
 // spare ones may still come back, and the others cost no more time.
 func (d *Descent) leaveRoomFor(weights float64) {
-	const spare, worthDropping, leastRoom = 4, 1.2, 100
+	const spare, worthDropping, leastRoom = 2, 1.2, 100
 	if room := max(spare*weights, leastRoom); d.narrows && worthDropping*room < float64(d.terms.weights) {
 		d.cut(int(room))
 	}

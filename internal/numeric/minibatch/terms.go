@@ -157,8 +157,12 @@ func overlapping(penalty piecewise.Function, size int) []piecewise.Function {
 // Renumbered returns f with each variable i replaced by number(i). One whose number is
 // negative is left out, which for a sum of norms is the same as holding it at zero.
 func Renumbered(f piecewise.Function, number func(i int) int) piecewise.Function {
-	var kept piecewise.Function
-	var indices []int
+	return renumbered(f, len(f), number)
+}
+
+// renumbered starts with room for about so many variables.
+func renumbered(f piecewise.Function, variables int, number func(i int) int) piecewise.Function {
+	kept, indices := make(piecewise.Function, 0, min(len(f), variables)), make([]int, 0, variables)
 	for _, block := range f {
 		first := len(indices)
 		for _, i := range block.Index {
@@ -180,5 +184,5 @@ func Restricted(f piecewise.Function, size int, variables []int) piecewise.Funct
 	for k, i := range variables {
 		place[i] = int32(k + 1)
 	}
-	return Renumbered(f, func(i int) int { return int(place[i]) - 1 })
+	return renumbered(f, len(variables), func(i int) int { return int(place[i]) - 1 })
 }
