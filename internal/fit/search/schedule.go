@@ -50,7 +50,7 @@ func (r *run) schedule(l *learner, job *training.Job) (err error) {
 	case r.MaxEvaluations > 0 || job.MaxEvaluations == 1:
 	case training.HasOwnEpochs(l.Method):
 		job.MaxEvaluations += mostRates * (job.Epochs + 1)
-	case job.Unasked:
+	case job.Unasked && r.Lambda != nil: // A λ that was chosen was validated on the epochs alone.
 		job.MaxEvaluations, job.Work = job.MaxEvaluations+job.Epochs, fullEffort.work
 	case job.Epochs > 0 || r.Init != nil:
 		job.MaxEvaluations, job.Work = job.MaxEvaluations+job.Epochs, workAfterEpochs
