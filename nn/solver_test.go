@@ -10,6 +10,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/crease/crease/internal/numeric/vec"
 	"github.com/crease/crease/piecewise"
 	"github.com/crease/crease/regularizers"
 )
@@ -117,6 +118,64 @@ func TestSolverFollowsLambda(t *testing.T) {
 	sameZeros(t, "no penalty", approach(t, s, model, []float64{1, 0.1}), []float64{1, 0.1})
 	s.Lambda = 0.25
 	sameZeros(t, "L1", approach(t, s, model, []float64{1, 0.1}), []float64{0.75, 0})
+}
+
+// counting wraps a regularizer, and counts how often its penalty is built.
+type counting struct {
+	regularizers.Regularizer
+	builds *int
+	// power is that of λ in the strength.
+	power float64
+}
+
+func (c counting) Penalty(layout regularizers.Layout, lambda float64) (piecewise.Function, error) {
+	*c.builds++
+	return c.Regularizer.Penalty(layout, math.Pow(lambda, c.power))
+}
+
+func TestSolverFollowsLambdaWithoutBuilding(t *testing.T) {
+	goal := []float64{2, -0.5, 0.02, 0.4}
+	for _, c := range []counting{
+		{regularizers.L1{}, new(0), 1}, {regularizers.Lq{}, new(0), 1}, {regularizers.ElasticNet{L1Ratio: 0.5}, new(0), 1},
+		{regularizers.Group{}, new(0), 1}, {regularizers.MCP{}, new(0), 1}, {regularizers.SCAD{}, new(0), 1}, {regularizers.L1{}, new(0), 2},
+	} {
+		s, model := &Solver{Regularizer: c}, newModel(tensor.Float64, []int{2, 2})
+		for step := range 100 {
+			s.Lambda = 0.001 * float64(step+1)
+			descend(t, s, model, 5, func(x []float64) []float64 { return floats.SubTo(x, x, goal) })
+		}
+		got := approach(t, s, model, goal)
+		if lawless := c.power != 1; (*c.builds > 3) != lawless {
+			t.Errorf("%s at λ^%g was built %d times", c.Name(), c.power, *c.builds)
+		}
+		penalty, err := c.Penalty(regularizers.Layout{Widths: []int{2, 2}}, s.Lambda)
+		must(t, err)
+		prox, err := piecewise.Proximal(penalty)
+		must(t, err)
+		want := slices.Clone(goal)
+		prox(want, 1)
+		sameZeros(t, c.Name(), got, want)
+	}
+}
+
+func TestSolverMeetsABudget(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	goal := floats.ScaleTo(make([]float64, 310), 0.05, normals(random, 310))
+	goal[4], goal[177], goal[299] = 1, -1, 1
+	for _, of := range []tensor.Dtype{tensor.Float32, tensor.Float64} {
+		x := descend(t, &Solver{Steps: 1500, MaxWeights: 3}, newModel(of, []int{30, 10}, []int{10}), 1500, func(x []float64) []float64 {
+			return floats.AddScaledTo(x, floats.SubTo(x, x, goal), 0.05, normals(random, len(x)))
+		})
+		if !slices.Equal(vec.Nonzeros(x[:300]), []int{4, 177, 299}) || vec.CountNonzero(x[300:]) != 10 || math.Abs(x[177]+1) > 0.05 {
+			t.Errorf("the weights at %v and the biases %v are left", vec.Nonzeros(x[:300]), x[300:])
+		}
+	}
+	two := newModel(tensor.Float64, []int{3, 2}, []int{2, 2})
+	wantErrors(t, map[string]error{
+		"needs Steps":       (&Solver{MaxWeights: 3}).Step(two),
+		"takes 2 weights":   (&Solver{MaxWeights: 1, Steps: 9}).Step(two),
+		"sets them to zero": (&Solver{MaxWeights: 3, Steps: 9, Regularizer: regularizers.L2{}}).Step(two),
+	})
 }
 
 // With Adam's short mean alone, about half of these weights are not zero.

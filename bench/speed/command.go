@@ -23,8 +23,9 @@ func (b *bench) buildTrain(ctx context.Context) (string, error) {
 
 type trainRun struct {
 	Status                string
-	Objective             float64
-	Weights               int
+	Objective, Seconds    float64
+	Weights, Nonzero      int
+	Metrics               struct{ Test struct{ Accuracy float64 } }
 	Comparison            []struct{ Seconds float64 }
 	wall, processor, peak float64 // seconds and bytes
 }

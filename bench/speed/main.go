@@ -1,10 +1,10 @@
 // Command speed times crease and its peers in turn, on the same data, objective
 // and number of threads, and prints medians and ratios as Markdown tables.
 //
-//	go run ./bench/speed [-section NAME,NAME] [-rounds N] [-data FOLDER] [-tables FOLDER]
+//	go run ./bench/speed [-section NAME,NAME] [-rounds N] [-data FOLDER] [-tables FOLDER] [-images FOLDER] [-csv FILE]
 //
 // The peers are Debian's python3-torch, python3-sklearn and r-cran-glmnet, with
-// libopenblas0-pthread. The section minibatch needs PyTorch 2.4 or later,
+// libopenblas0-pthread. The sections minibatch and pruning need PyTorch 2.4 or later,
 // such as conda-forge's, named by -python. Each times itself, so its start-up is left out.
 package main
 
@@ -34,6 +34,8 @@ type bench struct {
 	python  string
 	data    string // a directory of public files
 	tables  string // another
+	images  string // that of Fashion-MNIST
+	csv     string // a file for the results of pruning
 	scratch string // a directory for the peers' files
 }
 
@@ -44,6 +46,8 @@ func main() {
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the Python that has the peers")
 	flag.StringVar(&b.data, "data", "", "a folder that holds housing.csv and colon-cancer.txt")
 	flag.StringVar(&b.tables, "tables", "", "a folder that holds pcmac.train.csv.gz")
+	flag.StringVar(&b.images, "images", "", "a folder that holds the four files of Fashion-MNIST, as Debian's dataset-fashion-mnist has them")
+	flag.StringVar(&b.csv, "csv", "", "a file for the accuracy of each run of the section pruning")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)

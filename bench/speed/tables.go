@@ -12,7 +12,7 @@ import (
 )
 
 // errNoData skips a comparison for want of a public file.
-var errNoData = errors.New("skipped: give -data and -tables, the folders that hold the public files")
+var errNoData = errors.New("skipped: give -data, -tables and -images, the folders that hold the public files")
 
 // publicTable reads a file from the folder of -data or -tables.
 func publicTable(folder, name string) (*datasets.Table, error) {

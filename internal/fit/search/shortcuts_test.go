@@ -65,8 +65,9 @@ func TestOnlyAWideLassosFoldsBorrow(t *testing.T) {
 		var objectives []float64
 		for k, f := range []*fold{v.folds[0], must(v.newFold(must(v.splits())[0]))} {
 			l := must(v.newLearner(f, v.Candidate))
-			objectives = append(objectives, must(v.solve(l, 0.05, "", func(job *training.Job) {
+			objectives = append(objectives, must(v.solve(l, 0.05, "", func(job *training.Job) error {
 				job.MaxEvaluations, job.Rough, job.Plain = 10_000, true, k == 1
+				return nil
 			})).State.Objective)
 		}
 		if (v.folds[0].loan != nil) != borrows || math.Abs(objectives[0]-objectives[1]) > 1e-8 {

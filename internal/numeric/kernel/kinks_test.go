@@ -56,6 +56,14 @@ func TestAdamStepsOfAnyLength(t *testing.T) {
 			for i := range x {
 				want[i] -= float64(rates[i] / (math.Sqrt(squares[i]) + 0.1) * map[bool]float64{true: long[i], false: mean[i]}[x[i] == 0])
 			}
+			blended, blendedSquares := slices.Clone(x), slices.Clone(x)
+			Blend(blended, mean, floors)
+			BlendSquares(blendedSquares, mean, floors)
+			for i, v := range mean {
+				if math.Abs(blended[i]-0.9*x[i]-0.1*v)+math.Abs(blendedSquares[i]-0.9*x[i]-0.1*v*v) > 1e-13 {
+					t.Fatalf("blending %v into %v gives %v, and its square %v", v, x[i], blended[i], blendedSquares[i])
+				}
+			}
 			AdamSizes(sizes, squares, floors, rates)
 			ReplaceAtKinks(slopes, mean, x, long)
 			if StepAgainst(x, slopes, sizes); !slices.Equal(x, want) {

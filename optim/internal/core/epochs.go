@@ -3,6 +3,7 @@ package core
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/crease/crease/internal/numeric/minibatch"
 )
@@ -43,4 +44,29 @@ func (r *Run) Epoch(feed *minibatch.Feed, rule minibatch.Rule) error {
 		}
 		return nil
 	})
+}
+
+// Measure sets the stationarity of a run's point, given the least-norm subgradient there. Once
+// MaxWeights variables are not zero, no other is free to move. A point that was cut to so many before
+// the schedule had finished may be a network in pieces, which must not end the run as stationary.
+func (s Schedule) Measure(r *Run, g []float64, finished bool) {
+	if r.State.Stationarity = Largest(g); s.MaxWeights == 0 {
+		return
+	}
+	var free []float64
+	room := s.MaxWeights
+	for i, charged := range minibatch.Charged(r.Problem.Penalty, len(g)) {
+		if charged && r.State.X[i] != 0 {
+			room--
+		}
+		if !charged || r.State.X[i] != 0 {
+			free = append(free, g[i])
+		}
+	}
+	if room == 0 {
+		r.State.Stationarity = Largest(free)
+	}
+	if !finished && r.State.Stationarity <= r.Settings.Tolerance {
+		r.State.Stationarity = math.Inf(1)
+	}
 }

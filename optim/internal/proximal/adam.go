@@ -66,13 +66,8 @@ func BeginAdam(r *core.Run, s core.Schedule) (_ func() error, err error) {
 
 func (d *minibatchDescent) publish() {
 	d.norms.LeastNorm(d.generator, d.best.Grad, d.best.X)
-	d.State.X, d.State.Objective, d.State.Stationarity = d.best.X, d.best.Objective, core.Largest(d.generator)
-	switch {
-	case d.MaxWeights > 0 && d.left > 0: // Cutting early may leave a network in pieces, which is stationary but no result.
-		d.State.Stationarity = math.Inf(1)
-	case d.MaxWeights > 0:
-		d.State.Stationarity = subgradient.WithinBudget(d.generator, d.best.X, d.Problem.Penalty, d.MaxWeights)
-	}
+	d.State.X, d.State.Objective = d.best.X, d.best.Objective
+	d.Measure(d.Run, d.generator, d.left == 0)
 }
 
 func (d *minibatchDescent) iterate() error {

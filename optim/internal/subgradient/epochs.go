@@ -10,7 +10,6 @@ import (
 	"github.com/crease/crease/internal/numeric/minibatch"
 	"github.com/crease/crease/optim/internal/core"
 	"github.com/crease/crease/optim/internal/radial"
-	"github.com/crease/crease/piecewise"
 )
 
 // A scheduledRule is a minibatch baseline on its way through a known number of steps.
@@ -30,11 +29,10 @@ type epochs struct {
 	// unpenalised says that the rule minimises φ alone, so that this judges its points.
 	unpenalised bool
 
-	start        []float64
-	norms        *radial.Sum // nil unless the penalty is a sum of norms
-	point        core.Point
-	lowest       float64
-	stationarity float64 // of the best point
+	start  []float64
+	norms  *radial.Sum // nil unless the penalty is a sum of norms
+	point  core.Point
+	lowest float64
 	// ends holds what was judged at the start, under rate 0, and after each rate's run.
 	ends map[float64]float64
 }
@@ -51,7 +49,7 @@ func (e *epochs) begin() (func() error, error) {
 	e.start, e.point, e.lowest = slices.Clone(e.State.X), core.NewPoint(n), math.Inf(1)
 	e.norms, _ = radial.New(e.Problem.Penalty, n)
 	feed, rule := e.restart(cmp.Or(e.Rate, e.guess))
-	initial, err := e.judge(rule)
+	initial, err := e.judge(rule, false)
 	if e.ends = map[float64]float64{0: initial}; e.Rate == 0 {
 		return e.tryNextRate, err
 	}
@@ -60,21 +58,13 @@ func (e *epochs) begin() (func() error, error) {
 		if err := e.Epoch(feed, rule); err != nil {
 			return err
 		}
-		_, err := e.judge(rule)
-		if left--; err == nil && left == 0 {
-			return e.end()
+		left--
+		_, err := e.judge(rule, left == 0)
+		if err == nil && left == 0 {
+			return core.ErrBudget
 		}
 		return err
 	}, err
-}
-
-// end ends the run. Only now may a pruned point count as stationary, since pruning
-// early may leave a network in pieces.
-func (e *epochs) end() error {
-	if e.MaxWeights > 0 {
-		e.State.Stationarity = e.stationarity
-	}
-	return core.ErrBudget
 }
 
 func (e *epochs) restart(rate float64) (*minibatch.Feed, scheduledRule) {
@@ -83,7 +73,7 @@ func (e *epochs) restart(rate float64) (*minibatch.Feed, scheduledRule) {
 }
 
 // judge evaluates the rule's result, and publishes it if it is the best so far.
-func (e *epochs) judge(rule scheduledRule) (value float64, err error) {
+func (e *epochs) judge(rule scheduledRule, finished bool) (value float64, err error) {
 	p := &e.point
 	rule.StoreFinal(p.X)
 	if err := e.EvaluatePoint(p, e.norms); err != nil {
@@ -102,11 +92,8 @@ func (e *epochs) judge(rule scheduledRule) (value float64, err error) {
 			e.Problem.Penalty.AddSubgradient(p.Grad, p.X)
 		}
 		copy(e.State.X, p.X)
-		if e.lowest, e.State.Objective = value, p.Objective; e.MaxWeights == 0 {
-			e.State.Stationarity = core.Largest(p.Grad)
-		} else {
-			e.stationarity = WithinBudget(p.Grad, p.X, e.Problem.Penalty, e.MaxWeights)
-		}
+		e.lowest, e.State.Objective = value, p.Objective
+		e.Measure(e.Run, p.Grad, finished)
 	}
 	return value, nil
 }
@@ -124,7 +111,7 @@ func (e *epochs) tryNextRate() error {
 		return 0, errUntried
 	})
 	if err == nil {
-		return e.end()
+		return core.ErrBudget
 	}
 	feed, rule := e.restart(next)
 	for range e.Epochs {
@@ -132,24 +119,6 @@ func (e *epochs) tryNextRate() error {
 			return err
 		}
 	}
-	e.ends[next], err = e.judge(rule)
+	e.ends[next], err = e.judge(rule, true)
 	return err
-}
-
-// WithinBudget returns the stationarity of x, whose least-norm subgradient is g, where at most so
-// many penalised variables may be nonzero. Once that many are, no zero is free to move.
-func WithinBudget(g, x []float64, penalty piecewise.Function, most int) float64 {
-	var free []float64
-	for i, charged := range minibatch.Charged(penalty, len(x)) {
-		if charged && x[i] != 0 {
-			most--
-		}
-		if !charged || x[i] != 0 {
-			free = append(free, g[i])
-		}
-	}
-	if most > 0 {
-		return core.Largest(g)
-	}
-	return core.Largest(free)
 }
