@@ -17,7 +17,7 @@ import (
 // the rate whenever f has not fallen.
 type ProxAdam struct {
 	// Rate is the initial learning rate. The default follows the size of the starting
-	// point's entries, between 0.001 and 0.02.
+	// point's entries, between 0.002 and 0.02.
 	Rate float64
 	// Batch is the number of samples in a minibatch. The default is 128, or fewer if
 	// there would be few steps.

@@ -84,14 +84,15 @@ func New(penalty piecewise.Function, x []float64, plan Plan) (*Descent, error) {
 }
 
 // StartingRate returns a learning rate for variables that start at x. Each of Adam's steps
-// moves a variable by about the rate, so that follows their size: a wide layer's are small.
+// moves all of a unit's weights by about the rate, so it should fall as one over their number. So
+// does the mean square of a new layer's weights.
 func StartingRate(x []float64) float64 {
-	const share, least, most = 0.064, 0.001, 0.02
+	const share, least, most = 1.4, 0.002, 0.02
 	nonzero := vec.CountNonzero(x)
 	if nonzero == 0 {
 		return most
 	}
-	return min(max(share*floats.Norm(x, 2)/math.Sqrt(float64(nonzero)), least), most)
+	return min(max(share*floats.Dot(x, x)/float64(nonzero), least), most)
 }
 
 // Annealed returns the share of its rate that a run of so many steps has after taking some.

@@ -100,7 +100,7 @@ func TestBestBreaksTiesWithinTheBudget(t *testing.T) {
 }
 
 func TestTheRateFollowsTheWeights(t *testing.T) {
-	for size, want := range map[float64]float64{0: 0.02, 1e-6: 0.001, 0.05: 0.0032, 3: 0.02} {
+	for size, want := range map[float64]float64{0: 0.02, 1e-6: 0.002, 0.05: 0.0035, 3: 0.02} {
 		if got := StartingRate([]float64{size, 0, -size}); math.Abs(got-want) > 1e-12 {
 			t.Errorf("weights of %g get the rate %g, want %g", size, got, want)
 		}
