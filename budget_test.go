@@ -10,6 +10,7 @@ import (
 	"github.com/crease/crease"
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/numeric/vec"
+	"github.com/crease/crease/internal/testkit/friedman"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
 	"github.com/crease/crease/optim"
@@ -63,6 +64,7 @@ func TestEveryKindOfRunKeepsWithinItsBudget(t *testing.T) {
 		"a kinked loss":    {amount, crease.Options{Hidden: []int{4}, Epochs: 20, Loss: losses.Absolute{}, MaxEvaluations: 100}},
 		"prox":             {amount, crease.Options{Hidden: []int{4}, Epochs: 20, MaxEvaluations: 100, Optimizer: func() optim.Optimizer { return new(optim.Prox) }}},
 		"pruning":          {amount, crease.Options{Hidden: []int{4}, Epochs: 20, Optimizer: func() optim.Optimizer { return new(optim.AdamPrune) }}},
+		"pruning, keeping": {amount, crease.Options{Hidden: []int{4}, Epochs: 20, Keep: []string{"dose"}, Optimizer: func() optim.Optimizer { return new(optim.AdamPrune) }}},
 		"classes":          {datasets.Roles{Target: "band", Balance: true}, crease.Options{Hidden: []int{6}, Epochs: 30}},
 		"counts":           {datasets.Roles{Target: "claims", Exposure: "years"}, crease.Options{Hidden: []int{6}, Epochs: 30, MaxEvaluations: 200}},
 		"survival":         {datasets.Roles{Target: "time", Event: "died"}, crease.Options{Hidden: []int{6}, Epochs: 100, MaxEvaluations: 200}},
@@ -105,11 +107,11 @@ func TestARunThatIsCutShortMeetsItsBudget(t *testing.T) {
 		if p.Epoch > 0 {
 			seen = append(seen, p)
 		}
-		if p.Epoch == 20 {
+		if p.Epoch >= 20 {
 			cancel()
 		}
 	}}))(t)
-	if got := result.Model.Training; got.Status != optim.Interrupted || got.Epochs != 20 || weightsOf(t, result.Model) > 10 {
+	if got := result.Model.Training; got.Status != optim.Interrupted || got.Epochs > 31 || weightsOf(t, result.Model) > 10 || got.Train.R2 < 0.5 {
 		t.Errorf("%+v", got)
 	}
 	if first, last := seen[0], seen[len(seen)-1]; first.Epochs != 100 || first.Weights != 270 || last.Weights >= 270 || !(last.Loss < first.Loss) || !(last.Fraction > 0.19) {
@@ -123,6 +125,44 @@ func TestARunThatIsCutShortMeetsItsBudget(t *testing.T) {
 	}
 }
 
+func TestTheLeastBudgetStillJoinsTheLayers(t *testing.T) {
+	for seed := range uint64(4) {
+		o := crease.Options{Hidden: []int{16, 8, 8}, Activation: nn.Tanh, Epochs: 30, MaxWeights: 4, MaxEvaluations: 60, Seed: seed}
+		if model := fitSimulated(t, 500, 8, 0.1, twoBends, o).Model; weightsOf(t, model) != 4 || model.Training.Test.R2 < 0.2 {
+			t.Errorf("seed %d: %+v", seed, model.Training)
+		}
+	}
+}
+
+// Without a penalty, the minimum of a network with few rows for each weight overfits.
+func TestOnlyManyRowsForEachWeightAreTrainedToTheEnd(t *testing.T) {
+	for most, converges := range map[int]bool{5: true, 6: false} {
+		got := fitSimulated(t, 110, 8, 0.1, twoBends, crease.Options{Hidden: []int{10}, Activation: nn.Tanh, Epochs: 100, MaxWeights: most, Seed: 1}).Model.Training
+		if got.Nonzero != most || (got.Status == optim.Converged) != converges || !converges && got.Evaluations != 110 {
+			t.Errorf("%+v", got)
+		}
+	}
+}
+
+func TestGoingOnUnderABudget(t *testing.T) {
+	data := succeed(datasets.Prepare(simulated(t, 500, 8, 0.3, 1, twoBends), datasets.Roles{}))(t)
+	fit := func(o crease.Options) *crease.Model { return succeed(crease.Fit(t.Context(), data, &o))(t).Model }
+	sparse := fit(crease.Options{Hidden: []int{10}, Activation: nn.Tanh, Regularizer: regularizers.L1{}, Lambda: new(1e-4), MaxWeights: 8, MaxEvaluations: 300})
+	if same := fit(crease.Options{Init: sparse}).Training; same.Objective > sparse.Training.Objective || same.Nonzero > 8 {
+		t.Errorf("%+v went on to %+v", sparse.Training, same)
+	}
+	if more := fit(crease.Options{Init: sparse, MaxWeights: 14, Lambda: new(0.0)}).Training; more.Nonzero <= 8 || more.Nonzero > 14 {
+		t.Errorf("a larger budget gives %+v", more)
+	}
+	if free := fit(crease.Options{Init: sparse, Regularizer: regularizers.L2{}, MaxEvaluations: 20}).Training; free.MaxWeights != 0 || free.Nonzero <= 14 {
+		t.Errorf("another penalty gives %+v", free)
+	}
+	dense := fit(crease.Options{Hidden: []int{10}, Activation: nn.Tanh, Regularizer: regularizers.None{}, MaxEvaluations: 50})
+	if thinned := fit(crease.Options{Init: dense, MaxWeights: 8}).Training; thinned.Nonzero > 8 || thinned.Train.R2 < 0.9 {
+		t.Errorf("thinning gives %+v", thinned)
+	}
+}
+
 func TestImpossibleBudgetsAreRefused(t *testing.T) {
 	for want, o := range map[string]crease.Options{
 		"takes 5 weights":          {Hidden: []int{4, 4}, MaxWeights: 4},
@@ -133,6 +173,7 @@ func TestImpossibleBudgetsAreRefused(t *testing.T) {
 		"sets weights to zero":     {MaxWeights: 9, Regularizer: regularizers.None{}},
 		"Options.MaxWeights is -1": {MaxWeights: -1},
 		"raise Options.MaxEval":    {Epochs: 5, MaxEvaluations: 5},
+		"sgd makes no zeros":       {MaxWeights: 9, Optimizer: func() optim.Optimizer { return new(optim.SGD) }},
 		"give Options.Compare":     {Seeds: 2},
 	} {
 		if _, err := crease.Fit(t.Context(), specimenData(t, "band"), &o); err == nil || !strings.Contains(err.Error(), want) {
@@ -156,6 +197,24 @@ func TestOnlyALargeNetworkStartsOnMinibatches(t *testing.T) {
 	}
 	if alone := fit(10_000, 100, 1); alone.Objective != large.Objective {
 		t.Errorf("the objective is %v on one thread and %v on two", alone.Objective, large.Objective)
+	}
+}
+
+// A penalty that is at full strength from the start leaves the network a straight line.
+func TestAStartOnMinibatchesFindsTheSameMinimum(t *testing.T) {
+	t.Parallel()
+	table := succeed(friedman.Table(10_000, 20, 1, 1))(t)
+	got := fitTable(t, table, crease.Options{Hidden: []int{100}, Lambda: new(0.003), Seed: 1, Threads: 1}).Model.Training
+	if got.Epochs == 0 || got.Status != optim.Converged || got.Train.R2 < 0.93 {
+		t.Errorf("%+v", got)
+	}
+	// The rows that λ is chosen on are too few for minibatches of their own.
+	validatedOnEpochs := false
+	path := fitTable(t, table, crease.Options{Hidden: []int{100}, Lambdas: []float64{1e-4, 1e-3}, Seed: 1, Threads: 1, Progress: func(p crease.Progress) {
+		validatedOnEpochs = validatedOnEpochs || strings.HasPrefix(p.Stage, "trying λ") && p.Epoch > 0
+	}}).Model.Training
+	if !validatedOnEpochs || path.Epochs == 0 || math.Abs(path.CV.R2-path.Train.R2) > 0.01 {
+		t.Errorf("%+v, where validation had %+v", path, path.CV)
 	}
 }
 

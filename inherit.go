@@ -30,7 +30,9 @@ func (o *Options) inherit(p *search.Plan) (err error) {
 	}
 	o.Scaling = e.Scaling
 	o.Lambda = cmp.Or(o.Lambda, &was.Lambda)
-	p.MaxWeights = cmp.Or(p.MaxWeights, was.MaxWeights)
+	if p.Init.MaxWeights = was.MaxWeights; o.Regularizer == nil { // Another may make no zeros.
+		p.MaxWeights = cmp.Or(p.MaxWeights, was.MaxWeights)
+	}
 	if o.Loss == nil {
 		o.Loss = from.Loss()
 	}
@@ -40,7 +42,8 @@ func (o *Options) inherit(p *search.Plan) (err error) {
 	if p.Increasing == nil && p.Decreasing == nil {
 		p.Increasing, p.Decreasing = was.Increasing, was.Decreasing
 	}
-	if o.Regularizer == nil && was.Regularizer != "" { // NewModel records none.
+	// NewModel records no regularizer, and a budget needs one.
+	if o.Regularizer == nil && was.Regularizer != "" && (p.MaxWeights == 0 || was.Regularizer != regularizers.None{}.Name()) {
 		if o.Regularizer, err = regularizers.Parse(was.Regularizer); err != nil {
 			return fmt.Errorf("%w; give the regularizer again", err)
 		}

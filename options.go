@@ -101,7 +101,8 @@ type Options struct {
 	// lowest objective is kept.
 	Restarts int
 	// Init is a model to go on from. It fixes the network's shape, the encoding
-	// and the scaling, and gives the defaults of Loss, Regularizer, Keep, Lambda and MaxWeights.
+	// and the scaling, and gives the defaults of Loss, Regularizer, Keep and Lambda and, with its
+	// own Regularizer, of MaxWeights.
 	Init *Model
 	// Seed fixes the starting weights and the splits. The train command's is 1.
 	Seed uint64

@@ -10,7 +10,6 @@ import (
 
 	"github.com/crease/crease/datasets"
 	"github.com/crease/crease/internal/fit/search"
-	"github.com/crease/crease/internal/fit/training"
 	"github.com/crease/crease/internal/model/layers"
 	"github.com/crease/crease/losses"
 	"github.com/crease/crease/nn"
@@ -41,11 +40,8 @@ func (o Options) plan(data *datasets.Dataset) (_ *search.Plan, err error) {
 		TestFraction: o.TestFraction, Test: o.Test, Compare: o.Compare, Seeds: o.Seeds, Stability: o.Stability,
 		Epochs: o.Epochs, MaxWeights: o.MaxWeights, Rate: o.Rate, Batch: o.Batch,
 	}
-	p.Optimizer = func() optim.Optimizer {
-		if o.Optimizer == nil {
-			return new(optim.ManifoldSampling)
-		}
-		return training.WithSchedule(o.Optimizer(), p.Epochs, p.MaxWeights)
+	if p.Optimizer == nil {
+		p.Optimizer = func() optim.Optimizer { return new(optim.ManifoldSampling) }
 	}
 	if o.Init != nil {
 		if err := o.inherit(p); err != nil {

@@ -17,6 +17,6 @@
 //
 // For those who use Gorgonia themselves, [FusedDense], [FusedConv], [FusedMaxPool] and
 // [CrossEntropy] bring those operations to any graph. [NewExpressionLoss] makes a loss
-// of an expression, [FromGraph] makes φ of a whole graph, and [Solver] brings the
+// of an expression, [FromGraph] makes φ of a whole graph, by minibatches too, and [Solver] brings the
 // regularizers to a loop with minibatches or dropout.
 package nn

@@ -67,6 +67,8 @@ func (s *Solver) Step(model []gorgonia.ValueGrad) (err error) {
 		return fmt.Errorf("the solver's lambda is %g; it must be finite and not negative", s.Lambda)
 	case s.Steps < 0 || s.MaxWeights < 0:
 		return fmt.Errorf("the solver's Steps are %d and its MaxWeights %d, but neither may be negative", s.Steps, s.MaxWeights)
+	case s.descent != nil && (s.Steps != s.descent.Steps || s.MaxWeights != s.descent.MaxWeights):
+		return errors.New("the solver's Steps and MaxWeights may not change after its first step; use a new Solver to go on with others")
 	case s.MaxWeights > 0 && s.Steps == 0:
 		return errors.New("to reach MaxWeights in time, the solver needs Steps: the number that your loop will take")
 	}

@@ -67,15 +67,25 @@ func TestMinibatchMethodsStopWithinTheirBudgets(t *testing.T) {
 	}
 }
 
+func TestBaselinesFitTheirEpochsToTheBudget(t *testing.T) {
+	p, start := randomLasso(1, 200, 6, 0.01), slices.Repeat([]float64{0.5}, 6)
+	initial, _ := lassoViolation(p, 0.01, start)
+	for _, method := range []Optimizer{&SGD{Epochs: 20}, &SGD{Epochs: 20, Rate: 0.01}, &AdamPrune{Epochs: 20, MaxWeights: 3}} {
+		if result, err := Minimize(t.Context(), p, start, &Settings{MaxEvaluations: 15}, method); err != nil || result.Objective > initial/2 {
+			t.Errorf("%s: %+v, error %v; f was %v", method.Name(), result, err, initial)
+		}
+	}
+}
+
 func TestMinibatchMethodsNameWhatTheyLack(t *testing.T) {
 	lasso := randomLasso(1, 40, 4, 0.01)
 	ridge, whole := lasso, lasso
 	ridge.Penalty, whole.Batches = piecewise.Squares(4), nil
 	for want, err := range map[string]error{
-		"sets them to zero":     Supports(&ProxAdam{MaxWeights: 2}, ridge),
-		"AdamPrune.MaxWeights":  Supports(new(AdamPrune), lasso),
-		"its Batches":           Supports(new(SGD), whole),
-		"neither may be negati": Supports(&SGD{Epochs: -1}, lasso),
+		"sets them to zero":    Supports(&ProxAdam{MaxWeights: 2}, ridge),
+		"AdamPrune.MaxWeights": Supports(new(AdamPrune), lasso),
+		"its Batches":          Supports(new(SGD), whole),
+		"may be negative":      Supports(&SGD{Epochs: -1}, lasso),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want one with %q", err, want)

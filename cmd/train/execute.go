@@ -39,6 +39,7 @@ func (c *command) Execute(ctx context.Context, streams cli.Streams) error {
 	if bar.clear(); err != nil {
 		return cli.BadInput(err)
 	}
+	c.warnOfUnusedByEpochs(result, streams)
 	for k, warning := range result.Warnings {
 		result.Warnings[k] = streams.InFlags(warning)
 		streams.Warnf("%s", warning)

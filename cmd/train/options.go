@@ -28,8 +28,11 @@ func (c *command) options() (*crease.Options, error) {
 		MaxWeights: value(c.MaxWeights), Epochs: value(c.Epochs), Rate: value(c.LR), Batch: value(c.Batch), Seeds: value(c.Seeds),
 		Restarts: c.Restarts, Seed: c.Seed, Threads: c.Threads,
 	}
-	if c.Epochs == nil && c.MaxWeights == nil {
-		o.Rate, o.Batch = 0, 0 // They are then the optimizers' alone.
+	if c.Epochs == nil && c.MaxWeights == nil && c.runsAny(rateMethods) {
+		o.Rate, o.Batch = 0, 0 // They are meant for that optimizer alone.
+	}
+	if c.MaxWeights != nil && c.Reg == "" && c.Init == "" {
+		c.Reg = "lq" // It is Fit's default too, but --q needs the name.
 	}
 	if c.Activation != "" {
 		o.Effort = crease.Quick // Fit cannot tell a sigmoid that was asked for from the default.
@@ -62,11 +65,32 @@ func positive[T ~int | ~int64 | ~float64](name string, flag *T) error {
 	return nil
 }
 
-var minibatchMethods = []string{"prox-adam", "sgd", "adam-prune"}
+var (
+	minibatchMethods = []string{"prox-adam", "sgd", "adam-prune"}
+	rateMethods      = append([]string{"gd", "adam"}, minibatchMethods...)
+)
+
+func (c *command) runsAny(methods []string) bool {
+	return slices.ContainsFunc(append([]string{c.Optimizer}, c.Compare...), func(name string) bool { return slices.Contains(methods, strings.TrimSpace(name)) })
+}
+
+// warnOfUnusedByEpochs is warnOfUnused for the flags that matter if the run has had epochs.
+func (c *command) warnOfUnusedByEpochs(result *crease.Result, streams cli.Streams) {
+	warn := func(flag string, methods []string) {
+		if result.Model.Training.Epochs == 0 && c.MaxWeights == nil && !c.runsAny(methods) {
+			streams.Warnf("%s is ignored: it applies only with --optimizer %s, or with --epochs", flag, strings.Join(methods, " or "))
+		}
+	}
+	if c.LR != nil {
+		warn("--lr", rateMethods)
+	}
+	if c.Batch != nil {
+		warn("--batch", minibatchMethods)
+	}
+}
 
 // warnOfUnused names the flags that have no effect, since their user expects one.
 func (c *command) warnOfUnused(streams cli.Streams) {
-	methods, scheduled := append([]string{c.Optimizer}, c.Compare...), c.Epochs != nil || c.MaxWeights != nil
 	for _, flag := range []struct {
 		name, owner   string
 		given         bool
@@ -80,8 +104,6 @@ func (c *command) warnOfUnused(streams cli.Streams) {
 		{"--q", "--reg", c.Q != nil, []string{c.Reg}, regularizers.NamesWith("q")},
 		{"--l1-ratio", "--reg", c.L1Ratio != nil, []string{c.Reg}, regularizers.NamesWith("l1-ratio")},
 		{"--gamma", "--reg", c.Gamma != nil, []string{c.Reg}, regularizers.NamesWith("gamma")},
-		{"--lr", "--epochs, --max-weights or --optimizer", c.LR != nil && !scheduled, methods, append([]string{"gd", "adam"}, minibatchMethods...)},
-		{"--batch", "--epochs, --max-weights or --optimizer", c.Batch != nil && !scheduled, methods, minibatchMethods},
 	} {
 		if flag.given && !slices.ContainsFunc(flag.chosen, func(name string) bool { return slices.Contains(flag.users, name) }) {
 			streams.Warnf("%s is ignored: it applies only with %s %s", flag.name, flag.owner, strings.Join(flag.users, " or "))

@@ -12,6 +12,7 @@ import (
 
 	"github.com/crease/crease"
 	"github.com/crease/crease/losses"
+	"github.com/crease/crease/optim"
 )
 
 // over returns a figure of each of a contender's replicates that has it.
@@ -97,11 +98,21 @@ func ComparisonNotes(contenders []crease.Contender) (notes []string) {
 	if contenders[0].Model.Training.Test == nil && over(contenders[0], scoreOf(losses.MeanLoss, false)) != nil {
 		notes = append(notes, "The held-out score is that of a second run, on four fifths of the rows.")
 	}
-	if slices.ContainsFunc(contenders, wasPruned) {
-		notes = append(notes, "Pruned is that score with only as many of the largest weights as ms kept, and no more training.")
+	named := func(name string) int {
+		return slices.IndexFunc(contenders, func(c crease.Contender) bool { return c.Model.Training.Optimizer == name })
 	}
-	ours := slices.IndexFunc(contenders, func(c crease.Contender) bool { return c.Model.Training.Optimizer == "ms" })
-	if ours < 0 || len(contenders) == 1 {
+	ours, keeper := named("ms"), "ms"
+	if ours < 0 {
+		keeper = "the model"
+	}
+	if slices.ContainsFunc(contenders, wasPruned) {
+		notes = append(notes, fmt.Sprintf("Pruned is that score with only as many of the largest weights as %s kept, and no more training.", keeper))
+	}
+	if named("adam-prune") >= 0 && contenders[0].Model.Training.Lambda > 0 {
+		notes = append(notes, "adam-prune ignores the penalty, which its objective includes, so judge it by its score.")
+	}
+	interrupted := func(c crease.Contender) bool { return c.Model.Training.Status == optim.Interrupted }
+	if ours < 0 || len(contenders) == 1 || slices.ContainsFunc(contenders, interrupted) {
 		return notes
 	}
 	others := slices.Delete(slices.Clone(contenders), ours, ours+1)

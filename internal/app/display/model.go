@@ -78,6 +78,8 @@ func Candidate(c crease.Candidate) string {
 // Penalty names the regularizer and says how its λ was chosen.
 func Penalty(t crease.Training) string {
 	switch {
+	case t.MaxWeights > 0 && t.Optimizer == new(optim.AdamPrune).Name():
+		return "none in training; the smallest weights were pruned, to leave at most " + cell.Count(t.MaxWeights, "weight")
 	case t.MaxWeights > 0 && t.Lambda == 0:
 		return fmt.Sprintf("%s, raised to leave at most %s, which then trained without it", t.Regularizer, cell.Count(t.MaxWeights, "weight"))
 	case t.MaxWeights > 0:
@@ -113,7 +115,7 @@ func Status(t crease.Training) string {
 			return text + " (the last fit converged, but a limit cut the run short)"
 		}
 		if t.Epochs > 0 {
-			return text + " (stopped soon after its epochs; --epochs and --max-evals set how long it trains)"
+			return text + " (stopped at the limit; --epochs, --max-evals and --max-time set it)"
 		}
 		text += " (stopped at the limit; --max-evals and --max-time set it)"
 	case optim.Interrupted:

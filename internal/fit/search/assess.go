@@ -109,7 +109,10 @@ func (r *run) warnOfModel(final *learner) {
 		r.warnf("the run ended before it found a model within Options.MaxFeatures %d", r.MaxFeatures)
 	}
 	switch {
-	case final.features() > 0 || m.Lambda == 0:
+	case final.features() > 0:
+	case r.MaxWeights > 0 && m.Epochs > 0 && r.Lambda != nil:
+		r.warnf("no path from an input to the output was left within Options.MaxWeights %d, so the model predicts a constant; allow more weights or Options.Epochs, or use fewer layers", r.MaxWeights)
+	case m.Lambda == 0:
 	case r.Lambda != nil:
 		r.warnf("λ = %g removes every input, so the model predicts a constant; use a smaller Options.Lambda, or let it be chosen", m.Lambda)
 	case r.cut == optim.Running:

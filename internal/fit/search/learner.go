@@ -100,13 +100,14 @@ func (r *run) adopt(f *fold, c Candidate, from weights) (*learner, error) {
 // learnerBehind returns a learner of a network, which may still lack its parameters.
 func (r *run) learnerBehind(f *fold, c Candidate, through front, network *layers.Network) (_ *learner, err error) {
 	l := &learner{candidate: c, fold: f, front: through, penalties: &r.penalties}
-	l.Trainer = training.Trainer{Network: network, Loss: f.loss, Method: r.Optimizer(), Threads: r.Threads, Remote: f.trainer()}
+	l.Trainer = training.Trainer{Network: network, Loss: f.loss, Threads: r.Threads, Remote: f.trainer()}
 	if l.passRows(); f.loan != nil {
 		l.Spreads = vec.Pick(f.loan.spreads, through.inputs)
 	}
 	r.layOut(l)
 	l.wholeCost = training.Cost(network, l.Data)
 	l.penalised, err = penalisedWeights(c.Regularizer, l.layout)
+	l.Method = r.method(l)
 	return l, err
 }
 

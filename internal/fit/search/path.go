@@ -100,7 +100,7 @@ func (v *validator) newPath(c Candidate) (*path, error) {
 	// Few paths are taken up again, and what their trainers keep is half of a search's memory.
 	for _, earlier := range v.paths {
 		for _, l := range earlier.learners {
-			l.Forget(v.Optimizer())
+			l.Forget(v.method(l))
 		}
 	}
 	folds := v.pathFolds()

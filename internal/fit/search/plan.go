@@ -8,7 +8,8 @@
 // A run with a given λ is one learner (single.go). Any other traces the path of
 // one candidate (path.go) or of several (explore.go), chooses a point
 // (choose.go), tests how long to train it (deepen.go) and trains its model on all
-// the rows (finish.go). tuning.go holds the constants, and ranks.go what differs
+// the rows (finish.go). schedule.go gives each fit its epochs and its budget of weights.
+// tuning.go holds the constants, and ranks.go what differs
 // when the rows are on several machines.
 package search
 
@@ -58,7 +59,7 @@ type Plan struct {
 	MaxEvaluations int
 	MaxTime        time.Duration
 	Restarts       int
-	Init           *Model // only its Encoding and Network count
+	Init           *Model // only its Encoding, Network and MaxWeights count
 	Seed           uint64
 	Threads        int
 
@@ -120,8 +121,8 @@ type Model struct {
 	Rows, Folds            int
 	// Weights counts the penalised weights, and Nonzero those that are not 0.
 	Weights, Nonzero int
-	// Epochs is how many passes on minibatches came before the Optimizer.
-	Epochs int
+	// Epochs is how many passes on minibatches came before the Optimizer. MaxWeights is set only in Plan.Init.
+	Epochs, MaxWeights int
 	// State is where the last fit ended, and History its iterations.
 	State   optim.State
 	History []optim.State

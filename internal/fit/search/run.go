@@ -22,8 +22,8 @@ type run struct {
 	penalties   training.Penalties
 	evaluations int
 	work        float64
-	// showsEpochs says that rough fits report theirs, and minibatched that the plan's own candidate has any.
-	showsEpochs, minibatched bool
+	// showsEpochs says that rough fits report theirs.
+	showsEpochs bool
 	// cut is why the run stopped choosing before it was done, or Running.
 	cut optim.Status
 	out Outcome

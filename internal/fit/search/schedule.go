@@ -24,41 +24,53 @@ func (p *Plan) Large() bool {
 	return err == nil && training.Large(outline, p.Data.Len())
 }
 
-// epochs returns how many passes on minibatches each of a learner's fits begins with.
-func (r *run) epochs(l *learner) int {
-	// Without a penalty of its own, a fit has nothing but the epochs to meet a budget by.
+// usesMinibatches reports whether every fit of the run begins with epochs, given the learner
+// of all its rows. At a λ of 0 they are the only way to meet a budget.
+func (r *run) usesMinibatches(whole *learner) bool {
 	steered := r.MaxWeights > 0 && r.Lambda != nil && *r.Lambda == 0
-	if r.Epochs == 0 && !r.Search && r.Init == nil && (steered || l.StartsOnMinibatches()) {
-		return minibatch.Epochs(len(l.Data.Targets))
-	}
-	return r.Epochs
+	return r.Epochs > 0 || !r.Search && r.Init == nil && (steered || whole.StartsOnMinibatches())
 }
 
-// schedule gives a job its epochs and its budget of weights. Unless the run has a limit of
-// evaluations, the epochs come on top of the job's own.
+// method returns a new one for a learner.
+func (r *run) method(l *learner) optim.Optimizer {
+	return training.WithSchedule(r.Optimizer(), r.Epochs, r.penalisedBudget(l))
+}
+
+// schedule gives a job its epochs and its budget of weights.
 func (r *run) schedule(l *learner, job *training.Job) (err error) {
 	job.Schedule = training.Schedule{
-		Epochs: r.epochs(l), Unasked: r.Epochs == 0 && r.MaxWeights == 0, MaxWeights: r.penalisedBudget(l),
+		Unasked: r.Epochs == 0 && r.MaxWeights == 0, Wary: r.Lambda == nil || *r.Lambda == 0,
+		MaxWeights: r.penalisedBudget(l), Resumes: r.Init != nil && r.MaxWeights <= r.Init.MaxWeights,
 		Rate: r.Rate, Batch: r.Batch, Seed: r.Seed, Standardised: r.standardised(),
+	}
+	if r.minibatched {
+		job.Epochs = cmp.Or(r.Epochs, minibatch.Epochs(len(l.Data.Targets)))
 	}
 	if own, ok := l.Method.(*optim.ProxAdam); ok {
 		job.Rate, job.Batch = cmp.Or(own.Rate, r.Rate), cmp.Or(own.Batch, r.Batch)
 	}
-	switch {
-	case r.MaxEvaluations > 0 && r.Epochs == 0:
+	if r.MaxEvaluations == 0 && job.MaxEvaluations > 1 {
+		r.makeRoomForEpochs(l, job)
+	} else if r.Epochs == 0 {
 		job.Epochs = min(job.Epochs, job.MaxEvaluations/2)
-	case r.MaxEvaluations > 0 || job.MaxEvaluations == 1:
-	case training.HasOwnEpochs(l.Method):
-		job.MaxEvaluations += mostRates * (job.Epochs + 1)
-	case job.Unasked && r.Lambda != nil: // A λ that was chosen was validated on the epochs alone.
-		job.MaxEvaluations, job.Work = job.MaxEvaluations+job.Epochs, fullEffort.work
-	case job.Epochs > 0 || r.Init != nil:
-		job.MaxEvaluations, job.Work = job.MaxEvaluations+job.Epochs, workAfterEpochs
 	}
 	if len(job.Penalty) == 0 && (r.MaxWeights > 0 || training.HasOwnEpochs(l.Method)) {
 		job.Steered, err = l.weakPenalty()
 	}
 	return err
+}
+
+// makeRoomForEpochs adds them to a job's default limit, and limits the work after them.
+func (r *run) makeRoomForEpochs(l *learner, job *training.Job) {
+	job.MaxEvaluations += job.Epochs
+	switch {
+	case training.HasOwnEpochs(l.Method):
+		job.MaxEvaluations += mostRates * (job.Epochs + 1)
+	case job.Unasked && r.Lambda != nil: // The user has asked for the minimum, and for no less.
+		job.Work, job.Wary = fullEffort.work, false
+	case r.minibatched || r.Init != nil:
+		job.Work = workAfterEpochs
+	}
 }
 
 // weakPenalty returns the learner's penalty, or L1 if it has none, at a λ that does nothing.
@@ -102,11 +114,14 @@ func (r *run) fitsBudget(l *learner) error {
 
 // checkBudget refuses epochs or a budget that the plan's candidate cannot have.
 func (r *run) checkBudget(l *learner) error {
+	_, isSGD := l.Method.(*optim.SGD)
 	switch _, none := l.candidate.Regularizer.(regularizers.None); {
 	case r.Ranks != nil && r.Epochs+r.MaxWeights > 0:
 		return errors.New("several ranks draw no minibatches; leave out Options.Epochs and Options.MaxWeights, or train in one process")
 	case r.MaxWeights == 0:
 		return nil
+	case isSGD:
+		return errors.New("sgd makes no zeros, so it cannot meet Options.MaxWeights; leave out Options.Optimizer, or for pruning use adam-prune")
 	case none:
 		return errors.New("a limit of Options.MaxWeights needs a penalty that sets weights to zero; leave out Options.Regularizer, or name another, such as lq or l1")
 	}
@@ -116,6 +131,9 @@ func (r *run) checkBudget(l *learner) error {
 	}
 	if err := minibatch.CheckBudget(penalty); err != nil {
 		return fmt.Errorf("the penalty %s does not suit Options.MaxWeights: %w", l.candidate.Regularizer.Name(), err)
+	}
+	if _, gated := l.candidate.Regularizer.(regularizers.Gated); gated && r.Lambda != nil && *r.Lambda == 0 {
+		r.warnf("without a λ the gates of %s cost nothing, so it thinned the weights as l1 does; give Options.Lambda", l.candidate.Regularizer.Name())
 	}
 	return r.fitsBudget(l)
 }

@@ -18,6 +18,7 @@ type table struct {
 	// loss is the plan's, with any default that depends on the targets.
 	loss          losses.Loss
 	scaleByMedian bool
+	minibatched   bool // see usesMinibatches
 	// kept says for each feature whether it goes unpenalised, and keptNames lists those.
 	kept      []bool
 	keptNames []string
@@ -177,7 +178,7 @@ func (r *run) checkMethods(whole *fold) error {
 	if option := r.optionOnColumns(); option != "" && l.Network.Entry() == nil {
 		return fmt.Errorf("%s needs weights that belong to single columns, which a network has only if it starts with a dense layer; leave it out, or train a network without convolutions", option)
 	}
-	r.minibatched = r.epochs(l) > 0
+	r.minibatched = r.usesMinibatches(l)
 	if err := r.checkBudget(l); err != nil {
 		return err
 	}

@@ -153,14 +153,14 @@ func (r *run) advance(learners []*learner, lambda float64, cold bool, limit int,
 		}
 		states[k], err = l.Solve(r.ctx, job)
 		if l.Threads, l.Turn = r.Threads, nil; l.Crowded() {
-			l.Forget(r.Optimizer())
+			l.Forget(r.method(l))
 		}
 		return err
 	})
 	settled = true
 	for k, state := range states {
 		r.evaluations, r.work = r.evaluations+state.Evaluations, r.work+learners[k].Work
-		settled = settled && (state.Status == optim.Converged || state.Status == optim.Stalled || r.epochs(learners[k]) > 0)
+		settled = settled && (state.Status == optim.Converged || state.Status == optim.Stalled || r.minibatched)
 	}
 	return settled, err
 }

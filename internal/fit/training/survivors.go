@@ -32,7 +32,6 @@ func (s *session) solveSurvivors(limit int) (optim.State, error) {
 		st.smoothing = smoothings[0]
 	} else if !nn.IsSmooth(s.Loss) { // Its Jacobian has a column for every parameter.
 		living = part{Part: s.Network.Living()}
-		limit++ // A run on a part keeps one in hand, but there is no whole to check.
 	}
 	state, err := s.run(st, living, limit, func(optim.State) bool { return false })
 	return s.total(state), err

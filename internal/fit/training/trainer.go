@@ -1,7 +1,8 @@
 // Package training minimises one network's penalised loss on one matrix. Around
 // manifold sampling it adds what makes that fast: dead inputs and units are set
 // aside, a tall table starts on a sample of its rows, a loss with kinks starts
-// smoothed, and the rough fits of a wide lasso go by coordinate descent.
+// smoothed, and the rough fits of a wide lasso go by coordinate descent. A job may also
+// begin on minibatches, and have a budget of weights: see schedule.go.
 package training
 
 import (
@@ -110,9 +111,8 @@ type session struct {
 // returns describes them, with the counts of the whole job and no X.
 func (t *Trainer) Solve(ctx context.Context, job Job) (optim.State, error) {
 	s := &session{Trainer: t, ctx: ctx, job: job, started: time.Now()}
-	_, prunes := t.Method.(*optim.AdamPrune)
 	switch t.Epochs = 0; {
-	case prunes, HasOwnEpochs(t.Method) && job.MaxWeights == 0:
+	case HasOwnEpochs(t.Method):
 		if s.job.Cold = false; len(job.Penalty) == 0 {
 			s.job.Penalty = piecewise.Scale(0, job.Steered)
 		}
@@ -214,7 +214,7 @@ func (s *session) run(st stage, p part, limit int, leave func(optim.State) bool)
 		return optim.State{}, err
 	}
 	store := func(x []float64) { p.store(s.Network, gates.products(all(x))) }
-	if !p.whole() {
+	if !p.whole() && !st.survivors {
 		limit-- // One evaluation stays in hand for the check on the whole network.
 	}
 	settings := &optim.Settings{Tolerance: st.tolerance, MaxEvaluations: limit - s.spent}

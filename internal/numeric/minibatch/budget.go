@@ -1,6 +1,7 @@
 package minibatch
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -15,17 +16,14 @@ const WeakLambda = 1e-7
 
 // CheckBudget returns an error unless the penalty is a sum of norms that has a kink at zero.
 func CheckBudget(penalty piecewise.Function) error {
-	kinked := func(block piecewise.Block) bool {
-		_, slope, _ := block.Selection.(piecewise.Radial).Profile.At(0)
-		return block.Weight*slope > 0
-	}
+	kinked := func(block piecewise.Block) bool { return block.Weight*slopeAtZero(block) > 0 }
 	if !penalty.AllRadial() || !slices.ContainsFunc(penalty, kinked) {
 		return errNoZeros
 	}
 	return nil
 }
 
-var errNoZeros = errors.New("a limit on the weights needs a penalty that sets them to zero, singly or in groups, such as lq or l1")
+var errNoZeros = errors.New("a limit on the weights needs a penalty that sets them to zero, singly or in groups, such as lq or l1 at a λ above 0")
 
 // CheckJoins returns an error if the named budget is too small for a network of so many
 // layers and outputs.
@@ -59,24 +57,58 @@ func (d *Descent) hastening(done float64) float64 {
 func (d *Descent) steer(done, rate float64) {
 	const gain, mostChange = 0.3, 1.25
 	wanted := d.wanted(done)
-	change := math.Pow(float64(max(d.Count(rate), 1))/wanted, gain)
+	change := math.Pow(float64(max(d.Count(rate)+d.spared, 1))/wanted, gain)
 	d.steered = max(d.steered*min(max(change, 1/mostChange), mostChange), 1)
-	d.leaveRoomFor(wanted)
+	d.narrow(wanted)
 }
 
-// leaveRoomFor drops variables once there are many more than so many weights need. The
-// spare ones may still come back, and the others cost no more time.
-func (d *Descent) leaveRoomFor(weights float64) {
+// narrow drops variables once there are many more than so many weights need. The spare
+// ones may still come back, and the others cost no more time.
+func (d *Descent) narrow(weights float64) {
 	const spare, worthDropping, leastRoom = 2, 1.2, 100
 	if room := max(spare*weights, leastRoom); d.narrows && worthDropping*room < float64(d.terms.weights) {
 		d.cut(int(room))
 	}
 }
 
+// SparePath takes the penalty off the best few weights that still join an input to an output,
+// and keeps them to the end. A penalty that is to leave hardly more than one such path would take
+// all the weights at once. joins is given all of so many variables, some of them set to zero.
+func (d *Descent) SparePath(size int, joins func(all []float64) bool) {
+	var ranked []int
+	for i, charged := range d.terms.charged {
+		if charged && d.X[i] != 0 {
+			ranked = append(ranked, i)
+		}
+	}
+	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(d.worth(a), d.worth(b)) })
+	trial, all, spared := Point{X: slices.Clone(d.X), Live: d.Live}, make([]float64, size), map[int]bool{}
+	for _, i := range ranked {
+		trial.X[i] = 0
+		if trial.Store(all); !joins(all) {
+			trial.X[i], spared[i] = d.X[i], true
+		}
+	}
+	if len(spared) > d.MaxWeights { // They were not joined to begin with.
+		return
+	}
+	d.spared = len(spared)
+	d.penalty = Renumbered(d.penalty, func(i int) int {
+		if spared[i] {
+			return -1
+		}
+		return i
+	})
+	d.terms, _ = split(d.penalty, len(d.X)) // What is left of it still has a proximal map.
+}
+
+// budget returns how many weights under the penalty there may be at the end.
+func (d *Descent) budget() int { return d.MaxWeights - d.spared }
+
 // Finish meets the budget at once, as a run that is cut short must.
 func (d *Descent) Finish() {
-	if d.MaxWeights > 0 && d.terms.weights > d.MaxWeights {
-		d.cut(d.MaxWeights)
+	if d.MaxWeights > 0 && d.terms.weights > d.budget() {
+		d.cut(d.budget())
 	}
 }
 
@@ -89,8 +121,8 @@ func (d *Descent) DropZeros() {
 // StoreFinal is Store for the point that Finish would leave.
 func (d *Descent) StoreFinal(all []float64) {
 	p := d.Point
-	if d.MaxWeights > 0 && d.terms.weights > d.MaxWeights {
-		p.Keep(Best(d.terms.charged, d.MaxWeights, d.worth))
+	if d.MaxWeights > 0 && d.terms.weights > d.budget() {
+		p.Keep(Best(d.terms.charged, d.budget(), d.worth))
 	}
 	p.Store(all)
 }

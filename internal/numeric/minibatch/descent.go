@@ -18,8 +18,10 @@ import (
 
 // The schedule, in shares of a run's steps. docs/sparse-networks.md has what each part gains.
 const (
-	// A new network grows under a rising penalty, or under none if that is to be steered.
+	// A new network grows for so long before its penalty is steered.
 	growing = 0.03
+	// Without a budget the penalty rises for so long, lest units die before they have found their use.
+	rising = 0.6
 	// From here on, the weights that a budget has left train under the stated penalty alone.
 	settling = 0.9
 	// Over this last share, the rate falls to zero.
@@ -47,10 +49,11 @@ type Descent struct {
 	Plan
 	Point
 
-	taken   int
-	weights int     // the penalised variables at the start
-	steered float64 // the Stretch at which they thin out on schedule
-	narrows bool    // dropping a variable leaves a penalty of the same kind
+	done, pace float64 // the shares of the run that lie behind, and that a step takes
+	weights    int     // the penalised variables at the start
+	spared     int     // see SparePath
+	steered    float64 // the Stretch at which they thin out on schedule
+	narrows    bool    // dropping a variable leaves a penalty of the same kind
 }
 
 // A Point holds the variables that still move. All others are zero for good.
@@ -80,7 +83,7 @@ func New(penalty piecewise.Function, x []float64, plan Plan) (*Descent, error) {
 		return nil, err
 	}
 	plan.Rate = cmp.Or(plan.Rate, StartingRate(x))
-	return &Descent{Stepper: s, Plan: plan, Point: Point{X: slices.Clone(x)}, weights: s.terms.weights, steered: 1, narrows: penalty.AllRadial()}, nil
+	return &Descent{Stepper: s, Plan: plan, Point: Point{X: slices.Clone(x)}, weights: s.terms.weights, steered: 1, pace: 1 / float64(plan.Steps), narrows: penalty.AllRadial()}, nil
 }
 
 // StartingRate returns a learning rate for variables that start at x. Each of Adam's steps
@@ -97,13 +100,26 @@ func StartingRate(x []float64) float64 {
 
 // Annealed returns the share of its rate that a run of so many steps has after taking some.
 func Annealed(taken, steps int) float64 {
-	return min(float64(max(steps-taken, 1))/(annealing*float64(steps)), 1)
+	return annealed(float64(taken)/float64(steps), 1/float64(steps))
 }
+
+func annealed(done, pace float64) float64 { return min(max(1-done, pace)/annealing, 1) }
+
+// EndWithin hurries through what is left of the schedule, if that has more than so many steps.
+func (d *Descent) EndWithin(steps float64) {
+	d.pace = max((1-d.done)/max(steps, 1), 1/float64(d.Steps))
+}
+
+// Done returns the share of the schedule that lies behind.
+func (d *Descent) Done() float64 { return min(d.done, 1) }
+
+// Ended reports whether that is all of it.
+func (d *Descent) Ended() bool { return d.done+0.5/float64(d.Steps) > 1 }
 
 // Step moves X, given an estimate of φ's gradient there. It may drop some variables.
 func (d *Descent) Step(grad []float64) {
 	factor, stretch := d.Factor, d.Stretch
-	done, rate := float64(d.taken)/float64(d.Steps), d.Rate*Annealed(d.taken, d.Steps)
+	done, rate := d.done, d.Rate*annealed(d.done, d.pace)
 	steering := d.binds() && done >= growing && done < settling
 	if d.binds() {
 		rate *= d.hastening(done)
@@ -114,21 +130,21 @@ func (d *Descent) Step(grad []float64) {
 	case d.Unpenalised:
 		d.Factor = 0
 	default:
-		d.Factor *= min(done/growing, 1)
+		d.Factor *= math.Pow(min(done/rising, 1), 2)
 	}
 	// While steering, weights that come back for a trial are how the best are found.
 	d.Cautious = !steering
 	d.Stepper.Step(d.X, grad, rate)
 	d.Factor, d.Stretch = factor, stretch
 
-	d.taken++
-	switch look := d.taken%max(d.Steps/looks, 1) == 0; {
-	case float64(d.taken) >= settling*float64(d.Steps) && d.MaxWeights > 0:
+	d.done += d.pace
+	switch look := int(d.done*looks) > int(done*looks); {
+	case d.done >= settling && d.MaxWeights > 0:
 		d.Finish()
 	case look && steering:
 		d.steer(done, rate)
 	case look && done > growing:
-		d.leaveRoomFor(float64(d.Count(0)))
+		d.narrow(float64(d.Count(0)))
 	}
 }
 

@@ -78,6 +78,16 @@ func TestABudgetHoldsAfterAnyNumberOfSteps(t *testing.T) {
 	}
 }
 
+// pairs charges the length of each two neighbours.
+type pairs struct{ regularizers.L1 }
+
+func (pairs) Penalty(layout regularizers.Layout, lambda float64) (f piecewise.Function, _ error) {
+	for pair := range slices.Chunk(vec.UpTo(layout.Size()), 2) {
+		f = append(f, piecewise.Block{Selection: piecewise.Radial{Profile: piecewise.Norm{}}, Index: pair, Weight: lambda})
+	}
+	return f, nil
+}
+
 // The noise is 30 times λ, as in a large network. Without noiseMargin, most useless weights end tiny but not zero.
 func TestAScheduleLeavesNoDust(t *testing.T) {
 	goal := fewLarge(1000)
@@ -87,6 +97,22 @@ func TestAScheduleLeavesNoDust(t *testing.T) {
 	x, _ := descend(t, regularizers.L1{}, 0.03, goal, 1, Plan{Steps: 3000})
 	if count := vec.CountNonzero(x); count < 20 || count > 50 {
 		t.Errorf("%d weights are not zero, of which 20 are needed", count)
+	}
+	x, _ = descend(t, pairs{}, 0.03, goal, 1, Plan{Steps: 3000})
+	if count := vec.CountNonzero(x); count < 40 || count > 200 {
+		t.Errorf("in pairs, %d weights are not zero, of which 40 are needed", count)
+	}
+}
+
+func TestAHurriedDescentEndsInTime(t *testing.T) {
+	d, _ := New(piecewise.L1(500), slices.Repeat([]float64{1}, 500), Plan{Steps: 10_000, MaxWeights: 5})
+	d.EndWithin(50)
+	steps := 0
+	for ; !d.Ended(); steps++ {
+		d.Step(make([]float64, len(d.X)))
+	}
+	if steps != 50 || len(d.X) != 5 {
+		t.Errorf("it took %d steps, and left %d variables", steps, len(d.X))
 	}
 }
 

@@ -31,7 +31,7 @@ type Stepper struct {
 	// The penalty p counts as Factor·Stretch²·p(x/Stretch). Both are 1 at first. For L1 each
 	// multiplies λ; for MCP and SCAD, which turn flat at a multiple of λ, only Stretch does.
 	Factor, Stretch float64
-	// Cautious says that a zero which is charged alone moves only if the long mean outweighs
+	// Cautious says that a zero, or a group of them, moves only if the long mean outweighs
 	// the penalty by more than its own noise. Otherwise, under a penalty that is weak beside
 	// the noise, half of the nonzero weights are dust.
 	Cautious bool
@@ -200,6 +200,11 @@ func (s *Stepper) movePart(p part, x []float64, rate float64) {
 		s.local = append(s.local, (x[i]-size*slope)/s.Stretch)
 	}
 	p.prox(s.local, size*s.Factor*p.weight)
+	// Noise alone gives the long mean a length of one standard error for each variable. A group
+	// that wanders would hardly ever land on zero itself, so one that comes so near stays there.
+	if noise := noiseMargin * (1 + math.Sqrt(float64(len(p.index)))/3); s.Cautious && p.kinked && s.Stretch*floats.Norm(s.local, 2) < noise*rate {
+		clear(s.local)
+	}
 	for k, i := range p.index {
 		x[i] = s.Stretch * s.local[k]
 	}

@@ -35,14 +35,21 @@ type part struct {
 	prox         func(z []float64, step float64)
 	index        []int
 	weight, pull float64
+	kinked bool // It is one norm, with a slope at zero.
+}
+
+// slopeAtZero returns that of a block's profile, or 0 if it has none.
+func slopeAtZero(block piecewise.Block) (slope float64) {
+	if radial, ok := block.Selection.(piecewise.Radial); ok {
+		_, slope, _ = radial.Profile.At(0)
+	}
+	return slope
 }
 
 // Strength returns a block's slope at zero or, if that is 0 or infinite, its weight.
 func Strength(block piecewise.Block) float64 {
-	if radial, ok := block.Selection.(piecewise.Radial); ok && radial.Profile != (piecewise.Norm{}) {
-		if _, slope, _ := radial.Profile.At(0); slope > 0 && !math.IsInf(slope, 0) {
-			return block.Weight * slope
-		}
+	if slope := slopeAtZero(block); slope > 0 && !math.IsInf(slope, 0) {
+		return block.Weight * slope
 	}
 	return block.Weight
 }
@@ -101,7 +108,7 @@ func (t *terms) addToRuns(i int, block *piecewise.Block) {
 		}
 	}
 	if block != nil {
-		_, slope, _ := next.profile.At(0)
+		slope := slopeAtZero(*block)
 		next.pull, next.kinked, next.cusp = pullOf(*block), slope > 0, math.IsInf(slope, 0)
 	}
 	t.runs = append(t.runs, next)
@@ -110,7 +117,7 @@ func (t *terms) addToRuns(i int, block *piecewise.Block) {
 // addPart takes blocks that are joined by shared variables.
 func (t *terms) addPart(blocks piecewise.Function) error {
 	if only, ok := blocks[0].Selection.(piecewise.Proximable); ok && len(blocks) == 1 {
-		t.parts = append(t.parts, part{only.Prox, blocks[0].Index, blocks[0].Weight, pullOf(blocks[0])})
+		t.parts = append(t.parts, part{only.Prox, blocks[0].Index, blocks[0].Weight, pullOf(blocks[0]), slopeAtZero(blocks[0]) > 0})
 		return nil
 	}
 	joint := part{weight: 1}

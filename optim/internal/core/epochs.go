@@ -19,7 +19,7 @@ type Schedule struct {
 func (s Schedule) Check(p Problem) error {
 	switch {
 	case p.Batches == nil || p.Batches.Phi == nil || p.Phi == nil || p.F != nil:
-		return errors.New("it needs φ and its Batches, and no F")
+		return errors.New("it needs a smooth loss that is a mean over rows, which in Go is a φ with its Batches")
 	case p.Batches.Samples < 1 || p.Batches.Size < 0:
 		return fmt.Errorf("its Batches have %d samples and the size %d; give at least one, and no negative size", p.Batches.Samples, p.Batches.Size)
 	case s.Batch < 0:

@@ -41,11 +41,13 @@ type epochs struct {
 const usualTrials = 4
 
 func (e *epochs) begin() (func() error, error) {
-	n, affordable := len(e.State.X), (e.Settings.MaxEvaluations-1)/2
-	if e.Rate == 0 {
-		affordable = e.Settings.MaxEvaluations/usualTrials - 1
+	// Each epoch at a given rate is followed by an evaluation. A search needs one for each run.
+	n, budget, epochs := len(e.State.X), e.Settings.MaxEvaluations, minibatch.Epochs(e.Problem.Batches.Samples)
+	if e.Rate > 0 {
+		e.Epochs = max(min(cmp.Or(e.Epochs, epochs), (budget-1)/2), 1)
+	} else {
+		e.Epochs = max(min(cmp.Or(e.Epochs, min(epochs, (budget-1)/usualTrials-1)), budget-2), 1)
 	}
-	e.Epochs = cmp.Or(e.Epochs, max(min(minibatch.Epochs(e.Problem.Batches.Samples), affordable), 1))
 	e.start, e.point, e.lowest = slices.Clone(e.State.X), core.NewPoint(n), math.Inf(1)
 	e.norms, _ = radial.New(e.Problem.Penalty, n)
 	feed, rule := e.restart(cmp.Or(e.Rate, e.guess))

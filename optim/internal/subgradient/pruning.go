@@ -13,7 +13,7 @@ import (
 // CheckPruning is Check for BeginPruning.
 func CheckPruning(p core.Problem, s core.Schedule) error {
 	if s.MaxWeights == 0 || len(p.Penalty) == 0 {
-		return errors.New("it needs AdamPrune.MaxWeights, the number of weights to keep, and a penalty to say which variables are weights")
+		return errors.New("it needs AdamPrune.MaxWeights, the number of weights to keep, and a penalty with a λ above 0 to say which variables are weights")
 	}
 	return nil
 }
