@@ -119,7 +119,7 @@ func (r *run) warnOfModel(final *learner) {
 		r.warnf("no model was clearly better than a constant, so that is what this one predicts")
 	}
 	switch {
-	case m.State.Status == optim.Converged || r.Search || !final.Network.Kinked():
+	case m.State.Status == optim.Converged || m.Epochs > 0 && m.State.Status != optim.Stalled || r.Search || !final.Network.Kinked():
 	case slices.ContainsFunc(final.Network.Sites(), func(s *layers.Site) bool { return s.Kinked }):
 		r.warnf("max pooling has kinks that the optimizer does not model, as ReLU does, so such a network seldom converges")
 	default:

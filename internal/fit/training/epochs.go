@@ -1,6 +1,7 @@
 package training
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -54,7 +55,7 @@ func (s *session) passOver(epochs int) error {
 		return err
 	}
 	x := slices.Clone(gates.variables(s.Network.Params, penalty))
-	feed := minibatch.NewFeed(batches, len(x), epochs, job.Batch, job.Seed)
+	feed := minibatch.NewFeed(batches, len(x), epochs, cmp.Or(job.Batch, s.batchFor(epochs)), job.Seed)
 	plan := minibatch.Plan{Steps: epochs * feed.Steps(), Rate: job.Rate, MaxWeights: job.MaxWeights, Unpenalised: len(job.Penalty) == 0}
 	d, err := minibatch.New(penalty, x, plan)
 	if err != nil {
@@ -88,6 +89,17 @@ func (s *session) passOver(epochs int) error {
 	}
 	s.Epochs = now.Number
 	return err
+}
+
+// batchFor returns the default number of rows in a batch. While a network of dense layers has many
+// weights, a step's own work equals that of the usual batch, so it gets twice the rows.
+func (s *session) batchFor(epochs int) int {
+	const manyWeights = 10_000
+	size, times := s.Network.Size(), 1
+	if min(cmp.Or(s.job.MaxWeights, size), size) >= manyWeights && s.Network.Products() <= size {
+		times = 2
+	}
+	return minibatch.BatchFor(len(s.Data.Targets), epochs, times)
 }
 
 // joins reports whether some input reaches an output of the Network with other parameters.

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/crease/crease/internal/numeric/finite"
+	"github.com/crease/crease/internal/numeric/kernel"
 	"github.com/crease/crease/internal/numeric/vec"
 )
 
@@ -49,11 +50,11 @@ func Epochs(samples int) int {
 	return min(max(min(usual, manySteps*usualBatch/samples), fewSteps*usualBatch/samples, least), most)
 }
 
-// batchFor returns the default number of samples in a batch, which is less than usual
-// where the epochs would otherwise make too few steps.
-func batchFor(samples, epochs int) int {
+// BatchFor returns the default number of samples in a batch: up to so many times the usual,
+// and fewer where the epochs would otherwise make too few steps.
+func BatchFor(samples, epochs, times int) int {
 	const leastSteps, lanes = 1000, 16
-	return min(max(int(min(float64(samples)*float64(epochs)/leastSteps, usualBatch))/lanes, 1)*lanes, usualBatch)
+	return max(int(min(float64(samples)*float64(epochs)/leastSteps, float64(times*usualBatch)))/lanes, 1) * lanes
 }
 
 // A Rule moves a point by gradients. It may drop variables, but never brings one back.
@@ -76,7 +77,7 @@ type Feed struct {
 
 // NewFeed returns one for so many variables and epochs. A batch of 0 is the default.
 func NewFeed(b Batches, size, epochs, batch int, seed uint64) *Feed {
-	batch = min(cmp.Or(batch, b.Size, batchFor(b.Samples, epochs)), b.Samples)
+	batch = min(cmp.Or(batch, b.Size, BatchFor(b.Samples, epochs, 1)), b.Samples)
 	return &Feed{Batches: b, batch: batch, random: rand.New(rand.NewPCG(seed, 0)), grad: make([]float64, size)}
 }
 
@@ -95,7 +96,7 @@ func (f *Feed) Epoch(r Rule, visit func(loss float64, failure error) error) erro
 		}
 		grad := f.grad[:len(p.X)]
 		loss, err := phi(grad, p.X, f.order[step*f.batch:][:f.batch])
-		if err == nil && !finite.All(grad) {
+		if err == nil && finite.Not(kernel.Dot(grad, grad)) { // Adam needs the squares too.
 			err = ErrNotFinite
 		}
 		if err == nil {

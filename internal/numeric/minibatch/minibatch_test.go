@@ -116,6 +116,13 @@ func TestAHurriedDescentEndsInTime(t *testing.T) {
 	}
 }
 
+func TestACutKeepsTheWeightThatTheLossFeelsMost(t *testing.T) {
+	d, _ := New(piecewise.Scale(WeakLambda, piecewise.L1(3)), []float64{1, 0.1, 0}, Plan{Steps: 1, Rate: 1e-9, MaxWeights: 1})
+	if d.Step([]float64{0.001, 1, 0}); !slices.Equal(d.Live, []int{1}) {
+		t.Errorf("it kept %v", d.Live)
+	}
+}
+
 func TestBestBreaksTiesWithinTheBudget(t *testing.T) {
 	worths, isWeight := []float64{3, 0, 1, 1, math.Inf(-1), 1, 5}, []bool{true, false, true, true, true, true, true}
 	for most, want := range map[int][]int{0: {1}, 2: {0, 1, 6}, 4: {0, 1, 2, 3, 6}, 9: vec.UpTo(7)} {

@@ -141,7 +141,9 @@ func (s *Stepper) moveRun(r run, x []float64, first int, rate float64) {
 	kernel.StepAgainst(x, b.slopes[:n], sizes)
 	switch _, l1 := r.profile.(piecewise.Norm); {
 	case r.cusp:
-		floats.Mul(sizes, s.tangents[first:][:n])
+		whole, tangents := n&^(kernel.Lanes-1), s.tangents[first:][:n]
+		kernel.Mul(sizes[:whole], sizes[:whole], tangents[:whole])
+		floats.Mul(sizes[whole:], tangents[whole:])
 		fallthrough
 	case l1:
 		floats.Scale(strength*s.Stretch, sizes)
