@@ -81,8 +81,8 @@ type Options struct {
 	// briefly unless MaxEvaluations is given, with the weights that are not zero. The default
 	// is none, but about 10 on a large network.
 	Epochs int
-	// Rate and Batch are the learning rate of those passes and the rows in a minibatch. The
-	// defaults are those of optim.ProxAdam.
+	// Rate and Batch are the learning rate of those passes and the rows in a minibatch. By
+	// default they follow the size of the network and of the table.
 	Rate  float64
 	Batch int
 

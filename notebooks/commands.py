@@ -41,8 +41,13 @@ class Model(Run):
     metrics: dict[str, Scores]
 
 
+class Replicate(TypedDict):
+    held_out: Scores
+
+
 class Contender(Model):
     evaluations_to_1_percent: int | None
+    replicates: list[Replicate]
 
 
 class PathPoint(TypedDict):

@@ -54,7 +54,7 @@ type command struct {
 	Optimizer string         `group:"Optimizer" default:"ms" placeholder:"NAME" help:"One of ${optimizers}. Default ms; docs/optimizers.md compares them."`
 	Epochs    *int           `group:"Optimizer" placeholder:"N" help:"Train on minibatches for N passes over the rows, before the optimizer takes over. A large network gets about 10 unasked."`
 	LR        *float64       `group:"Optimizer" name:"lr" option:"Options.Rate" placeholder:"NUMBER" help:"The learning rate of the epochs, and of gd, adam, sgd, prox-adam and adam-prune. By default each finds its own."`
-	Batch     *int           `group:"Optimizer" placeholder:"N" help:"Rows in a minibatch. Default 128, or fewer on a small table."`
+	Batch     *int           `group:"Optimizer" placeholder:"N" help:"Rows in a minibatch. Default 128 or 256, or fewer on a small table."`
 	Tol       float64        `group:"Optimizer" option:"Options.Tolerance,Settings.Tolerance" default:"1e-6" help:"The stationarity at which a run has converged."`
 	MaxEvals  *int           `group:"Optimizer" option:"Options.MaxEvaluations" placeholder:"N" help:"A limit on the evaluations of the whole run."`
 	MaxTime   *time.Duration `group:"Optimizer" placeholder:"DURATION" help:"A limit such as 30s or 5m. Like Ctrl-C, it keeps the best model so far."`

@@ -35,7 +35,7 @@ type part struct {
 	prox         func(z []float64, step float64)
 	index        []int
 	weight, pull float64
-	kinked bool // It is one norm, with a slope at zero.
+	kinked       bool // It is one norm, with a slope at zero.
 }
 
 // slopeAtZero returns that of a block's profile, or 0 if it has none.
