@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // Applied is a table encoded for prediction or testing, with one row for each of
@@ -70,7 +71,7 @@ func (e *Encoding) startApplying(t *Table, inputs []int) (*Applied, *inputWriter
 	if err != nil {
 		return nil, nil, err
 	}
-	rows := upTo(t.Len())
+	rows := vec.UpTo(t.Len())
 	m := e.match(t)
 	w := &inputWriter{plan: plan, rows: newSelection(t.Len(), rows, nil)}
 	if w.views, err = m.views(plan, rows); err != nil {

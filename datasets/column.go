@@ -222,12 +222,3 @@ func (c *Column) retyped(data cell.Column) *Column {
 	fresh.adopt(survey)
 	return &fresh
 }
-
-// upTo returns 0, 1, …, n-1.
-func upTo(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
-}

@@ -9,6 +9,7 @@ import (
 	"weak"
 
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // mixedTable has gaps, a date, codes, a column that is only ticked, one to drop, and
@@ -57,7 +58,7 @@ func TestConsumeIsEncodeSparseAndReleasesEveryColumn(t *testing.T) {
 	own := must(mixedDataset().Learn(nil, ScaleAll))
 	foreign := must(must(Prepare(mixedTable(), Roles{Target: "y", Drop: []string{"day"}})).Learn(nil, ScaleAll))
 	for _, e := range []*Encoding{own, foreign} {
-		d, rows := mixedDataset(), append(upTo(70), 75, 3)
+		d, rows := mixedDataset(), append(vec.UpTo(70), 75, 3)
 		want, held := must(e.EncodeSparse(nil, d, rows)), watchCells(d.table)
 		if got := must(sharing{}.Consume(d, e, rows)); got.Sparse == nil || !reflect.DeepEqual(got, want) {
 			t.Error("the matrix is dense, or differs from that of EncodeSparse")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // A Description says how a table is read for training.
@@ -56,7 +57,7 @@ func Describe(t *Table, roles Roles) (*Description, error) {
 	}
 	d, all := &Dataset{table: t, roles: roles}, &Description{}
 	if all.Err = d.chooseOutcomes(cast); all.Err != nil {
-		d.rows, d.targets = upTo(t.Len()), nil
+		d.rows, d.targets = vec.UpTo(t.Len()), nil
 		d.whole = newSelection(t.Len(), d.rows, nil)
 	}
 	verdicts := d.judgeColumns(cast)

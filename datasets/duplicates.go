@@ -32,7 +32,7 @@ const (
 func (d *Dataset) duplicates() []string {
 	const fewestRows = 20
 	// Rows of mostly zeros would be compared in too few of their columns.
-	dense := slices.DeleteFunc(upTo(len(d.views)), func(j int) bool { return d.views[j].column.data.Sparse() })
+	dense := slices.DeleteFunc(vec.UpTo(len(d.views)), func(j int) bool { return d.views[j].column.data.Sparse() })
 	if d.groups != nil || d.times != nil || d.Len() < fewestRows || 2*len(dense) <= len(d.views) {
 		return nil
 	}

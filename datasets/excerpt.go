@@ -14,7 +14,9 @@ import (
 )
 
 // Head returns the first rows of a table.
-func (sharing) Head(t *Table, rows int) shares.Excerpt { return t.excerpt(upTo(min(rows, t.Len()))) }
+func (sharing) Head(t *Table, rows int) shares.Excerpt {
+	return t.excerpt(vec.UpTo(min(rows, t.Len())))
+}
 
 // Excerpt returns a sample of a share's rows, and with them those that show what a
 // sample can miss: each level, the gaps and the extremes of every column. Prepare

@@ -86,7 +86,7 @@ func (d *Dataset) leakSample(strata [][]int, n int) *leakSample {
 func (s *leakSample) unexplained(v *view, f Feature) float64 {
 	// Fewer differences than this, expected by chance, may all be absent by chance.
 	const fewestDifferences = 8
-	values, order := make([]float64, len(s.rows)), upTo(len(s.rows))
+	values, order := make([]float64, len(s.rows)), vec.UpTo(len(s.rows))
 	for i, row := range s.rows {
 		values[i] = v.value(row)
 	}

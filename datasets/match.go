@@ -189,7 +189,7 @@ func (m *matching) events(rows []int, times []float64) ([]float64, error) {
 
 // readWhereScored reads a value for each of the rows whose target is not NaN. The others get 0.
 func readWhereScored(rows []int, targets []float64, read func(rows []int) ([]float64, error)) ([]float64, error) {
-	scored := slices.DeleteFunc(upTo(len(rows)), func(i int) bool { return math.IsNaN(targets[i]) })
+	scored := slices.DeleteFunc(vec.UpTo(len(rows)), func(i int) bool { return math.IsNaN(targets[i]) })
 	values, err := read(vec.Pick(rows, scored))
 	if err != nil {
 		return nil, err

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // told returns all that a person is told of a dataset.
@@ -193,7 +194,7 @@ func TestAnotherFileReadsAsTrainingDid(t *testing.T) {
 		{"2|4", "-", []float64{3}, true},
 	} {
 		e, text := encodingOf(c.values), "v,x\n"+c.cell+",1\n"
-		if got := must(apply(e, text, upTo(len(c.want)))); !slices.Equal(slices.Concat(got.Inputs...), c.want) || e.plain().FitsVersion1() != c.version1 {
+		if got := must(apply(e, text, vec.UpTo(len(c.want)))); !slices.Equal(slices.Concat(got.Inputs...), c.want) || e.plain().FitsVersion1() != c.version1 {
 			t.Errorf("%s after %s is %v; version 1 fits: %t", c.cell, c.values, got.Inputs, e.plain().FitsVersion1())
 		}
 		sameAsRows(t, e, text)

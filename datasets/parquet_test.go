@@ -11,6 +11,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/deprecated"
+
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 func parquetSample(name string) string {
@@ -88,10 +90,10 @@ func TestWrittenParquetReadsBack(t *testing.T) {
 	table := parse(clean)
 	var file bytes.Buffer
 	w := NewParquetWriter(&file)
-	must(0, w.Write(must(table.Select(upTo(15)))))
+	must(0, w.Write(must(table.Select(vec.UpTo(15)))))
 	wantError(t, w.Write(parse("a,b\n1,2\n")), "a, b", "mass, city")
 	wantError(t, w.Write(parse(cleanHeader+"1,Oslo,2024-01-01,true,1,high\n")), `"y"`, "category")
-	must(0, w.Write(must(table.Select(upTo(40)[15:]))))
+	must(0, w.Write(must(table.Select(vec.UpTo(40)[15:]))))
 	must(0, w.Close())
 	if got := must(contents(parse(file.String()))); got != clean {
 		t.Errorf("got %q", got)

@@ -8,6 +8,7 @@ import (
 	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/encoding"
 	"github.com/crease/crease/internal/model/layers"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // Task is the kind of prediction.
@@ -137,7 +138,7 @@ func (d *Dataset) chooseOutcomes(cast *cast) error {
 func (d *Dataset) Len() int { return len(d.rows) }
 
 // Rows returns every row: 0, 1, …, Len()-1.
-func (d *Dataset) Rows() []int { return upTo(d.Len()) }
+func (d *Dataset) Rows() []int { return vec.UpTo(d.Len()) }
 
 // Place says where a row of the dataset is in its file, as in "line 7".
 func (d *Dataset) Place(row int) string { return d.table.columns[0].place(d.rows[row]) }
@@ -154,7 +155,7 @@ func (d *Dataset) chooseRows(cast *cast) error {
 
 // findRows takes the rows that have every target and a weight above zero.
 func (d *Dataset) findRows(cast *cast) error {
-	d.rows = upTo(d.table.Len())
+	d.rows = vec.UpTo(d.table.Len())
 	for _, c := range cast.targets {
 		d.rows = slices.DeleteFunc(d.rows, cast.reading(c).Missing)
 	}

@@ -95,7 +95,7 @@ func (t *Table) removePadding() (kept []int) {
 	}
 	if t.headerless && kept != nil {
 		first, end := kept[0], kept[len(kept)-1]+1
-		t.margins, kept = [2]int{first, len(t.columns) - end}, upTo(end)[first:]
+		t.margins, kept = [2]int{first, len(t.columns) - end}, vec.UpTo(end)[first:]
 	}
 	t.columns = vec.Pick(t.columns, kept)
 	return kept
@@ -112,8 +112,8 @@ func (t *Table) removeRowNames() {
 		if c.name != "" && !unnamed.MatchString(c.name) {
 			return
 		}
-		distinctText := c.kind == Category && len(c.levelsAmong(upTo(c.Len()), c.Len())) == c.Len()
-		if !distinctText && !(c.kind == Number && c.wholeNumbers(upTo(c.Len()))) {
+		distinctText := c.kind == Category && len(c.levelsAmong(vec.UpTo(c.Len()), c.Len())) == c.Len()
+		if !distinctText && !(c.kind == Number && c.wholeNumbers(vec.UpTo(c.Len()))) {
 			return
 		}
 		t.columns = t.columns[1:]

@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // densely returns a matrix's inputs with the sparse ones written out, and how many those are.
@@ -61,7 +63,7 @@ func mostlyZeros(rows int) *Table {
 
 func TestSparseStorageChangesNoValue(t *testing.T) {
 	table := mostlyZeros(300)
-	unpacked := must(table.Select(upTo(300)))
+	unpacked := must(table.Select(vec.UpTo(300)))
 	for _, c := range unpacked.columns {
 		c.data = c.data.Dense()
 	}

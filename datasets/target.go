@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease/datasets/internal/cells"
 	"github.com/crease/crease/internal/model/cell"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 const (
@@ -69,7 +70,7 @@ func (d *Dataset) suggestTarget(candidates []*Column) {
 	if !d.table.headerless || len(candidates) < 4 {
 		return
 	}
-	rows := upTo(d.table.Len())
+	rows := vec.UpTo(d.table.Len())
 	few := func(c *Column) bool {
 		n := len(c.levelsAmong(rows, fewIntegers))
 		return n >= 2 && n <= fewIntegers

@@ -35,7 +35,7 @@ func (f *totalsFinder) remove(t *Table, o ReadOptions, last bool) {
 		t.notef("skipped %s of remarks from %s", cell.Count(t.Len()-end, "row"), t.Place(end))
 	}
 	if found != nil || end < t.Len() {
-		t.keepRows(slices.DeleteFunc(upTo(end), func(row int) bool { _, total := slices.BinarySearch(found, row); return total }))
+		t.keepRows(slices.DeleteFunc(vec.UpTo(end), func(row int) bool { _, total := slices.BinarySearch(found, row); return total }))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease/crease/internal/model/cell"
 	"github.com/crease/crease/internal/model/encoding"
+	"github.com/crease/crease/internal/numeric/vec"
 )
 
 // A view reads a column the way a Feature says, whatever the column's own kind.
@@ -146,7 +147,7 @@ func (v *view) check(rows []int) error {
 		return nil
 	}
 	if rows == nil {
-		rows = upTo(v.column.Len())
+		rows = vec.UpTo(v.column.Len())
 	}
 	for _, row := range rows {
 		x := v.column.data.At(row)

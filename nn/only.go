@@ -4,13 +4,12 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/crease/crease/internal/numeric/minibatch"
 	"github.com/crease/crease/internal/numeric/vec"
 )
 
-type batchFunc = func(grad, x []float64, samples []int) (float64, error)
-
 // batch returns φ on some rows, or on all if those are nil.
-func (o *objective[T]) batch() batchFunc {
+func (o *objective[T]) batch() minibatch.Phi {
 	gradient := o.differentiate(o.meanLoss)
 	return func(grad, x []float64, samples []int) (float64, error) {
 		if samples != nil {
@@ -24,7 +23,7 @@ func (o *objective[T]) batch() batchFunc {
 
 // only is optim.Batches' Only. It computes just the inputs, units and filters that the
 // variables touch, and takes a layer that has few of them as a list.
-func (o *objective[T]) only(variables []int) (batchFunc, error) {
+func (o *objective[T]) only(variables []int) (minibatch.Phi, error) {
 	marked := o.whole.With(make([]float64, o.size))
 	for k, place := range variables {
 		if place < 0 || place >= o.size || k > 0 && place <= variables[k-1] {

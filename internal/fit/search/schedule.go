@@ -101,17 +101,6 @@ func (l *learner) unpenalised() int {
 	return weights - len(l.penalised)
 }
 
-// fitsBudget returns why a learner's network cannot work within MaxWeights, or nil.
-func (r *run) fitsBudget(l *learner) error {
-	if r.MaxWeights == 0 {
-		return nil
-	}
-	if free := l.unpenalised(); free >= r.MaxWeights {
-		return fmt.Errorf("the value of Options.MaxWeights is %d, but %d weights have no penalty, as those of Options.Keep have none; allow more", r.MaxWeights, free)
-	}
-	return minibatch.CheckJoins("the value of Options.MaxWeights", r.MaxWeights, len(l.Network.Weighted()), r.Task.Outputs())
-}
-
 // checkBudget refuses epochs or a budget that the plan's candidate cannot have.
 func (r *run) checkBudget(l *learner) error {
 	_, isSGD := l.Method.(*optim.SGD)
@@ -135,5 +124,8 @@ func (r *run) checkBudget(l *learner) error {
 	if _, gated := l.candidate.Regularizer.(regularizers.Gated); gated && r.Lambda != nil && *r.Lambda == 0 {
 		r.warnf("without a λ the gates of %s cost nothing, so it thinned the weights as l1 does; give Options.Lambda", l.candidate.Regularizer.Name())
 	}
-	return r.fitsBudget(l)
+	if free := l.unpenalised(); free >= r.MaxWeights {
+		return fmt.Errorf("the value of Options.MaxWeights is %d, but %d weights have no penalty, as those of Options.Keep have none; allow more", r.MaxWeights, free)
+	}
+	return minibatch.CheckJoins("the value of Options.MaxWeights", r.MaxWeights, len(l.Network.Weighted()), r.Task.Outputs())
 }

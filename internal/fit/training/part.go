@@ -138,7 +138,5 @@ func (p part) store(n *layers.Network, params []float64) {
 	if p.whole() {
 		copy(n.Params, params)
 	}
-	for k, index := range p.params {
-		n.Params[index] = params[k]
-	}
+	vec.Scatter(n.Params, p.params, params)
 }

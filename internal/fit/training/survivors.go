@@ -52,14 +52,16 @@ func onSurvivors(p optim.Problem, network *layers.Network, x []float64) (_ optim
 		p.Lower, p.Upper = lower, upper
 		return p, x, func(x []float64) []float64 { return x }, nil
 	}
-	phi := minibatch.Embedded(func(grad, x []float64, samples []int) (float64, error) {
-		if samples == nil {
-			return p.Phi(grad, x)
-		}
-		return p.Batches.Phi(grad, x, samples)
-	}, size, variables)
+	var phi minibatch.Phi
 	if p.Batches != nil && p.Batches.Only != nil {
 		phi, err = p.Batches.Only(variables)
+	} else {
+		phi = minibatch.Embedded(func(grad, x []float64, samples []int) (float64, error) {
+			if samples == nil {
+				return p.Phi(grad, x)
+			}
+			return p.Batches.Phi(grad, x, samples)
+		}, size, variables)
 	}
 	few := optim.Problem{
 		Phi:     func(grad, x []float64) (float64, error) { return phi(grad, x, nil) },

@@ -105,9 +105,11 @@ func (d *Descent) SparePath(size int, joins func(all []float64) bool) {
 // budget returns how many weights under the penalty there may be at the end.
 func (d *Descent) budget() int { return d.MaxWeights - d.spared }
 
+func (d *Descent) overBudget() bool { return d.MaxWeights > 0 && d.terms.weights > d.budget() }
+
 // Finish meets the budget at once, as a run that is cut short must.
 func (d *Descent) Finish() {
-	if d.MaxWeights > 0 && d.terms.weights > d.budget() {
+	if d.overBudget() {
 		d.cut(d.budget())
 	}
 }
@@ -121,7 +123,7 @@ func (d *Descent) DropZeros() {
 // StoreFinal is Store for the point that Finish would leave.
 func (d *Descent) StoreFinal(all []float64) {
 	p := d.Point
-	if d.MaxWeights > 0 && d.terms.weights > d.budget() {
+	if d.overBudget() {
 		p.Keep(Best(d.terms.charged, d.budget(), d.worth))
 	}
 	p.Store(all)
